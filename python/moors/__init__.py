@@ -1,0 +1,1 @@
+"""Multi-objective design optimisation with a Rust core."""

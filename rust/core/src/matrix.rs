@@ -1,0 +1,163 @@
+//! Row-major matrices of `f64`: a row per design, and no object per individual.
+
+/// A borrowed row-major matrix.
+#[derive(Clone, Copy, Debug)]
+pub struct MatrixRef<'a> {
+    values: &'a [f64],
+    rows: usize,
+    columns: usize,
+}
+
+impl<'a> MatrixRef<'a> {
+    /// Views `values` as `rows` rows of `columns` values. Either count may be zero.
+    pub fn new(values: &'a [f64], rows: usize, columns: usize) -> Self {
+        assert_eq!(values.len(), rows * columns, "the values must fill the shape");
+        Self { values, rows, columns }
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(self) -> usize {
+        self.columns
+    }
+
+    /// All values, row after row.
+    #[inline]
+    pub fn values(self) -> &'a [f64] {
+        self.values
+    }
+
+    /// One row.
+    #[inline]
+    pub fn row(self, index: usize) -> &'a [f64] {
+        &self.values[index * self.columns..][..self.columns]
+    }
+
+    /// The rows in order.
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = &'a [f64]> + Clone {
+        (0..self.rows).map(move |index| self.row(index))
+    }
+}
+
+/// An owned row-major matrix that grows by rows and keeps its buffer when cleared.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Matrix {
+    values: Vec<f64>,
+    rows: usize,
+    columns: usize,
+}
+
+impl Matrix {
+    /// A matrix with no rows yet.
+    pub fn new(columns: usize) -> Self {
+        Self { values: Vec::new(), rows: 0, columns }
+    }
+
+    /// A matrix of the given rows, each `columns` long.
+    pub fn from_rows<R: AsRef<[f64]>>(columns: usize, rows: impl IntoIterator<Item = R>) -> Self {
+        let mut matrix = Self::new(columns);
+        rows.into_iter().for_each(|row| matrix.push(row.as_ref()));
+        matrix
+    }
+
+    /// A borrowed view.
+    #[inline]
+    pub fn view(&self) -> MatrixRef<'_> {
+        MatrixRef { values: &self.values, rows: self.rows, columns: self.columns }
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// One row.
+    #[inline]
+    pub fn row(&self, index: usize) -> &[f64] {
+        self.view().row(index)
+    }
+
+    /// One row, to change.
+    #[inline]
+    pub fn row_mut(&mut self, index: usize) -> &mut [f64] {
+        &mut self.values[index * self.columns..][..self.columns]
+    }
+
+    /// The rows in order.
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[f64]> + Clone {
+        self.view().iter()
+    }
+
+    /// Appends a copy of `row`.
+    #[inline]
+    pub fn push(&mut self, row: &[f64]) {
+        assert_eq!(row.len(), self.columns, "a row must have one value per column");
+        self.values.extend_from_slice(row);
+        self.rows += 1;
+    }
+
+    /// Appends a row of `value` and returns it for filling in.
+    #[inline]
+    pub fn push_filled(&mut self, value: f64) -> &mut [f64] {
+        self.values.resize(self.values.len() + self.columns, value);
+        self.rows += 1;
+        self.row_mut(self.rows - 1)
+    }
+
+    /// Appends copies of two rows and returns them for changing, as crossover needs.
+    #[inline]
+    pub fn push_pair(&mut self, first: &[f64], second: &[f64]) -> (&mut [f64], &mut [f64]) {
+        let start = self.values.len();
+        self.push(first);
+        self.push(second);
+        self.values[start..].split_at_mut(self.columns)
+    }
+
+    /// Drops the rows from `rows` on.
+    pub fn truncate(&mut self, rows: usize) {
+        self.rows = self.rows.min(rows);
+        self.values.truncate(self.rows * self.columns);
+    }
+
+    /// Drops every row.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    /// Keeps only the listed rows, which must be in rising order.
+    pub fn keep(&mut self, rows: &[usize]) {
+        debug_assert!(rows.is_sorted_by(|a, b| a < b));
+        for (to, &from) in rows.iter().enumerate().filter(|&(to, &from)| to != from) {
+            self.values.copy_within(from * self.columns..(from + 1) * self.columns, to * self.columns);
+        }
+        self.truncate(rows.len());
+    }
+
+    /// A copy of the listed rows, in the order given.
+    pub fn select(&self, rows: &[usize]) -> Self {
+        let mut selected = Self::new(self.columns);
+        selected.values.reserve_exact(rows.len() * self.columns);
+        rows.iter().for_each(|&row| selected.push(self.row(row)));
+        selected
+    }
+
+    /// Gives up the values, row after row.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+}

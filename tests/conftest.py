@@ -1,0 +1,5 @@
+from hypothesis import settings
+
+# Seeded and untimed, so that a property test gives the same verdict on every machine.
+settings.register_profile("moors", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("moors")
