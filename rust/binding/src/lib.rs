@@ -2,10 +2,15 @@
 
 use pyo3::prelude::*;
 
+mod archive;
+mod convert;
 mod kernels;
+mod run;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<run::Run>()?;
+    module.add_function(wrap_pyfunction!(archive::archived_rows, module)?)?;
     kernels::register(module)
 }

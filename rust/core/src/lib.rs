@@ -1,4 +1,18 @@
 //! The core of moors: plain Rust, with no knowledge of Python.
+//!
+//! A [`run::Run`] asks an [`algorithms::Algorithm`] for designs of a [`space::Space`], has them
+//! evaluated, brings the outputs to one form with [`criteria::Criteria`], and tells the algorithm.
 
+pub mod algorithms;
+pub mod criteria;
 pub mod dominance;
+pub mod error;
 pub mod matrix;
+pub mod population;
+pub mod random;
+pub mod run;
+pub mod space;
+pub mod variation;
+
+#[cfg(test)]
+mod testing;

@@ -44,6 +44,18 @@ impl<'a> MatrixRef<'a> {
     pub fn iter(self) -> impl ExactSizeIterator<Item = &'a [f64]> + Clone {
         (0..self.rows).map(move |index| self.row(index))
     }
+
+    /// The least and the greatest value of each column.
+    pub fn extent(self) -> (Vec<f64>, Vec<f64>) {
+        let (mut least, mut greatest) =
+            (vec![f64::INFINITY; self.columns], vec![f64::NEG_INFINITY; self.columns]);
+        for row in self.iter() {
+            for ((least, greatest), &value) in least.iter_mut().zip(&mut greatest).zip(row) {
+                (*least, *greatest) = (least.min(value), greatest.max(value));
+            }
+        }
+        (least, greatest)
+    }
 }
 
 /// An owned row-major matrix that grows by rows and keeps its buffer when cleared.
@@ -128,6 +140,11 @@ impl Matrix {
         self.values[start..].split_at_mut(self.columns)
     }
 
+    /// Makes room for `rows` more rows, and says whether the memory was to be had.
+    pub fn try_reserve(&mut self, rows: usize) -> bool {
+        self.values.try_reserve(rows * self.columns).is_ok()
+    }
+
     /// Drops the rows from `rows` on.
     pub fn truncate(&mut self, rows: usize) {
         self.rows = self.rows.min(rows);
@@ -160,4 +177,17 @@ impl Matrix {
     pub fn into_values(self) -> Vec<f64> {
         self.values
     }
+}
+
+/// Keeps only the listed items, which must be in rising order: [`Matrix::keep`] for a column.
+pub fn keep<T: Copy>(items: &mut Vec<T>, places: &[usize]) {
+    for (to, &from) in places.iter().enumerate() {
+        items[to] = items[from];
+    }
+    items.truncate(places.len());
+}
+
+/// The places of the flags that are set, in rising order.
+pub fn marked(flags: &[bool]) -> Vec<usize> {
+    (0..flags.len()).filter(|&place| flags[place]).collect()
 }

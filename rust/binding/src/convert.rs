@@ -1,0 +1,32 @@
+//! Arrays and errors between Python and the core.
+
+use moors_core::error::Error;
+use moors_core::matrix::{Matrix, MatrixRef};
+use numpy::ndarray::Array2;
+use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(moors._errors, ProblemError);
+
+/// Views an array in C order. `as_slice` alone would also take Fortran order, and scramble the rows.
+pub fn view<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatrixRef<'a>> {
+    if !array.is_c_contiguous() {
+        return Err(PyValueError::new_err("the array must be in C order"));
+    }
+    Ok(MatrixRef::new(array.as_slice()?, array.shape()[0], array.shape()[1]))
+}
+
+/// Hands a matrix to NumPy without copying it.
+pub fn to_numpy(py: Python<'_>, matrix: Matrix) -> Bound<'_, PyArray2<f64>> {
+    let shape = (matrix.rows(), matrix.columns());
+    Array2::from_shape_vec(shape, matrix.into_values()).expect("a matrix fills its shape").into_pyarray(py)
+}
+
+/// The Python exception for a refusal of the core.
+pub fn exception(error: Error) -> PyErr {
+    match error {
+        Error::Settings(_) | Error::NotPending(_) => ProblemError::new_err(error.to_string()),
+        Error::HistoryFull(_) => PyMemoryError::new_err(error.to_string()),
+    }
+}

@@ -1,0 +1,105 @@
+//! The algorithms: ask/tell state machines that know nothing of budgets, clocks, files or names.
+
+pub mod ev_moga;
+pub mod nsga;
+
+use serde::Deserialize;
+
+use crate::criteria::Criteria;
+use crate::error::{Error, require_memory};
+use crate::matrix::Matrix;
+use crate::population::{Id, Population};
+use crate::random::Rng;
+use crate::space::Space;
+
+/// What an algorithm knows of the problem.
+#[derive(Clone, Debug)]
+pub struct Task {
+    /// The designs that exist.
+    pub space: Space,
+    /// The objectives and constraints.
+    pub criteria: Criteria,
+}
+
+impl Task {
+    /// The number of objectives.
+    pub fn objectives(&self) -> usize {
+        self.criteria.objectives.len()
+    }
+
+    /// The number of one-sided constraints.
+    pub fn constraints(&self) -> usize {
+        self.criteria.limits.len()
+    }
+
+    /// An empty population of this problem's shape.
+    pub fn population(&self) -> Population {
+        Population::new(self.space.columns(), self.objectives(), self.constraints())
+    }
+
+    /// Refuses a setting, named by `what`, that makes batches or populations of `members` designs too
+    /// large for the memory.
+    pub fn require_room(&self, members: usize, what: &str) -> Result<(), Error> {
+        // Parents, offspring, the proposals, the history and the caller each hold a copy or two.
+        const COPIES: f64 = 8.0;
+        let width = self.space.columns() + self.objectives() + self.constraints() + 4;
+        require_memory(COPIES * members as f64 * width as f64, what)
+    }
+}
+
+/// The result of a method that is defined by what it keeps.
+#[derive(Clone, Debug, Default)]
+pub struct Answer {
+    /// The feasible designs to show as the front.
+    pub front: Vec<Id>,
+    /// Named arrays of whatever else the method reports.
+    pub details: Vec<(&'static str, Matrix)>,
+}
+
+/// A search method. What it proposes may depend only on its settings, its seed and what it was told.
+pub trait Algorithm: Send {
+    /// Appends the next batch of valid designs to the empty `designs`. Appending none ends the run.
+    ///
+    /// A design may be a repeat: it is then answered from the history at no cost.
+    fn ask(&mut self, designs: &mut Matrix);
+
+    /// Takes the whole of the last batch, evaluated, in the order asked.
+    fn tell(&mut self, batch: &Population);
+
+    /// Takes evaluated designs that it did not ask for: the user's initial designs before the first
+    /// `ask`, and after a `tell`, unseen ones that the run supplies when only repeats keep coming.
+    fn adopt(&mut self, designs: &Population);
+
+    /// Its own result, if that is not simply the front of all evaluated designs.
+    ///
+    /// `untold` is what has been evaluated of a batch that it has not been told, as when a budget cuts a
+    /// batch short. `front` gives the front of all evaluated designs, at some cost.
+    fn answer(&self, _untold: &Population, _front: &mut dyn FnMut() -> Population) -> Option<Answer> {
+        None
+    }
+
+    /// The designs that an [`Answer`] may come to name even if they are dominated. A run without a
+    /// history forgets all others.
+    fn holds(&self) -> Vec<Id> {
+        Vec::new()
+    }
+}
+
+/// The choice of algorithm, with its settings.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "name")]
+#[allow(missing_docs, reason = "each module describes its own")]
+pub enum Settings {
+    EvMOGA(ev_moga::Settings),
+    NSGA2(nsga::Settings),
+}
+
+impl Settings {
+    /// The algorithm at its start.
+    pub fn build(&self, task: Task, rng: Rng) -> Result<Box<dyn Algorithm>, Error> {
+        Ok(match self {
+            Self::EvMOGA(settings) => Box::new(ev_moga::EvMoga::new(settings, task, rng)?),
+            Self::NSGA2(settings) => Box::new(nsga::nsga2(settings, task, rng)?),
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! The evaluation boundary: from the user's outputs to the one form that algorithms see.
+
+use serde::Deserialize;
+
+use crate::population::{Id, Population};
+
+/// Constraint values are cut off here, so that sums and squares of them stay finite.
+const LARGEST_CONSTRAINT: f64 = 1e150;
+
+/// An output to minimise or maximise.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Objective {
+    /// Its place among the outputs.
+    pub output: usize,
+    /// 1 to minimise, -1 to maximise.
+    pub sign: f64,
+}
+
+/// The one-sided constraint `sign * (output - value) - slack <= 0`.
+///
+/// A range is two of these. So is an equality: the upper side and then the lower, with its tolerance
+/// as the slack of both.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Limit {
+    /// Its place among the outputs.
+    pub output: usize,
+    /// 1 for an upper limit, -1 for a lower one.
+    pub sign: f64,
+    /// The limit, or an equality's target.
+    pub value: f64,
+    /// An equality's tolerance, and otherwise 0.
+    pub slack: f64,
+    /// Whether this is a side of an equality.
+    pub equality: bool,
+    /// The excess that counts as a violation of 1, so that constraints in different units can be summed.
+    pub scale: f64,
+}
+
+impl Limit {
+    fn excess(&self, outputs: &[f64]) -> f64 {
+        (self.sign * (outputs[self.output] - self.value) - self.slack)
+            .clamp(-LARGEST_CONSTRAINT, LARGEST_CONSTRAINT)
+    }
+
+    /// What a signed constraint value adds to a design's violation: positive whenever it is, and finite.
+    #[inline]
+    pub fn violation(&self, excess: f64) -> f64 {
+        if excess > 0.0 { (excess / self.scale).clamp(f64::MIN_POSITIVE, 1e300) } else { 0.0 }
+    }
+}
+
+/// What makes one design better than another.
+#[derive(Clone, Debug, Deserialize)]
+pub struct Criteria {
+    /// The number of outputs that the objectives and limits refer to.
+    pub outputs: usize,
+    /// The objectives in order.
+    pub objectives: Vec<Objective>,
+    /// The one-sided constraints in order.
+    pub limits: Vec<Limit>,
+}
+
+impl Criteria {
+    /// Whether any constraint is an equality.
+    pub fn has_equalities(&self) -> bool {
+        self.limits.iter().any(|limit| limit.equality)
+    }
+
+    /// The summed relative excess over the limits: 0 if feasible, and infinite if the design failed,
+    /// which it has if an objective is not finite or a constraint is NaN.
+    pub fn violation(&self, outputs: &[f64]) -> f64 {
+        let failed = self.objectives.iter().any(|objective| !outputs[objective.output].is_finite())
+            || self.limits.iter().any(|limit| outputs[limit.output].is_nan());
+        if failed {
+            return f64::INFINITY;
+        }
+        self.limits.iter().fold(0.0, |sum, limit| sum + limit.violation(limit.excess(outputs)))
+    }
+
+    /// The minimised objectives of a design that did not fail.
+    pub fn minimised(&self, outputs: &[f64]) -> impl Iterator<Item = f64> {
+        self.objectives.iter().map(|objective| objective.sign * outputs[objective.output])
+    }
+
+    /// Appends an evaluated design, whose [`Self::violation`] is known, to `population`.
+    pub fn append(
+        &self,
+        id: Id,
+        design: &[f64],
+        outputs: &[f64],
+        violation: f64,
+        population: &mut Population,
+    ) {
+        population.ids.push(id);
+        population.x.push(design);
+        population.violation.push(violation);
+        let objectives = population.f.push_filled(f64::INFINITY);
+        let constraints = population.g.push_filled(f64::INFINITY);
+        if violation.is_finite() {
+            objectives.iter_mut().zip(self.minimised(outputs)).for_each(|(slot, value)| *slot = value);
+            constraints.iter_mut().zip(&self.limits).for_each(|(slot, limit)| *slot = limit.excess(outputs));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Maximises output 0, with output 1 at most 10.
+    fn criteria() -> Criteria {
+        Criteria {
+            outputs: 2,
+            objectives: vec![Objective { output: 0, sign: -1.0 }],
+            limits: vec![Limit {
+                output: 1,
+                sign: 1.0,
+                value: 10.0,
+                slack: 0.0,
+                equality: false,
+                scale: 10.0,
+            }],
+        }
+    }
+
+    #[test]
+    fn violation_is_relative_and_zero_at_the_limit() {
+        assert_eq!([9.0, 10.0, 15.0].map(|value| criteria().violation(&[1.0, value])), [0.0, 0.0, 0.5]);
+    }
+
+    #[test]
+    fn an_infinite_constraint_is_not_a_failure() {
+        let violation = criteria().violation(&[1.0, f64::INFINITY]);
+        assert!(violation > 0.0 && violation.is_finite());
+        assert_eq!(criteria().violation(&[1.0, f64::NEG_INFINITY]), 0.0);
+    }
+
+    #[test]
+    fn algorithms_see_minimised_values_and_no_nan() {
+        let (criteria, mut seen) = (criteria(), Population::new(0, 1, 1));
+        for outputs in [[3.0, 4.0], [f64::NEG_INFINITY, 4.0], [3.0, f64::NAN]] {
+            criteria.append(0, &[], &outputs, criteria.violation(&outputs), &mut seen);
+        }
+        assert_eq!(seen.f.view().values(), [-3.0, f64::INFINITY, f64::INFINITY]);
+        assert_eq!(seen.g.view().values(), [-6.0, f64::INFINITY, f64::INFINITY]);
+        assert!(seen.is_feasible(0) && seen.has_failed(1) && seen.has_failed(2));
+    }
+}

@@ -1,0 +1,191 @@
+//! The search space: which designs exist.
+//!
+//! A design is a row of floats. A number is its own value, a choice is its index, and a permutation
+//! takes a column of indices per place.
+
+mod axis;
+
+use std::ops::Range;
+
+pub use axis::{Axis, Grid};
+use serde::Deserialize;
+
+use crate::matrix::Matrix;
+use crate::random::Rng;
+
+/// A variable as the caller describes it, already checked.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[allow(missing_docs, reason = "the fields are those of `Axis` and `Gene`")]
+pub enum Variable {
+    Number { low: f64, high: f64, log: bool, grid: Option<Grid> },
+    Choice { count: usize },
+    Permutation { length: usize },
+}
+
+/// A variable that has more than one value, with its place in a design.
+#[derive(Clone, Debug)]
+pub enum Gene {
+    /// A real or an integer.
+    Number(Axis),
+    /// One of several values that have no order.
+    Choice {
+        /// Its column in a design.
+        column: usize,
+        /// The number of values.
+        count: usize,
+    },
+    /// An ordering, in these columns.
+    Permutation(Range<usize>),
+}
+
+impl Gene {
+    /// Its columns in a design.
+    pub fn columns(&self) -> Range<usize> {
+        match *self {
+            Self::Number(Axis { column, .. }) | Self::Choice { column, .. } => column..column + 1,
+            Self::Permutation(ref columns) => columns.clone(),
+        }
+    }
+
+    /// Gives it a uniformly random value in `design`.
+    pub fn resample(&self, design: &mut [f64], rng: &mut Rng) {
+        match self {
+            Self::Number(axis) => design[axis.column] = axis.value(rng.unit()),
+            Self::Choice { column, count } => design[*column] = rng.below(*count) as f64,
+            Self::Permutation(columns) => rng.shuffle(&mut design[columns.clone()]),
+        }
+    }
+
+    /// The number of its values, saturating.
+    fn count(&self) -> u64 {
+        match self {
+            Self::Number(axis) => axis.count(),
+            Self::Choice { count, .. } => *count as u64,
+            Self::Permutation(columns) => (1..=columns.len() as u64).fold(1, u64::saturating_mul),
+        }
+    }
+}
+
+/// All the designs of a problem.
+#[derive(Clone, Debug)]
+pub struct Space {
+    first_design: Vec<f64>,
+    genes: Vec<Gene>,
+}
+
+impl Space {
+    /// The space of these variables, laid out in order.
+    pub fn new(variables: &[Variable]) -> Self {
+        let mut first_design = Vec::new();
+        let mut genes = Vec::new();
+        for variable in variables {
+            let column = first_design.len();
+            let gene = match *variable {
+                Variable::Number { low, high, log, grid } => {
+                    first_design.push(low + 0.0);
+                    Gene::Number(Axis { column, low, high, log, grid })
+                }
+                Variable::Choice { count } => {
+                    first_design.push(0.0);
+                    Gene::Choice { column, count }
+                }
+                Variable::Permutation { length } => {
+                    first_design.extend((0..length).map(|item| item as f64));
+                    Gene::Permutation(column..column + length)
+                }
+            };
+            if gene.count() > 1 {
+                genes.push(gene);
+            }
+        }
+        Self { first_design, genes }
+    }
+
+    /// The number of columns of a design.
+    pub fn columns(&self) -> usize {
+        self.first_design.len()
+    }
+
+    /// The variables that can vary. A run never asks an algorithm about a space that has none.
+    #[inline]
+    pub fn genes(&self) -> &[Gene] {
+        &self.genes
+    }
+
+    /// The number of designs, saturating at `u64::MAX`.
+    pub fn size(&self) -> u64 {
+        self.genes.iter().map(Gene::count).fold(1, u64::saturating_mul)
+    }
+
+    /// The design with every variable at its first value. Others start as a copy, for the fixed variables.
+    pub fn first_design(&self) -> &[f64] {
+        &self.first_design
+    }
+
+    /// Appends `count` uniformly random designs.
+    pub fn sample(&self, count: usize, rng: &mut Rng, designs: &mut Matrix) {
+        for _ in 0..count {
+            designs.push(&self.first_design);
+            let design = designs.row_mut(designs.rows() - 1);
+            self.genes.iter().for_each(|gene| gene.resample(design, rng));
+        }
+    }
+
+    /// Moves each number of `design` to its nearest allowed value.
+    pub fn snap(&self, design: &mut [f64]) {
+        for gene in &self.genes {
+            if let Gene::Number(axis) = gene {
+                design[axis.column] = axis.snap(design[axis.column]);
+            }
+        }
+    }
+
+    /// Writes the design numbered `index`. Every index below [`Self::size`] gives another design.
+    pub fn nth(&self, mut index: u64, design: &mut [f64]) {
+        design.copy_from_slice(&self.first_design);
+        let mut digit = |base: u64| {
+            let digit = index % base;
+            index /= base;
+            digit
+        };
+        for gene in &self.genes {
+            match gene {
+                Gene::Number(axis) => design[axis.column] = axis.nth(digit(axis.count())),
+                Gene::Choice { column, count } => design[*column] = digit(*count as u64) as f64,
+                Gene::Permutation(columns) => {
+                    let order = &mut design[columns.clone()];
+                    (1..order.len()).for_each(|last| order.swap(last, digit(last as u64 + 1) as usize));
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_valid, finite_space, mixed_space};
+
+    #[test]
+    fn numbering_visits_every_design_once() {
+        let space = finite_space();
+        let mut seen = std::collections::BTreeSet::new();
+        let mut design = space.first_design().to_vec();
+        for index in 0..space.size() {
+            space.nth(index, &mut design);
+            assert_valid(&space, &design);
+            seen.insert(Vec::from_iter(design.iter().map(|value| value.to_bits())));
+        }
+        assert_eq!((space.size(), seen.len()), (5 * 3 * 24, 360));
+    }
+
+    #[test]
+    fn samples_are_valid_and_leave_fixed_variables_alone() {
+        let space = mixed_space();
+        let mut designs = Matrix::new(space.columns());
+        space.sample(200, &mut Rng::new(0), &mut designs);
+        designs.iter().for_each(|design| assert_valid(&space, design));
+        assert_eq!(space.size(), u64::MAX);
+    }
+}

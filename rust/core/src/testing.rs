@@ -1,0 +1,65 @@
+//! Spaces and checks that the unit tests share.
+
+use crate::population::Population;
+use crate::space::{Gene, Grid, Space, Variable};
+
+pub fn real(low: f64, high: f64) -> Variable {
+    Variable::Number { low, high, log: false, grid: None }
+}
+
+pub fn integer(low: f64, high: f64) -> Variable {
+    let grid = Grid { first: low, stride: 1.0, denominator: 1.0, count: (high - low) as u64 + 1 };
+    Variable::Number { low, high, log: false, grid: Some(grid) }
+}
+
+pub fn finite_variables() -> Vec<Variable> {
+    vec![
+        integer(-2.0, 2.0),
+        Variable::Choice { count: 3 },
+        real(7.0, 7.0),
+        Variable::Permutation { length: 4 },
+    ]
+}
+
+/// 360 designs.
+pub fn finite_space() -> Space {
+    Space::new(&finite_variables())
+}
+
+/// Every kind of variable.
+pub fn mixed_space() -> Space {
+    let mut variables =
+        vec![real(-1.0, 3.0), Variable::Number { low: 1e-3, high: 1e3, log: true, grid: None }];
+    variables.extend(finite_variables());
+    Space::new(&variables)
+}
+
+pub fn assert_valid(space: &Space, design: &[f64]) {
+    let mut reset = design.to_vec();
+    for gene in space.genes() {
+        let columns = gene.columns();
+        let first = &space.first_design()[columns.clone()];
+        let mut values = design[columns.clone()].to_vec();
+        values.sort_by(f64::total_cmp);
+        match gene {
+            Gene::Number(axis) => assert_eq!(axis.snap(values[0]), values[0]),
+            Gene::Choice { count, .. } => assert!((0..*count).any(|index| index as f64 == values[0])),
+            Gene::Permutation(_) => assert_eq!(values, first),
+        }
+        reset[columns].copy_from_slice(first);
+    }
+    assert_eq!(reset, space.first_design(), "a fixed variable has moved");
+}
+
+/// Members with these objectives and violations, numbered from 0, with no variables or constraints.
+pub fn population<const M: usize>(members: &[([f64; M], f64)]) -> Population {
+    let mut population = Population::new(0, M, 0);
+    for (id, (objectives, violation)) in members.iter().enumerate() {
+        population.ids.push(id as u64);
+        population.x.push(&[]);
+        population.f.push(objectives);
+        population.g.push(&[]);
+        population.violation.push(*violation);
+    }
+    population
+}
