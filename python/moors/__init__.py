@@ -1,1 +1,37 @@
-"""Multi-objective design optimisation with a Rust core."""
+"""Multi-objective design optimisation in few evaluations, with a Rust core.
+
+>>> result = moors.solve(moors.problems.i_beam(), budget=300, seed=1)
+>>> len(result) > 1
+True
+"""
+
+from . import problems
+from ._algorithms.ev_moga import EvMOGA
+from ._algorithms.nsga import NSGA2
+from ._core import __version__
+from ._errors import EvaluationError, ProblemError
+from ._problem.constraints import AtLeast, AtMost, Between, EqualTo
+from ._problem.problem import Problem
+from ._problem.variables import Choice, Integer, Permutation, Real
+from ._result.result import Result
+from ._run.solve import solve
+
+__all__ = [
+    "NSGA2",
+    "AtLeast",
+    "AtMost",
+    "Between",
+    "Choice",
+    "EqualTo",
+    "EvMOGA",
+    "EvaluationError",
+    "Integer",
+    "Permutation",
+    "Problem",
+    "ProblemError",
+    "Real",
+    "Result",
+    "__version__",
+    "problems",
+    "solve",
+]

@@ -46,7 +46,7 @@ pub struct Plan {
 /// The designs that a run starts from. They get the ids from 0 on, in this order; a repeat is dropped.
 #[derive(Clone, Copy, Debug)]
 pub struct Start<'a> {
-    /// Valid designs, but for the rounding of values on a grid.
+    /// Valid designs.
     pub designs: MatrixRef<'a>,
     /// The outputs of the first so many designs. The others are evaluated as the first batch.
     pub outputs: MatrixRef<'a>,
@@ -131,14 +131,12 @@ impl Run {
     fn begin_with(&mut self, start: Start) -> Result<(), Error> {
         self.history.reserve(start.designs.rows())?;
         for (row, design) in start.designs.iter().enumerate() {
-            let mut design = design.to_vec();
-            self.task.space.snap(&mut design);
-            let Err(unseen) = self.history.find(&design) else { continue };
+            let Err(unseen) = self.history.find(design) else { continue };
             let has_outputs = row < start.outputs.rows();
             if !has_outputs && self.is_out_of_budget() {
                 break;
             }
-            let id = self.history.insert(&design, unseen);
+            let id = self.history.insert(design, unseen);
             self.batch.unasked.push(id);
             if row < start.given {
                 self.history.complete(id, start.outputs.row(row))?;

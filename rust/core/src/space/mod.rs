@@ -132,15 +132,6 @@ impl Space {
         }
     }
 
-    /// Moves each number of `design` to its nearest allowed value.
-    pub fn snap(&self, design: &mut [f64]) {
-        for gene in &self.genes {
-            if let Gene::Number(axis) = gene {
-                design[axis.column] = axis.snap(design[axis.column]);
-            }
-        }
-    }
-
     /// Writes the design numbered `index`. Every index below [`Self::size`] gives another design.
     pub fn nth(&self, mut index: u64, design: &mut [f64]) {
         design.copy_from_slice(&self.first_design);

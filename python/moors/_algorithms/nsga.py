@@ -1,0 +1,29 @@
+"""The NSGA family."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._checks import whole
+from .base import MOST_MEMBERS, Algorithm
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Generational(Algorithm):
+    population: int = 100
+
+    _default_budget = 25_000
+
+    def __post_init__(self) -> None:
+        self._store(population=whole("population", self.population, least=2, most=MOST_MEMBERS))
+
+
+class NSGA2(_Generational):
+    """NSGA-II (Deb, Pratap, Agarwal and Meyarivan 2002), for cheap functions with two or three objectives.
+
+    Args:
+        population: The number of parents, and of offspring in each generation.
+
+    >>> moors.solve(moors.problems.zdt(1), moors.NSGA2(population=50), budget=5000).evaluations
+    5000
+    """

@@ -1,0 +1,45 @@
+"""The errors that moors raises."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._result.result import Result
+    from ._types import Design
+
+
+class ProblemError(ValueError):
+    """A definition, a setting or a returned value is wrong.
+
+    If it is raised in mid-run, ``result`` is the result so far.
+
+    >>> moors.Problem(None, variables={"width": (5, 1)}, minimize="mass")
+    Traceback (most recent call last):
+    moors.ProblemError: variable 'width': the low bound 5 is above the high bound 1
+    """
+
+    __module__ = "moors"
+    result: Result | None = None
+
+
+class EvaluationError(RuntimeError):
+    """The function raised, or every one of the first designs failed.
+
+    ``design`` holds the arguments of the call (arrays, for a vectorised call on several designs),
+    ``__cause__`` the original exception, and ``result`` the result so far.
+
+    >>> problem = moors.Problem(lambda n: {"share": 1 / n}, variables={"n": moors.Integer(0, 3)}, minimize="share")
+    >>> try:
+    ...     moors.solve(problem)
+    ... except moors.EvaluationError as error:
+    ...     error.design, error.__cause__
+    ({'n': 0}, ZeroDivisionError('division by zero'))
+    """
+
+    __module__ = "moors"
+    result: Result | None = None
+
+    def __init__(self, message: str, design: Design | None = None) -> None:
+        super().__init__(message)
+        self.design = design

@@ -1,0 +1,77 @@
+"""What all forms of the user's function share."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
+
+from .._checks import brief
+from .._errors import ProblemError
+from .._types import Design, Extras, Floats, Ids
+
+if TYPE_CHECKING:
+    from .._problem.schema import Schema
+
+
+class Recorder(Protocol):
+    """Where the outcomes of evaluations go."""
+
+    # The `time.monotonic` after which no new evaluation starts.
+    deadline: float
+    # Whether a design whose function raises counts as failed, rather than ending the run.
+    skips_errors: bool
+
+    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        """Takes a row of outputs, and optionally the further outputs, for each design."""
+
+    def raised(self, ids: Ids, design: Design, error: Exception) -> None:
+        """Takes the exception of a call with the arguments ``design``. It may raise, to end the run."""
+
+
+class Model(ABC):
+    """The user's function, with the way to call it and to read what it returns."""
+
+    def __init__(self, function: Callable[..., Any], schema: Schema) -> None:
+        if not callable(function):
+            raise ProblemError(f"the function must be callable, got {brief(function)}")
+        self.function = function
+        self.schema = schema
+
+    @abstractmethod
+    def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
+        """Evaluates the rows of ``X`` here and now, until the recorder's deadline.
+
+        Whatever has finished is recorded before any exception leaves.
+        """
+
+
+class BatchModel(Model):
+    """A function that takes many designs in one call."""
+
+    @abstractmethod
+    def _call(self, X: Floats) -> Any:
+        """Calls the function on its own copy of ``X``."""
+
+    @abstractmethod
+    def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
+        """The checked outputs."""
+
+    def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
+        if time.monotonic() >= recorder.deadline:
+            return
+        try:
+            returned = self._call(X)
+        except Exception as error:
+            if len(X) == 1:
+                return recorder.raised(ids, self.schema.designs(X)[0], error)
+            if not recorder.skips_errors:
+                return recorder.raised(
+                    ids, {field.name: field.array(X) for field in self.schema.fields}, error
+                )
+        else:
+            return recorder.record(ids, *self._read(returned, X))
+        # Only the designs that are at fault should fail.
+        for row in range(len(X)):
+            self.evaluate(ids[row : row + 1], X[row : row + 1], recorder)

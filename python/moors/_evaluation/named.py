@@ -1,0 +1,143 @@
+"""Functions with named arguments and named outputs."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from .._checks import listing
+from .._errors import ProblemError
+from .._problem.fields import NumberField
+from .._problem.labels import plain
+from .._problem.schema import Schema
+from .._types import Extras, Floats, Ids
+from .model import BatchModel, Model, Recorder
+from .outputs import read_outputs, real_array, require_echo, require_outputs
+from .signature import require_keywords
+
+# Outcomes of a quick function are recorded in groups, at most this many seconds apart.
+RECORD_INTERVAL = 0.01
+
+# Immutable types that need no further look.
+_FLOATS = frozenset({float, np.float64})
+
+
+class ScalarModel(Model):
+    """A function of one design."""
+
+    def __init__(self, function: Callable[..., Any], schema: Schema) -> None:
+        super().__init__(function, schema)
+        require_keywords(function, schema.variables)
+        names = schema.outputs
+        # An output with a variable's name must be compared with it, and `itemgetter` makes no tuple of one.
+        is_usual = len(names) > 1 and schema.variables.keys().isdisjoint(names)
+        self._pick = itemgetter(*names) if is_usual else None
+
+    def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
+        # This loop is all the overhead of a quick function, so its names are local and its usual path is short.
+        function, schema, pick, clock = self.function, self.schema, self._pick, time.monotonic
+        count, all_floats = len(schema.outputs), _FLOATS.issuperset
+        values: list[float] = []
+        extras: dict[int, Extras] = {}
+        first = 0
+
+        def record() -> None:
+            nonlocal first
+            outputs = np.array(values, dtype=np.float64).reshape(-1, count)
+            rows = range(first, first + len(outputs))
+            values.clear()
+            first = rows.stop
+            if rows:
+                further = [extras.get(row, {}) for row in rows] if extras else None
+                recorder.record(ids[rows.start : rows.stop], outputs, further)
+
+        due = min(clock() + RECORD_INTERVAL, recorder.deadline)
+        try:
+            for row, design in enumerate(schema.designs(X)):
+                if clock() >= due:
+                    record()
+                    if clock() >= recorder.deadline:
+                        return
+                    due = min(clock() + RECORD_INTERVAL, recorder.deadline)
+                try:
+                    returned = function(**design)
+                except Exception as error:
+                    record()
+                    first += 1
+                    recorder.raised(ids[row : row + 1], design, error)
+                    continue
+                if pick and type(returned) is dict and len(returned) == count:
+                    try:
+                        picked = pick(returned)
+                    except KeyError:
+                        picked = (None,)
+                    if all_floats(map(type, picked)):
+                        values += picked
+                        continue
+                checked, further = read_outputs(returned, design, schema)
+                if further:
+                    extras[row] = further
+                values += checked
+        finally:
+            record()
+
+
+class VectorizedModel(BatchModel):
+    """A function whose arguments and outputs are arrays with an entry per design."""
+
+    def __init__(self, function: Callable[..., Any], schema: Schema) -> None:
+        super().__init__(function, schema)
+        require_keywords(function, schema.variables)
+
+    def _call(self, X: Floats) -> Any:
+        return self.function(**{field.name: field.array(X) for field in self.schema.fields})
+
+    def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
+        schema, count = self.schema, len(X)
+        outputs = require_outputs(returned, schema)
+        values = np.empty((count, len(schema.outputs)))
+        for place, name in enumerate(schema.outputs):
+            try:
+                values[:, place] = _column(f"output {name!r}", outputs[name], count)
+            except ProblemError as error:
+                raise ProblemError(f"{error}; the outputs are {listing(outputs)}") from None
+        for field in schema.fields:
+            if field.name not in outputs:
+                continue
+            echo = outputs[field.name]
+            if isinstance(field, NumberField):
+                echo = _column(f"output {field.name!r}", echo, count)
+                if np.array_equal(echo, X[:, field.start]):
+                    continue
+            entries = echo if hasattr(echo, "__len__") and len(echo) == count else [echo] * count
+            for given, output in zip(field.values(X), entries, strict=True):
+                require_echo(field, given, output)
+        further = {name: output for name, output in outputs.items() if name not in schema.reserved}
+        return values, _extras(further, count) if further else None
+
+
+def _column(what: str, output: Any, count: int) -> Floats:
+    array = real_array(what, output)
+    if array.shape == (count,):
+        return array
+    if array.shape == (count, 1) or (array.ndim == 0 and count == 1):
+        return array.ravel()
+    hint = " (was it summed over the designs? for a constant, use np.full)" if array.ndim == 0 else ""
+    raise ProblemError(f"{what} has shape {array.shape}, expected {(count,)} with an entry per design{hint}")
+
+
+def _extras(outputs: dict[Any, Any], count: int) -> list[Extras]:
+    rows: list[Extras] = [{} for _ in range(count)]
+    for name, output in outputs.items():
+        entries = output.tolist() if hasattr(output, "tolist") else output
+        if not isinstance(entries, (list, tuple)):
+            entries = [entries] * count
+        if isinstance(name, str) and len(entries) == count:
+            for row, entry in zip(rows, entries, strict=True):
+                if (value := plain(entry)) is not None:
+                    row[name] = value
+    return rows

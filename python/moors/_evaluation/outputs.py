@@ -1,0 +1,93 @@
+"""Checks the values that a function returns, and turns them into floats."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._checks import as_float, brief, listing, suggestion
+from .._errors import ProblemError
+from .._problem.fields import Field, ListedField, PermutationField
+from .._problem.labels import equal, plain
+from .._problem.schema import Schema
+from .._types import Design, Extras, Floats
+
+
+def require_outputs(returned: Any, schema: Schema) -> dict[Any, Any]:
+    """What the function returned, as a dict that has every objective and constraint."""
+    if not hasattr(returned, "keys"):
+        hint = " (is a return statement missing?)" if returned is None else ""
+        raise ProblemError(
+            f"the function must return a mapping with the outputs {listing(schema.outputs)}, "
+            f"but returned the {type(returned).__name__} {brief(returned)}{hint}"
+        )
+    outputs = dict(returned)
+    for name in schema.outputs:
+        if name not in outputs:
+            role = "objective" if name in schema.objectives else "constraint"
+            hint = suggestion(name, outputs.keys() - set(schema.outputs))
+            raise ProblemError(
+                f"the {role} {name!r} is missing from the outputs, which are {listing(outputs)}{hint}"
+            )
+    return outputs
+
+
+def read_outputs(returned: Any, design: Design, schema: Schema) -> tuple[list[float], Extras]:
+    """The required and the further outputs of one design."""
+    outputs = require_outputs(returned, schema)
+    values = []
+    for name in schema.outputs:
+        value = as_float(outputs[name])
+        if value is None:
+            raise ProblemError(
+                f"output {name!r} must be a real number, got {brief(outputs[name])} for {brief(design)}; "
+                f"the outputs are {listing(outputs)}"
+            )
+        values.append(value)
+    extras = {}
+    if not outputs.keys().isdisjoint(design):
+        for field in schema.fields:
+            if field.name in outputs:
+                require_echo(field, design[field.name], outputs[field.name])
+    for name, output in outputs.items():
+        if isinstance(name, str) and name not in schema.reserved and (extra := plain(output)) is not None:
+            extras[name] = extra
+    return values, extras
+
+
+def require_echo(field: Field, given: Any, output: Any) -> None:
+    """Refuses an output that has a variable's name and another value, since results show one value per name."""
+    given_number, output_number = as_float(given), as_float(output)
+    if isinstance(field, PermutationField):
+        same = hasattr(output, "__len__") and len(output) == len(given) and all(map(equal, given, output))
+    elif given_number is None or output_number is None:
+        same = isinstance(field, ListedField) and equal(given, output)
+    else:
+        # NaN reports a failure, and the tolerance lets a model work in float32.
+        same = math.isnan(output_number) or math.isclose(given_number, output_number, rel_tol=2e-7)
+    if not same:
+        raise ProblemError(
+            f"output {field.name!r} has the name of a variable, so it must have its value {brief(given)}, "
+            f"but it is {brief(output)}; give it another name"
+        )
+
+
+def real_array(what: str, returned: Any) -> Floats:
+    """Real numbers in any container, as a float64 array of the same shape. A masked entry becomes NaN."""
+    try:
+        array = np.asarray(returned)
+    except ValueError:
+        raise ProblemError(f"{what} must be an array of real numbers, but its rows differ in shape") from None
+    if array.dtype.kind in "fiub":
+        floats = array.astype(np.float64, copy=False)
+    else:
+        entries = array.ravel().tolist()
+        numbers = [as_float(entry) for entry in entries]
+        if None in numbers:
+            raise ProblemError(f"{what} must hold real numbers, got {brief(entries[numbers.index(None)])}")
+        floats = np.array(numbers, dtype=np.float64).reshape(array.shape)
+    if array is not returned and isinstance(returned, np.ndarray) and np.ma.is_masked(returned):
+        return np.where(np.ma.getmaskarray(returned), np.nan, floats)
+    return floats

@@ -1,0 +1,59 @@
+"""Finds a function that cannot take its arguments before any evaluation is spent on it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Collection
+from typing import Any
+
+from .._checks import listing, suggestion
+from .._errors import ProblemError
+
+
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
+    if inspect.iscoroutinefunction(function):
+        raise ProblemError("the function is async; wrap it in an ordinary one that calls asyncio.run")
+    try:
+        # A decorator may supply arguments of its own, so only the outer signature can be relied on.
+        return inspect.signature(function, follow_wrapped=False)
+    except (TypeError, ValueError):
+        return None
+
+
+def require_keywords(function: Callable[..., Any], names: Collection[str]) -> None:
+    """Refuses a function that cannot be called with exactly these keyword arguments."""
+    signature = _signature(function)
+    if signature is None:
+        return
+    parameters = signature.parameters.values()
+    by_name = [p.name for p in parameters if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)]
+    required = [
+        p.name for p in parameters if p.default is p.empty and p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
+    ]
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
+    unknown = [] if takes_any else [name for name in names if name not in by_name]
+    unfilled = [name for name in required if name not in names or name not in by_name]
+    if not unknown and not unfilled:
+        return
+    faults = []
+    if unknown:
+        faults.append(
+            f"it takes no keyword for the variables {listing(unknown)}{suggestion(unknown[0], unfilled)}"
+        )
+    if unfilled:
+        faults.append(f"no variable fills its parameters {listing(unfilled)}")
+    if len(required) == 1 and len(unknown) == len(names) > 1:
+        faults.append("for a function of one array, use Problem.from_arrays")
+    raise ProblemError(f"the function's parameters do not match the variables: {'; '.join(faults)}")
+
+
+def require_one_argument(what: str, function: Callable[..., Any], argument: str) -> None:
+    """Refuses a function that cannot be called with one positional argument."""
+    signature = _signature(function)
+    try:
+        if signature is not None:
+            signature.bind(None)
+    except TypeError:
+        raise ProblemError(
+            f"{what} must take one argument, {argument}; its parameters are {signature}"
+        ) from None

@@ -1,0 +1,1 @@
+"""What the user defines: variables, constraints, and the problem that joins them."""

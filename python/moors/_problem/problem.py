@@ -1,0 +1,192 @@
+"""The problem, in its three forms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from .._checks import brief, flag, listing, number, whole
+from .._errors import ProblemError
+from .._evaluation.arrays import ArrayModel
+from .._evaluation.model import Model
+from .._evaluation.named import ScalarModel, VectorizedModel
+from .._evaluation.pymoo import PymooFunction
+from .._types import Floats
+from .constraints import AtMost, Constraint, EqualTo
+from .schema import Schema
+from .variables import Integer, Variable
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+# For each of the counts of `from_arrays`. Every column gets a name.
+MOST_COLUMNS = 1_000_000
+
+
+class Problem:
+    """A model, the variables that it takes, and what is wanted of its outputs.
+
+    ``function(**design)`` returns a mapping from the names of outputs to numbers. Outputs that are neither
+    objectives nor constrained are recorded too, if they are numbers or text.
+
+    Args:
+        function: The model. ``None`` for a problem that is evaluated by hand.
+        variables: For each name ``(low, high)``, ``Real``, ``Integer``, ``Choice`` or ``Permutation``.
+        minimize: The name or names of the outputs to make small.
+        maximize: Those to make large. In results they stand after the minimised ones.
+        constraints: For the name of an output ``AtMost``, ``AtLeast``, ``Between`` or ``EqualTo``.
+        vectorized: Whether each argument and each output is an array with an entry per design.
+        name: A title for printouts.
+
+    >>> def can(radius, height):
+    ...     return {"metal": 6.283 * radius * (radius + height), "volume": 3.142 * radius**2 * height}
+    >>> moors.Problem(can, variables={"radius": (2, 6), "height": (5, 20)}, minimize="metal", maximize="volume")
+    <Problem: variables 'radius', 'height'; minimize 'metal'; maximize 'volume'>
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any] | None,
+        *,
+        variables: Mapping[str, Variable],
+        minimize: str | Iterable[str] = (),
+        maximize: str | Iterable[str] = (),
+        constraints: Mapping[str, Constraint] | None = None,
+        vectorized: bool = False,
+        name: str | None = None,
+    ) -> None:
+        self._schema = Schema(variables, minimize, maximize, constraints, name)
+        self._vectorized = flag("vectorized", vectorized)
+        form = VectorizedModel if vectorized else ScalarModel
+        self._model: Model | None = None if function is None else form(function, self._schema)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        function: Callable[[Floats], Any] | None,
+        bounds: ArrayLike,
+        *,
+        objectives: int,
+        inequalities: int = 0,
+        equalities: int = 0,
+        integers: Iterable[int] = (),
+        tolerance: float = 1e-4,
+    ) -> Problem:
+        """A problem on NumPy arrays, which is the fastest form.
+
+        ``function(X)`` gets a float64 array with a row per design, which it may keep or change. It returns
+        ``F``, ``(F, G)`` or ``(F, G, H)``, each with a row per design: ``F`` is minimised, ``G <= 0`` and
+        ``|H| <= tolerance``. In a triple ``G`` may be ``None``. The names are x1…, f1…, g1… and h1….
+
+        Args:
+            function: The model.
+            bounds: A ``(low, high)`` pair for each variable.
+            objectives: The number of columns of ``F``.
+            inequalities: The number of columns of ``G``.
+            equalities: The number of columns of ``H``.
+            integers: The indices, from 0, of the variables that are whole numbers.
+            tolerance: How far from 0 an equality may be.
+
+        >>> moors.Problem.from_arrays(lambda X: np.hstack([X**2, (X - 2) ** 2]), [(-4, 6)], objectives=2)
+        <Problem: variables 'x1'; minimize 'f1', 'f2'>
+        """
+        counts = (
+            whole("objectives", objectives, least=1, most=MOST_COLUMNS),
+            whole("inequalities", inequalities, least=0, most=MOST_COLUMNS),
+            whole("equalities", equalities, least=0, most=MOST_COLUMNS),
+        )
+        f, g, h = (
+            [f"{letter}{n + 1}" for n in range(count)] for letter, count in zip("fgh", counts, strict=True)
+        )
+        equality = EqualTo(0, number("tolerance", tolerance, least=0))
+        constraints: dict[str, Constraint] = {**dict.fromkeys(g, AtMost(0)), **dict.fromkeys(h, equality)}
+        problem = cls(
+            None, variables=_numbered(bounds, integers), minimize=f, constraints=constraints, vectorized=True
+        )
+        if function is not None:
+            problem._model = ArrayModel(function, problem._schema, counts)
+        return problem
+
+    @classmethod
+    def from_pymoo(cls, problem: Any) -> Problem:
+        """A pymoo problem with real variables, under the names of ``from_arrays``.
+
+        >>> from pymoo.problems import get_problem
+        >>> moors.Problem.from_pymoo(get_problem("bnh"))
+        <Problem 'BNH': variables 'x1', 'x2'; minimize 'f1', 'f2'; constraints 'g1', 'g2'>
+        """
+        function = PymooFunction(problem)
+        return cls.from_arrays(
+            function,
+            function.bounds,
+            objectives=problem.n_obj,
+            inequalities=problem.n_ieq_constr,
+            equalities=problem.n_eq_constr,
+            integers=function.integers,
+        )._named(type(problem).__name__)
+
+    def _named(self, name: str) -> Problem:
+        self._schema.name = name
+        return self
+
+    @property
+    def function(self) -> Callable[..., Any] | None:
+        """The function as it was given."""
+        return self._model.function if self._model else None
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        """The variables as they were given."""
+        return MappingProxyType(self._schema.variables)
+
+    @property
+    def minimize(self) -> tuple[str, ...]:
+        """The names of the minimised objectives."""
+        return self._schema.minimize
+
+    @property
+    def maximize(self) -> tuple[str, ...]:
+        """The names of the maximised objectives."""
+        return self._schema.maximize
+
+    @property
+    def constraints(self) -> Mapping[str, Constraint]:
+        """The constraints as they were given."""
+        return MappingProxyType(self._schema.constraints)
+
+    @property
+    def vectorized(self) -> bool:
+        """Whether the function takes many designs at once."""
+        return self._vectorized
+
+    @property
+    def name(self) -> str | None:
+        """The title for printouts."""
+        return self._schema.name
+
+    def __repr__(self) -> str:
+        parts = ("variables", "minimize", "maximize", "constraints")
+        listed = [f"{part} {listing(getattr(self, part), most=8)}" for part in parts if getattr(self, part)]
+        return f"<Problem{f' {self.name!r}' if self.name else ''}: {'; '.join(listed)}>"
+
+
+def _numbered(bounds: Any, integers: Iterable[int]) -> dict[str, Variable]:
+    """The variables x1, x2, … of ``from_arrays``."""
+    pairs = list(bounds) if isinstance(bounds, Iterable) else []
+    if not pairs or any(not hasattr(pair, "__len__") or len(pair) != 2 for pair in pairs):
+        raise ProblemError(
+            f"bounds must be a (low, high) pair for each variable, such as [(0, 1), (0, 5)]; got {brief(bounds)}"
+        )
+    variables: dict[str, Variable] = {f"x{n + 1}": tuple(pair) for n, pair in enumerate(pairs)}
+    if not isinstance(integers, Iterable):
+        raise ProblemError(f"integers must be a list of column indices, got {brief(integers)}")
+    for entry in integers:
+        column = whole("each column index in integers", entry, least=0, most=len(pairs) - 1)
+        name = f"x{column + 1}"
+        low, high = (number(f"variable {name!r}: each bound", bound) for bound in pairs[column])
+        if low <= high and math.ceil(low) > high:
+            raise ProblemError(f"variable {name!r}: there is no whole number from {low:g} to {high:g}")
+        variables[name] = Integer(math.ceil(low), math.floor(high))
+    return variables

@@ -1,0 +1,1 @@
+"""What a run found, and ways to look at it."""

@@ -1,0 +1,67 @@
+"""Every evaluation of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._types import Flags, Floats
+from .table import Table
+
+
+class History:
+    """Every evaluation, in the order in which the designs were asked for.
+
+    Initial designs that brought their outputs were not evaluated, and are not in it.
+
+    >>> history = moors.solve(moors.problems.i_beam(), budget=50).history
+    >>> len(history), history.X.shape, history.F.shape, int(history.failed.sum())
+    (50, (50, 4), (50, 2), 0)
+    """
+
+    def __init__(self, fetch: Callable[[], Table]) -> None:
+        # Copying a long history out of the core takes time, and most results are never asked for it.
+        self._source: Callable[[], Table] | Table = fetch
+
+    @property
+    def _table(self) -> Table:
+        if not isinstance(self._source, Table):
+            self._source = self._source()
+        return self._source
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_source": self._table}
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self):,} evaluations: {self.feasible.sum():,} feasible, {self.failed.sum():,} failed>"
+
+    @cached_property
+    def X(self) -> Floats:
+        """The designs, encoded like ``Result.X``."""
+        return self._table.X.copy()
+
+    @cached_property
+    def F(self) -> Floats:
+        """The objectives in the user's signs, and NaN for a failed design."""
+        return np.where(self._table.failed[:, None], np.nan, self._table.F)
+
+    @cached_property
+    def feasible(self) -> Flags:
+        """Whether each design met every constraint."""
+        return self._table.feasible
+
+    @cached_property
+    def failed(self) -> Flags:
+        """Whether each evaluation failed."""
+        return self._table.failed
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """Why each evaluation failed, and an empty string where it did not."""
+        return [self._table.reason(row) for row in range(len(self))]

@@ -1,0 +1,142 @@
+"""The core's run together with what only Python holds. Every outcome passes through here."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from .. import _core
+from .._algorithms.base import Algorithm
+from .._algorithms.nsga import NSGA2
+from .._checks import brief, whole
+from .._errors import ProblemError
+from .._problem.problem import Problem
+from .._problem.schema import Schema
+from .._result.history import History
+from .._result.result import Account, Result
+from .._result.table import Table
+from .._types import Design, Extras, Floats, Ids, StopReason
+from .initial import Start
+
+
+def checked_problem(problem: object) -> Problem:
+    """``problem``, if it is one."""
+    if not isinstance(problem, Problem):
+        hint = "; wrap a pymoo problem with Problem.from_pymoo" if hasattr(problem, "n_obj") else ""
+        if getattr(problem, "__module__", "").startswith("moors.problems"):
+            hint = "; call it to get the problem"
+        raise ProblemError(f"problem must be a moors.Problem, got {brief(problem)}{hint}")
+    return problem
+
+
+def checked_algorithm(algorithm: object) -> Algorithm:
+    """The user's algorithm, or the default."""
+    if algorithm is None:
+        return NSGA2()
+    if not isinstance(algorithm, Algorithm):
+        example = (
+            algorithm.__name__
+            if isinstance(algorithm, type) and issubclass(algorithm, Algorithm)
+            else "NSGA2"
+        )
+        raise ProblemError(
+            f"algorithm must be a settings object such as moors.{example}(), got {brief(algorithm)}"
+        )
+    return algorithm
+
+
+def checked_seed(seed: object) -> int:
+    """The user's seed, or a new one that owes nothing to any global random state."""
+    return (
+        int.from_bytes(os.urandom(4), "big") if seed is None else whole("seed", seed, least=0, most=2**64 - 1)
+    )
+
+
+class Session:
+    """One run. ``run.ask()`` gives designs, and ``record`` or ``fail`` takes their outcomes."""
+
+    def __init__(
+        self,
+        schema: Schema,
+        algorithm: Algorithm,
+        start: Start,
+        *,
+        budget: int | None,
+        seed: int,
+        history: bool = True,
+        workers: int = 1,
+    ) -> None:
+        import json
+
+        plan = {
+            "algorithm": algorithm._plan(schema, workers),
+            "seed": seed,
+            "budget": budget,
+            "history": history,
+        }
+        self.run = _core.Run(json.dumps(schema.plan() | plan), start.X, start.outputs, start.given)
+        self.schema, self.algorithm, self.seed = schema, algorithm, seed
+        self._keeps_history = history
+        self._extras: dict[int, Extras] = dict(start.extras)
+        self._errors: dict[int, str] = {}
+        self._tidy_at = 0
+        # The id, the reason and the design.
+        self.first_failure: tuple[int, str, Design] | None = None
+
+    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None = None) -> None:
+        """Takes a row of outputs for each of some pending designs."""
+        if extras:
+            self._extras.update((id_, row) for id_, row in zip(ids.tolist(), extras, strict=True) if row)
+        failed = self.run.tell(ids, outputs)
+        if failed:
+            self._note_failure(int(ids[failed].min()))
+        if not self._keeps_history and len(self._extras) + len(self._errors) > self._tidy_at:
+            self._forget()
+
+    def fail(self, ids: Ids, reason: str) -> None:
+        """Takes some pending designs as failed."""
+        self._errors.update(dict.fromkeys(ids.tolist(), reason))
+        self.record(ids, np.full((len(ids), len(self.schema.outputs)), np.nan))
+
+    def _note_failure(self, id_: int) -> None:
+        if self.first_failure is None or id_ < self.first_failure[0]:
+            table = self.table(np.array([id_], dtype=np.uint64))
+            self.first_failure = (id_, table.reason(0), self.schema.designs(table.X)[0])
+
+    def _forget(self) -> None:
+        """Follows the core in forgetting designs. Earlier results keep the dicts that they were given."""
+        remembered = self.run.remembered().tolist()
+        self._extras = {id_: self._extras[id_] for id_ in remembered if id_ in self._extras}
+        self._errors = {id_: self._errors[id_] for id_ in remembered if id_ in self._errors}
+        self._tidy_at = 2 * len(remembered) + 10_000
+
+    def table(self, ids: Ids) -> Table:
+        """The listed designs, which the run must remember, with their outcomes."""
+        return Table(self.schema, ids, *self.run.records(ids), self._extras, self._errors)
+
+    def _history(self, asked: tuple[int, int], pending: Ids) -> Table:
+        return self.table(np.delete(np.arange(*asked, dtype=np.uint64), pending.astype(np.intp) - asked[0]))
+
+    def result(self, stop_reason: StopReason | None) -> Result:
+        """The result so far. Later evaluations do not change it."""
+        run = self.run
+        front, details = run.answer()
+        closest = self.table(np.array([] if run.closest is None else [run.closest], dtype=np.uint64))
+        account = Account(
+            algorithm=self.algorithm,
+            seed=self.seed,
+            evaluations=run.evaluations,
+            failures=run.failures,
+            first_failure=self.first_failure and self.first_failure[1:],
+            stop_reason=stop_reason,
+            feasible=bool(closest.feasible.any()),
+            closest=closest.take(~closest.feasible),
+            history=History(partial(self._history, run.asked, run.pending()))
+            if self._keeps_history
+            else None,
+            details=details,
+        )
+        return Result(self.table(front), account)

@@ -1,0 +1,61 @@
+"""The rules of ``solve`` for the outcomes of evaluations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._errors import EvaluationError
+from .._result.printout import call, counted
+from .._types import Design, Extras, Floats, Ids
+from .progress import Bar
+from .session import Session
+
+# When this many designs have failed and none has succeeded, the function is at fault and not the designs.
+HOPELESS = 100
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line."""
+    message = " ".join(str(error).split())
+    message = message if len(message) <= 1000 else f"{message[:500]} ... {message[-500:]}"
+    return type(error).__name__ + (f": {message}" if message else "")
+
+
+class Supervisor:
+    """A ``Recorder`` that passes outcomes on to the session, and ends the run when they call for that."""
+
+    def __init__(self, session: Session, bar: Bar, *, deadline: float, skips_errors: bool) -> None:
+        self.deadline, self.skips_errors = deadline, skips_errors
+        self._session, self._bar = session, bar
+        self._causes: dict[int, Exception] = {}
+        self._has_succeeded = False
+
+    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        self._session.record(ids, outputs, extras)
+        self._review()
+
+    def raised(self, ids: Ids, design: Design, error: Exception) -> None:
+        if not self.skips_errors:
+            where = f"at {call(design)}" if len(ids) == 1 else f"on a batch of {len(ids):,} designs"
+            hint = "With on_error='skip', such a design counts as failed and the run goes on."
+            raise EvaluationError(f"the function raised {describe(error)} {where}. {hint}", design) from error
+        if not self._has_succeeded:
+            self._causes[int(ids[0])] = error
+        self._session.fail(ids, describe(error))
+        self._review()
+
+    def _review(self) -> None:
+        self._bar.update()
+        if not self._has_succeeded:
+            self.require_a_success(HOPELESS)
+
+    def require_a_success(self, after: int) -> None:
+        """Raises if at least ``after`` designs have been evaluated, and all have failed."""
+        run, first_failure = self._session.run, self._session.first_failure
+        self._has_succeeded = run.evaluations > run.failures
+        if self._has_succeeded:
+            self._causes.clear()
+        elif run.failures >= after and first_failure is not None:
+            id_, reason, design = first_failure
+            message = f"all of {counted(run.failures, 'evaluation')} failed. The first was at {call(design)}: {reason}"
+            raise EvaluationError(message, design) from self._causes.get(id_)

@@ -1,0 +1,27 @@
+"""Type aliases that the whole package uses."""
+
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Floats: TypeAlias = "NDArray[np.float64]"
+Flags: TypeAlias = "NDArray[np.bool_]"
+Array: TypeAlias = "NDArray[Any]"
+
+# The core's numbers for designs. They rise in the order in which designs were asked for.
+Ids: TypeAlias = "NDArray[np.uint64]"
+
+# What a cell of a file or table can hold.
+Plain: TypeAlias = str | bool | int | float
+
+# A design's outputs other than its objectives and constraints.
+Extras: TypeAlias = dict[str, Plain]
+
+Design: TypeAlias = dict[str, Any]
+
+StopReason: TypeAlias = Literal[
+    "budget", "time_limit", "completed", "exhausted", "callback", "interrupted", "error"
+]

@@ -1,0 +1,48 @@
+"""Runs the examples in the docstrings and in the manual."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+from pathlib import Path
+
+import moors
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parent.parent
+MODULES = ["moors", *(module.name for module in pkgutil.walk_packages(moors.__path__, "moors."))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def python_blocks(page):
+    """The blocks marked `python`. One marked `py` needs something that a test cannot have, such as a cluster."""
+    return re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "Agg")
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_docstring_examples(name):
+    module = importlib.import_module(name)
+    outcome = doctest.testmod(module, globs={"moors": moors, "np": np}, optionflags=doctest.ELLIPSIS)
+    assert outcome.failed == 0
+
+
+def test_public_names_have_an_example():
+    names = [(moors, name) for name in moors.__all__ if name != "__version__"]
+    names += [(moors.problems, name) for name in moors.problems.__all__]
+    assert [name for owner, name in names if ">>>" not in (getattr(owner, name).__doc__ or "")] == []
+
+
+@pytest.mark.filterwarnings("ignore:.*evaluations failed")
+@pytest.mark.parametrize("page", [page for page in PAGES if python_blocks(page)], ids=lambda page: page.name)
+def test_manual_examples(page):
+    """The blocks of a page run in order, in one namespace, as a reader would type them."""
+    namespace = {"__name__": "manual"}
+    for block in python_blocks(page):
+        exec(compile(block, page.name, "exec"), namespace)
