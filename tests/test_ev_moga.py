@@ -1,0 +1,65 @@
+"""ev-MOGA: its archive against the paper's wording, and its results against the paper's."""
+
+import itertools
+import math
+
+import moors
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from moors import _core
+from reference.epsilon_archive import archive_of
+from support import line_problem
+
+
+@st.composite
+def streams(draw):
+    """Objectives near a front, with ties, and how they are offered to an archive."""
+    rows, columns = draw(st.integers(1, 50)), draw(st.integers(1, 4))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    F = rng.dirichlet(np.ones(columns), rows) + draw(st.sampled_from([0, 0.05, 1])) * rng.random(
+        (rows, columns)
+    )
+    F = np.round(F - 0.25, draw(st.sampled_from([0, 1, 2, 15]))) * draw(st.sampled_from([1, 1e-12, 1e12]))
+    boxes = draw(st.lists(st.integers(1, 12), min_size=columns, max_size=columns))
+    return F, boxes, draw(st.integers(0, rows))
+
+
+@given(streams())
+def test_the_archive_equals_its_twin(stream):
+    assert _core.archived_rows(*stream) == sorted(archive_of(*stream).rows)
+
+
+@given(streams())
+def test_the_invariants_of_the_archive(stream):
+    F, boxes, _ = stream
+    rows, grid = _core.archived_rows(*stream), archive_of(*stream)
+    assert not any((grid.box(a) <= grid.box(b)).all() for a, b in itertools.permutations(rows, 2))  # Eq. 27
+    assert len(rows) <= math.prod(count + 1 for count in boxes) / (max(boxes) + 1)  # Eq. 28
+    np.testing.assert_array_equal(F[rows].min(axis=0), F.min(axis=0))
+
+
+def test_the_true_front_of_two_parabolas_fills_the_expected_boxes():
+    x = np.linspace(0, 2, 20_001)
+    F = np.column_stack([x**2, (x - 2) ** 2])
+    result = moors.solve(line_problem(vectorized=True), moors.EvMOGA(boxes=[10, 20], iterations=2000), seed=0)
+    assert (result.stop_reason, len(result)) == ("completed", len(_core.archived_rows(F, [10, 20], len(F))))
+
+
+def medians(problem, iterations, seeds):
+    results = [moors.solve(problem, moors.EvMOGA(iterations=iterations), seed=seed) for seed in range(seeds)]
+    return np.median([len(result) for result in results]), np.median(
+        [r.F.min(axis=0) for r in results], axis=0
+    )
+
+
+def test_the_i_beam_of_the_paper():
+    points, minima = medians(moors.problems.i_beam(), 10_000, seeds=9)
+    assert 14 <= points <= 20
+    np.testing.assert_allclose(minima, [127.412, 0.0059026], rtol=0.01)
+
+
+def test_the_gearbox_of_the_paper():
+    points, minima = medians(moors.problems.gearbox(), 50_000, seeds=3)
+    assert 35 <= points <= 80
+    np.testing.assert_allclose(minima, [2950.69, 694.706, 754.521], rtol=0.002)
