@@ -16,3 +16,4 @@ pub mod variation;
 
 #[cfg(test)]
 mod testing;
+pub mod threads;

@@ -1,44 +1,93 @@
 //! Pareto dominance between rows of minimised objectives. No input may hold a NaN.
+//!
+//! Every method works on the distinct rows in lexicographic order. There a row can be dominated only by
+//! an earlier one, and is so exactly when that one is nowhere worse after the first column.
+
+mod bitsets;
+mod crowding;
+mod order;
+mod pairwise;
+mod plan;
+mod screen;
+mod sweep2;
+mod sweep3;
+#[cfg(test)]
+mod tests;
+
+pub use crowding::crowding_distance;
+pub use plan::{InstructionSet, Plan};
 
 use crate::matrix::MatrixRef;
+
+/// The most rows that a kernel takes, since it numbers them in 32 bits.
+pub const MAX_ROWS: usize = u32::MAX as usize;
 
 /// Whether `a` is nowhere worse than `b` and somewhere better.
 #[inline]
 pub fn dominates(a: &[f64], b: &[f64]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a <= b) && a != b
+    // Without branches: on a few columns an early exit costs more in mispredictions than it saves.
+    let (mut worse, mut better) = (false, false);
+    for (a, b) in a.iter().zip(b) {
+        worse |= a > b;
+        better |= a < b;
+    }
+    better & !worse
 }
 
 /// The front of each row, 0 being the first. Equal rows share a rank.
 pub fn pareto_rank(points: MatrixRef) -> Vec<u32> {
-    let mut order: Vec<usize> = (0..points.rows()).collect();
-    order.sort_by(|&a, &b| points.row(a).partial_cmp(points.row(b)).expect("no NaN"));
-    let mut ranks = vec![0; order.len()];
-    for (place, &row) in order.iter().enumerate() {
-        let above = order[..place].iter().filter(|&&other| dominates(points.row(other), points.row(row)));
-        ranks[row] = above.map(|&other| ranks[other] + 1).max().unwrap_or(0);
-    }
-    ranks
+    Plan::default().pareto_rank(points)
 }
 
 /// Whether each row is in the first front. Equal rows are all kept.
 pub fn is_nondominated(points: MatrixRef) -> Vec<bool> {
-    points.iter().map(|row| !points.iter().any(|other| dominates(other, row))).collect()
+    Plan::default().is_nondominated(points)
 }
 
-/// The crowding distance of each row of one front (Deb et al. 2002).
-pub fn crowding_distance(front: MatrixRef) -> Vec<f64> {
-    let mut distances = vec![0.0; front.rows()];
-    for column in 0..front.columns() {
-        let value = |row: usize| front.row(row)[column];
-        let mut order: Vec<usize> = (0..front.rows()).collect();
-        order.sort_by(|&a, &b| value(a).partial_cmp(&value(b)).expect("no NaN"));
-        let (Some(&first), Some(&last)) = (order.first(), order.last()) else { continue };
-        let range = value(last) - value(first);
-        if range > 0.0 {
-            order.windows(3).for_each(|w| distances[w[1]] += (value(w[2]) - value(w[0])) / range);
-            distances[first] = f64::INFINITY;
-            distances[last] = f64::INFINITY;
-        }
+/// How many fronts a method must tell apart.
+#[derive(Clone, Copy, PartialEq)]
+enum Fronts {
+    All,
+    /// Any rank above 0 will do for a dominated row.
+    First,
+}
+
+impl Plan {
+    /// [`pareto_rank`] by this plan.
+    pub fn pareto_rank(&self, points: MatrixRef) -> Vec<u32> {
+        let mut ranks = vec![0; points.rows()];
+        self.rank_rows(points, 0..points.rows(), Fronts::All, &mut ranks, |rank| rank);
+        ranks
     }
-    distances
+
+    /// [`is_nondominated`] by this plan.
+    pub fn is_nondominated(&self, points: MatrixRef) -> Vec<bool> {
+        let mut kept = vec![false; points.rows()];
+        let candidates = screen::candidates(points).into_iter().map(|row| row as usize);
+        self.rank_rows(points, candidates, Fronts::First, &mut kept, |rank| rank == 0);
+        kept
+    }
+
+    /// Ranks `rows` among themselves, and stores `answer(rank)` for each.
+    fn rank_rows<T: Copy>(
+        &self,
+        points: MatrixRef,
+        rows: impl Iterator<Item = usize>,
+        fronts: Fronts,
+        answers: &mut [T],
+        answer: impl Fn(u32) -> T,
+    ) {
+        let order::Distinct { rows, copies } = order::distinct_rows(points, rows, self);
+        let ranks = match points.columns() {
+            0 | 1 => (0..rows.len() as u32).collect(),
+            2 => sweep2::rank(points, &rows, fronts),
+            _ if rows.len() <= self.pairwise_rows => pairwise::rank(points, &rows),
+            3 if fronts == Fronts::First || rows.len() > self.block_rows => {
+                sweep3::rank(points, &rows, fronts, self)
+            }
+            _ => bitsets::rank(points, &rows, fronts, self),
+        };
+        rows.iter().zip(ranks).for_each(|(&row, rank)| answers[row as usize] = answer(rank));
+        copies.iter().for_each(|&(copy, original)| answers[copy as usize] = answers[original as usize]);
+    }
 }

@@ -1,0 +1,36 @@
+"""Timing that the speed comparisons share."""
+
+import statistics
+import time
+from collections.abc import Callable, Sequence
+
+
+def side_by_side(
+    calls: Sequence[Callable[[], object]], *, seconds: float = 0.05, least_rounds: int = 3
+) -> list[float]:
+    """The median time of each call, in seconds.
+
+    The calls take turns, so that a change in the machine's speed falls on all alike. The rounds go on until
+    there have been `least_rounds` of them and `seconds` have passed.
+    """
+    samples: list[list[float]] = [[] for _ in calls]
+    deadline = time.perf_counter() + seconds
+    while len(samples[0]) < least_rounds or time.perf_counter() < deadline:
+        for call, times in zip(calls, samples, strict=True):
+            times.append(timed(call)[1])
+    return [statistics.median(times) for times in samples]
+
+
+def timed(call: Callable[[], object]) -> tuple[object, float]:
+    """What one call returns, and how many seconds it takes."""
+    start = time.perf_counter()
+    value = call()
+    return value, time.perf_counter() - start
+
+
+def duration(seconds: float) -> str:
+    """A time to three digits, in a unit that suits it."""
+    for unit, size in (("µs", 1e-6), ("ms", 1e-3)):
+        if seconds < 999.5 * size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds:.3g} s"

@@ -1,0 +1,48 @@
+//! How much room each row of a front has around it.
+
+use super::{Plan, order};
+use crate::matrix::MatrixRef;
+
+/// The crowding distance of each row of one front (Deb et al. 2002). It is never NaN.
+///
+/// Equal values stand in row order. A column with no range adds nothing, not even infinite ends. Between
+/// the ends, an infinite value counts as the nearest finite one of its column.
+pub fn crowding_distance(front: MatrixRef) -> Vec<f64> {
+    Plan::default().crowding_distance(front)
+}
+
+impl Plan {
+    /// [`crowding_distance`] by this plan.
+    pub fn crowding_distance(&self, front: MatrixRef) -> Vec<f64> {
+        let mut distances = vec![0.0; front.rows()];
+        let mut values = Vec::with_capacity(front.rows());
+        for column in 0..front.columns() {
+            values.clear();
+            values.extend(front.iter().map(|row| row[column]));
+            add_column(&values, &order::ascending(&values, self), &mut distances);
+        }
+        distances
+    }
+}
+
+fn add_column(values: &[f64], order: &[u32], distances: &mut [f64]) {
+    let value = |&row: &u32| values[row as usize];
+    let [first, .., last] = order else { return };
+    if value(first) == value(last) {
+        return;
+    }
+    distances[*first as usize] = f64::INFINITY;
+    distances[*last as usize] = f64::INFINITY;
+
+    let mut finite = order.iter().map(value).filter(|value| value.is_finite());
+    let (Some(low), Some(high)) = (finite.next(), finite.next_back()) else { return };
+    if low < high {
+        // Halving keeps a range wider than the largest float from overflowing.
+        let scale = if (high - low).is_finite() { 1.0 } else { 0.5 };
+        let position = |row| value(row).clamp(low, high) * scale;
+        let range = high * scale - low * scale;
+        for near in order.windows(3) {
+            distances[near[1] as usize] += (position(&near[2]) - position(&near[0])) / range;
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The choices that change how fast the kernels are, and never what they answer.
+
+use pulp::Arch;
+
+use super::bitsets;
+
+/// A set of vector instructions that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub struct InstructionSet {
+    name: &'static str,
+    arch: Arch,
+}
+
+impl InstructionSet {
+    /// All that this processor can run, from the portable fallback to the fastest.
+    pub fn available() -> impl DoubleEndedIterator<Item = Self> {
+        let sets = [
+            ("portable", Some(Arch::Scalar)),
+            #[cfg(target_arch = "x86_64")]
+            ("avx2", pulp::x86::V3::try_new().map(Arch::V3)),
+            #[cfg(target_arch = "x86_64")]
+            ("avx512", pulp::x86::V4::try_new().map(Arch::V4)),
+            #[cfg(target_arch = "aarch64")]
+            ("neon", pulp::aarch64::Neon::try_new().map(Arch::Neon)),
+        ];
+        sets.into_iter().filter_map(|(name, arch)| Some(Self { name, arch: arch? }))
+    }
+
+    /// Its usual name, in lower case.
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+
+    /// Runs `work` compiled for these instructions. That reaches only what is inlined into it, so the
+    /// closure and the functions that it calls must be `#[inline(always)]`.
+    #[inline(always)]
+    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        self.arch.dispatch(work)
+    }
+}
+
+/// The instructions to use, and the sizes at which the kernels change method. The default is the fastest;
+/// others serve tests and benchmarks.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The vector instructions.
+    pub instructions: InstructionSet,
+    /// Whether large inputs are shared among threads.
+    pub threads: bool,
+    /// Up to this many rows are compared pair by pair.
+    pub(super) pairwise_rows: usize,
+    /// The rows in a block of bitsets.
+    pub(super) block_rows: usize,
+    /// The most steps in one flight of a staircase.
+    pub(super) flight_steps: usize,
+    /// The fewest values that are worth handing to another thread.
+    pub(super) task_values: usize,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self {
+            instructions: InstructionSet::available().next_back().expect("the fallback is always there"),
+            threads: true,
+            pairwise_rows: 40,
+            block_rows: bitsets::BLOCK_ROWS,
+            flight_steps: 128,
+            task_values: 8192,
+        }
+    }
+}
+
+impl Plan {
+    /// A plan with tiny sizes, so that a few dozen rows take every path that a million do.
+    pub fn miniature() -> Self {
+        Self { pairwise_rows: 0, block_rows: 5, flight_steps: 2, task_values: 12, ..Self::default() }
+    }
+
+    /// Whether work on this many values should be shared among threads.
+    pub(super) fn is_threaded(&self, values: usize) -> bool {
+        self.threads && values >= 2 * self.task_values
+    }
+}

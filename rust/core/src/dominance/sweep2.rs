@@ -1,0 +1,22 @@
+//! The sweep for two objectives (Jensen 2003).
+
+use super::Fronts;
+use crate::matrix::MatrixRef;
+
+/// The ranks of distinct, sorted `rows`, in O(n log n) time.
+pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts) -> Vec<u32> {
+    // Gathered first, so that the cache misses overlap.
+    let seconds: Vec<f64> = rows.iter().map(|&row| points.row(row as usize)[1]).collect();
+    // The least second objective of each front so far. It rises from front to front.
+    let mut least: Vec<f64> = Vec::with_capacity(64);
+    let place = |&second: &f64| {
+        let rank = least.partition_point(|&other| other <= second);
+        if rank < least.len() {
+            least[rank] = second;
+        } else if rank == 0 || fronts == Fronts::All {
+            least.push(second);
+        }
+        rank as u32
+    };
+    seconds.iter().map(place).collect()
+}
