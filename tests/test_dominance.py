@@ -82,12 +82,19 @@ def test_a_staircase_as_long_as_the_input():
     assert_array_equal(pareto_rank(np.vstack([F, F + np.array([1, 0, 0])])), np.repeat([0, 1], len(F)))
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_values_spread_over_every_power_of_ten(sign):
+    levels = np.random.default_rng(0).permutation(20_000)
+    values = sign * np.logspace(-300, 300, len(levels))[::sign]
+    assert_array_equal(pareto_rank(values[levels, None]), levels)
+
+
 def test_very_many_columns():
-    F = np.zeros((50, 5_000))
-    F[:, -1] = np.arange(50) // 2
+    F = np.zeros((120, 5_000))
+    F[:, -1] = np.arange(120) // 2
     F[:20, 7] = -1
-    assert_array_equal(pareto_rank(F), np.arange(50) // 2)
-    assert_array_equal(pareto_rank(F[:44]), np.arange(44) // 2)
+    assert_array_equal(pareto_rank(F), np.arange(120) // 2)
+    assert_array_equal(pareto_rank(F[:30]), np.arange(30) // 2)
 
 
 def test_crowding_of_worked_examples():

@@ -1,5 +1,6 @@
 """Timing that the speed comparisons share."""
 
+import itertools
 import statistics
 import time
 from collections.abc import Callable, Sequence
@@ -10,14 +11,15 @@ def side_by_side(
 ) -> list[float]:
     """The median time of each call, in seconds.
 
-    The calls take turns, so that a change in the machine's speed falls on all alike. The rounds go on until
-    there have been `least_rounds` of them and `seconds` have passed.
+    The calls take turns in changing order, so that cold caches and changes in the machine's speed fall on
+    all alike. The rounds go on until there have been `least_rounds` of them and `seconds` have passed.
     """
     samples: list[list[float]] = [[] for _ in calls]
+    orders = itertools.cycle(itertools.permutations(range(len(calls))))
     deadline = time.perf_counter() + seconds
     while len(samples[0]) < least_rounds or time.perf_counter() < deadline:
-        for call, times in zip(calls, samples, strict=True):
-            times.append(timed(call)[1])
+        for index in next(orders):
+            samples[index].append(timed(calls[index])[1])
     return [statistics.median(times) for times in samples]
 
 

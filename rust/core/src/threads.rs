@@ -35,14 +35,6 @@ pub fn count() -> usize {
     pool(true).map_or(1, ThreadPool::current_num_threads)
 }
 
-/// Runs both closures.
-pub fn join(threaded: bool, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
-    match pool(threaded) {
-        Some(pool) => pool.join(first, second),
-        None => (first(), second()),
-    };
-}
-
 /// The value of `task` for each index below `count`, in order.
 pub fn map<T: Send>(threaded: bool, count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
     match pool(threaded) {

@@ -5,12 +5,13 @@
 //! compared with the whole block by one look-up and one vector AND per column. Only one block's tables
 //! exist at a time, which keeps memory linear.
 
+use super::sets::{Column, Set};
 use super::{Fronts, Plan, order};
 use crate::matrix::MatrixRef;
 use crate::threads;
 
-/// The bits in a cache line, and in the widest vector register.
-pub const BLOCK_ROWS: usize = 512;
+/// The rows whose look-ups are made together, so that their cache misses overlap.
+const BATCH_ROWS: usize = 16;
 
 /// The ranks of distinct, sorted `rows`, in O(m n² / 512) time.
 pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec<u32> {
@@ -32,21 +33,19 @@ pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec
         threads::for_each_chunk(threaded, later, plan.task_values.div_ceil(places.columns), |_, chunk| {
             plan.instructions.run(
                 #[inline(always)]
-                || {
-                    for row in chunk {
-                        row.rank = block.raised_rank(*row);
-                    }
-                },
+                || block.raise(chunk),
             )
         });
-        start = end;
-        if fronts == Fronts::First {
+        match fronts {
+            Fronts::All => start = end,
             // What a dominated row dominates, a row of the first front does too; so it can go.
-            pending.drain(..std::mem::take(&mut start));
-            pending.retain(|row| {
-                ranks[row.index as usize] = row.rank;
-                row.rank == 0
-            });
+            Fronts::First => {
+                pending.drain(..end);
+                pending.retain(|row| {
+                    ranks[row.index as usize] = row.rank;
+                    row.rank == 0
+                });
+            }
         }
     }
     ranks
@@ -72,7 +71,7 @@ impl Places {
         let columns = points.columns() - 1;
         let orders = threads::map(plan.is_threaded(rows.len() * columns), columns, |column| {
             let values: Vec<f64> = rows.iter().map(|&row| points.row(row as usize)[column + 1]).collect();
-            order::ascending(&values, &Plan { threads: false, ..*plan })
+            order::by_column(MatrixRef::new(&values, values.len(), 1), 0, plan)
         });
         let mut places = vec![0; rows.len() * columns];
         for (column, order) in orders.into_iter().enumerate() {
@@ -89,88 +88,6 @@ impl Places {
     }
 }
 
-/// A set of a block's members.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Set([u64; BLOCK_ROWS / 64]);
-
-impl Set {
-    const EMPTY: Self = Self([0; _]);
-    const FULL: Self = Self([u64::MAX; _]);
-
-    /// The set of each single member. Writing one word of a set would stall the next read of all of it.
-    const SINGLE: &[Self; BLOCK_ROWS] = &{
-        let mut sets = [Self::EMPTY; BLOCK_ROWS];
-        let mut member = 0;
-        while member < BLOCK_ROWS {
-            sets[member].0[member / 64] = 1 << (member % 64);
-            member += 1;
-        }
-        sets
-    };
-
-    #[inline(always)]
-    fn add(&mut self, member: usize) {
-        self.0.iter_mut().zip(&Self::SINGLE[member].0).for_each(|(word, other)| *word |= other);
-    }
-
-    #[inline(always)]
-    fn intersect(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= other);
-    }
-
-    #[inline(always)]
-    fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).fold(0, |common, (word, other)| common | word & other) != 0
-    }
-}
-
-/// Which of 32 consecutive places in a column hold members, and how many members come before them.
-#[derive(Clone, Copy, Default)]
-struct Span {
-    held: u32,
-    before: u32,
-}
-
-/// A block's members in the order of one column.
-#[derive(Clone)]
-struct Column {
-    spans: Vec<Span>,
-    /// The set of the first `k` members, for each `k`.
-    leading: Vec<Set>,
-}
-
-impl Column {
-    /// Tabulates members from their places.
-    #[inline(always)]
-    fn fill(&mut self, places: impl ExactSizeIterator<Item = u32> + Clone) {
-        self.spans.fill(Span::default());
-        for place in places.clone() {
-            self.spans[place as usize / 32].held |= 1 << (place % 32);
-        }
-        let mut count = 0;
-        for span in &mut self.spans {
-            span.before = count;
-            count += span.held.count_ones();
-        }
-        let mut order = [0u16; BLOCK_ROWS];
-        for (member, place) in places.enumerate() {
-            order[self.count_before(place)] = member as u16;
-        }
-        let mut set = Set::EMPTY;
-        for (leading, &member) in self.leading[1..].iter_mut().zip(&order[..count as usize]) {
-            set.add(member.into());
-            *leading = set;
-        }
-    }
-
-    #[inline(always)]
-    fn count_before(&self, place: u32) -> usize {
-        let span = self.spans[place as usize / 32];
-        (span.before + (span.held & ((1 << (place % 32)) - 1)).count_ones()) as usize
-    }
-}
-
 /// Consecutive rows whose ranks are final, tabulated for comparison with later rows.
 struct Block<'a> {
     places: &'a Places,
@@ -183,11 +100,7 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn new(places: &'a Places, capacity: usize) -> Self {
-        let column = |_| Column {
-            spans: vec![Span::default(); places.rows.div_ceil(32)],
-            leading: vec![Set::EMPTY; capacity + 1],
-        };
-        let columns = (0..places.columns).map(column).collect();
+        let columns = (0..places.columns).map(|_| Column::new(capacity, places.rows)).collect();
         Self { places, columns, fronts: Vec::new(), used_ranks: Vec::with_capacity(capacity) }
     }
 
@@ -199,37 +112,60 @@ impl<'a> Block<'a> {
         }
         self.used_ranks.drain(..).for_each(|rank| self.fronts[rank as usize] = Set::EMPTY);
         // A member joins its front only after its own turn, so each meets just the earlier ones.
-        for (member, row) in members.iter_mut().enumerate() {
-            row.rank = self.raised_rank(*row);
-            if row.rank as usize >= self.fronts.len() {
-                self.fronts.resize(row.rank as usize + 1, Set::EMPTY);
+        let mut member = 0;
+        for batch in members.chunks_mut(BATCH_ROWS) {
+            for (dominators, row) in self.dominators(batch).iter().zip(batch) {
+                row.rank = self.raised_rank(*row, dominators);
+                if row.rank as usize >= self.fronts.len() {
+                    self.fronts.resize(row.rank as usize + 1, Set::EMPTY);
+                }
+                self.fronts[row.rank as usize].add(member);
+                self.used_ranks.push(row.rank);
+                member += 1;
             }
-            self.fronts[row.rank as usize].add(member);
-            self.used_ranks.push(row.rank);
         }
     }
 
-    /// The rank of a later row once this block is taken into account.
+    /// Takes this block into account in the ranks of later rows.
     #[inline(always)]
-    fn raised_rank(&self, row: Row) -> u32 {
-        let mut dominators = Set::FULL;
-        for (column, &place) in self.columns.iter().zip(self.places.of(row)) {
-            dominators.intersect(&column.leading[column.count_before(place)]);
+    fn raise(&self, rows: &mut [Row]) {
+        for batch in rows.chunks_mut(BATCH_ROWS) {
+            for (dominators, row) in self.dominators(batch).iter().zip(batch) {
+                row.rank = self.raised_rank(*row, dominators);
+            }
         }
+    }
+
+    /// For each row, the members that come before it in every column but the first.
+    #[inline(always)]
+    fn dominators(&self, batch: &[Row]) -> [Set; BATCH_ROWS] {
+        let mut sets = [Set::EMPTY; BATCH_ROWS];
+        for (set, &row) in sets.iter_mut().zip(batch) {
+            let mut common = Set::FULL;
+            for (column, &place) in self.columns.iter().zip(self.places.of(row)) {
+                common.intersect(column.before(place));
+            }
+            *set = common;
+        }
+        sets
+    }
+
+    #[inline(always)]
+    fn raised_rank(&self, row: Row, dominators: &Set) -> u32 {
         // A row with a dominator of some rank has one of every lower rank, and earlier blocks have none from
         // `row.rank` up. So the ranks to pass are consecutive, and a galloping search finds their end.
         let mut rank = row.rank as usize;
-        if !self.has_in_front(&dominators, rank) {
+        if !self.has_in_front(dominators, rank) {
             return row.rank;
         }
         let mut stride = 1;
-        while self.has_in_front(&dominators, rank + stride) {
+        while self.has_in_front(dominators, rank + stride) {
             rank += stride;
             stride *= 2;
         }
         while stride > 1 {
             stride /= 2;
-            rank += stride * usize::from(self.has_in_front(&dominators, rank + stride));
+            rank += stride * usize::from(self.has_in_front(dominators, rank + stride));
         }
         rank as u32 + 1
     }

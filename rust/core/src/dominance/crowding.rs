@@ -15,18 +15,16 @@ impl Plan {
     /// [`crowding_distance`] by this plan.
     pub fn crowding_distance(&self, front: MatrixRef) -> Vec<f64> {
         let mut distances = vec![0.0; front.rows()];
-        let mut values = Vec::with_capacity(front.rows());
         for column in 0..front.columns() {
-            values.clear();
-            values.extend(front.iter().map(|row| row[column]));
-            add_column(&values, &order::ascending(&values, self), &mut distances);
+            let (values, stride) = (front.values(), front.columns());
+            let value = |&row: &u32| values[row as usize * stride + column];
+            add_column(value, &order::by_column(front, column, self), &mut distances);
         }
         distances
     }
 }
 
-fn add_column(values: &[f64], order: &[u32], distances: &mut [f64]) {
-    let value = |&row: &u32| values[row as usize];
+fn add_column(value: impl Fn(&u32) -> f64 + Copy, order: &[u32], distances: &mut [f64]) {
     let [first, .., last] = order else { return };
     if value(first) == value(last) {
         return;

@@ -8,7 +8,9 @@ mod crowding;
 mod order;
 mod pairwise;
 mod plan;
+mod radix;
 mod screen;
+mod sets;
 mod sweep2;
 mod sweep3;
 #[cfg(test)]
@@ -56,14 +58,14 @@ impl Plan {
     /// [`pareto_rank`] by this plan.
     pub fn pareto_rank(&self, points: MatrixRef) -> Vec<u32> {
         let mut ranks = vec![0; points.rows()];
-        self.rank_rows(points, 0..points.rows(), Fronts::All, &mut ranks, |rank| rank);
+        self.rank_rows(points, order::all_rows(points.rows()), Fronts::All, &mut ranks, |rank| rank);
         ranks
     }
 
     /// [`is_nondominated`] by this plan.
     pub fn is_nondominated(&self, points: MatrixRef) -> Vec<bool> {
         let mut kept = vec![false; points.rows()];
-        let candidates = screen::candidates(points).into_iter().map(|row| row as usize);
+        let candidates = screen::candidates(points, self);
         self.rank_rows(points, candidates, Fronts::First, &mut kept, |rank| rank == 0);
         kept
     }
@@ -72,7 +74,7 @@ impl Plan {
     fn rank_rows<T: Copy>(
         &self,
         points: MatrixRef,
-        rows: impl Iterator<Item = usize>,
+        rows: Vec<u32>,
         fronts: Fronts,
         answers: &mut [T],
         answer: impl Fn(u32) -> T,
@@ -82,7 +84,7 @@ impl Plan {
             0 | 1 => (0..rows.len() as u32).collect(),
             2 => sweep2::rank(points, &rows, fronts),
             _ if rows.len() <= self.pairwise_rows => pairwise::rank(points, &rows),
-            3 if fronts == Fronts::First || rows.len() > self.block_rows => {
+            3 if fronts == Fronts::First || rows.len() >= self.sweep3_rows => {
                 sweep3::rank(points, &rows, fronts, self)
             }
             _ => bitsets::rank(points, &rows, fronts, self),

@@ -1,12 +1,17 @@
 //! Sorting rows by their values, which is most of the work for all but the largest inputs.
 //!
-//! A row is sorted as one integer: the leading bits of its value, then its number. That is several times
-//! faster than comparing floats through an index. Rows whose leading bits agree are then sorted again, on
-//! the remaining bits or the next column, so the order is exact.
+//! A radix sort puts the rows nearly in order. Those that it cannot tell apart are sorted again, within
+//! their own range or on the next column, so the order is exact. Every step is stable.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::radix::Radix;
 use super::{MAX_ROWS, Plan};
 use crate::matrix::MatrixRef;
-use crate::threads;
+
+/// The most rows that [`sort_short`] takes.
+pub const SHORT_RUN: usize = 32;
 
 /// Rows in lexicographic order, with repeats set aside.
 pub struct Distinct {
@@ -16,91 +21,96 @@ pub struct Distinct {
     pub copies: Vec<(u32, u32)>,
 }
 
+/// The numbers of `count` rows.
+pub fn all_rows(count: usize) -> Vec<u32> {
+    assert!(count <= MAX_ROWS, "rows are numbered in 32 bits");
+    (0..count as u32).collect()
+}
+
 /// Sorts the given rows of `points`.
-pub fn distinct_rows(points: MatrixRef, rows: impl Iterator<Item = usize>, plan: &Plan) -> Distinct {
-    const COPY: u64 = u64::MAX;
-    let (values, columns) = (points.values(), points.columns());
-    let mask = row_mask(points.rows());
-    let mut entries: Vec<u64> = rows.map(|row| row as u64).collect();
+pub fn distinct_rows(points: MatrixRef, mut rows: Vec<u32>, plan: &Plan) -> Distinct {
+    const COPY: u32 = u32::MAX;
     let mut copies = Vec::new();
-    let set_aside = |equal: &mut [u64]| {
-        let original = (equal[0] & mask) as u32;
-        copies.extend(equal[1..].iter().map(|entry| ((entry & mask) as u32, original)));
+    sort(&mut rows, points, 0..points.columns(), plan, |equal| {
+        copies.extend(equal[1..].iter().map(|&copy| (copy, equal[0])));
         equal[1..].fill(COPY);
-    };
-    sort(&mut entries, mask, columns, |row, column| values[row * columns + column], set_aside, plan);
+    });
     if !copies.is_empty() {
-        entries.retain(|&entry| entry != COPY);
+        rows.retain(|&row| row != COPY);
     }
-    Distinct { rows: entries.iter().map(|entry| (entry & mask) as u32).collect(), copies }
+    Distinct { rows, copies }
 }
 
-/// The indices of `values` from the least value to the greatest, equal values by index.
-pub fn ascending(values: &[f64], plan: &Plan) -> Vec<u32> {
-    let mask = row_mask(values.len());
-    let mut entries: Vec<u64> = (0..values.len() as u64).collect();
-    sort(&mut entries, mask, 1, |index, _| values[index], |_| (), plan);
-    entries.iter().map(|entry| (entry & mask) as u32).collect()
+/// All rows from the least value in `column` to the greatest, equal values in row order.
+pub fn by_column(points: MatrixRef, column: usize, plan: &Plan) -> Vec<u32> {
+    let mut rows = all_rows(points.rows());
+    sort(&mut rows, points, column..column + 1, plan, |_| ());
+    rows
 }
 
-/// The low bits of an entry, which hold its row. They are never all set.
-fn row_mask(rows: usize) -> u64 {
-    assert!(rows <= MAX_ROWS, "rows are numbered in 32 bits");
-    (rows as u64 + 1).next_power_of_two() - 1
+/// Rows that agree in the columns before `column`, and are yet to be sorted on it.
+struct Run {
+    span: Range<usize>,
+    column: usize,
+    /// Whether they have already shared a cell of this column.
+    crowded: bool,
 }
 
-/// An integer that is ordered as `value` is.
-#[inline]
-fn sort_key(value: f64) -> u64 {
-    let bits = (value + 0.0).to_bits(); // Adding zero turns -0.0 into 0.0.
-    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
-}
-
-/// Sorts entries, given by rising row, by `value(row, column)`. Each group of equal rows goes to `on_equal`.
+/// Sorts `rows` on `columns`, and gives each group that is equal in all of them to `on_equal`.
 fn sort(
-    entries: &mut [u64],
-    mask: u64,
-    columns: usize,
-    value: impl Fn(usize, usize) -> f64,
-    mut on_equal: impl FnMut(&mut [u64]),
+    rows: &mut [u32],
+    points: MatrixRef,
+    columns: Range<usize>,
     plan: &Plan,
+    mut on_equal: impl FnMut(&mut [u32]),
 ) {
+    if rows.len() < 2 {
+        return;
+    }
+    let mut radix = Radix::default();
     // A list rather than recursion, whose depth would grow with the columns.
-    let mut unsorted = Vec::new();
-    let mut next = (entries.len() > 1).then_some((entries, 0));
-    while let Some((run, column)) = next.take().or_else(|| unsorted.pop()) {
-        if column == columns {
-            on_equal(run);
+    let mut runs = Vec::with_capacity(32);
+    runs.push(Run { span: 0..rows.len(), column: columns.start, crowded: false });
+    while let Some(Run { span, column, crowded }) = runs.pop() {
+        let (start, rows) = (span.start, &mut rows[span.clone()]);
+        if column == columns.end {
+            on_equal(rows);
             continue;
         }
-        let key = |entry: u64| sort_key(value((entry & mask) as usize, column));
-        let keys = run.iter().map(|&entry| key(entry));
-        let (least, greatest) = keys.fold((u64::MAX, 0), |(low, high), key| (key.min(low), key.max(high)));
-        if least == greatest {
-            next = Some((run, column + 1));
-            continue;
+        let (values, stride) = (&points.values()[column..], points.columns());
+        let value = |row: u32| values[row as usize * stride];
+        let mut sort_later = |tie: Range<usize>, column, crowded| {
+            runs.push(Run { span: start + tie.start..start + tie.end, column, crowded });
+        };
+        // Counting a stray NaN as equal keeps it from being sorted for ever.
+        if rows.iter().all(|&row| value(row).partial_cmp(&value(rows[0])).is_none_or(Ordering::is_eq)) {
+            sort_later(0..rows.len(), column + 1, false);
+        } else if rows.len() <= plan.short_run {
+            sort_short(rows, value, |tie| sort_later(tie, column + 1, false));
+        } else {
+            radix.sort(rows, value, crowded, |cell| sort_later(cell, column, true));
         }
-        // Spreading the keys over all 64 bits parts the least from the greatest, so every pass gains.
-        let shift = (greatest - least).leading_zeros();
-        let mut dropped = 0;
-        for entry in run.iter_mut() {
-            let spread = key(*entry).wrapping_sub(least) << shift;
-            dropped |= spread & mask;
-            *entry = spread & !mask | *entry & mask;
-        }
-        sort_integers(run, if plan.is_threaded(run.len()) { threads::count() } else { 1 }, plan);
-        let column = if dropped == 0 { column + 1 } else { column };
-        let ties = run.chunk_by_mut(|a, b| a ^ b <= mask).filter(|tie| tie.len() > 1);
-        unsorted.extend(ties.map(|tie| (tie, column)));
     }
 }
 
-/// Splits at the median until there is a part for each thread, then uses the standard sort.
-fn sort_integers(integers: &mut [u64], parts: usize, plan: &Plan) {
-    if parts == 1 || !plan.is_threaded(integers.len()) || integers.is_sorted() {
-        return integers.sort_unstable();
+/// Puts each row after as many as are less than it, which takes no branches, and reports the ties.
+fn sort_short(rows: &mut [u32], value: impl Fn(u32) -> f64, mut report: impl FnMut(Range<usize>)) {
+    let (mut given, mut values) = ([0; SHORT_RUN], [0.0; SHORT_RUN]);
+    for (index, &row) in rows.iter().enumerate() {
+        (given[index], values[index]) = (row, value(row));
     }
-    let (low, _, high) = integers.select_nth_unstable(integers.len() / 2);
-    let parts = parts.div_ceil(2);
-    threads::join(true, || sort_integers(low, parts, plan), || sort_integers(high, parts, plan));
+    let values = &values[..rows.len()];
+    let mut places = [0u8; SHORT_RUN];
+    for (place, value) in places.iter_mut().zip(values) {
+        *place = values.iter().filter(|&other| other < value).count() as u8;
+    }
+    let mut equal = [0u8; SHORT_RUN];
+    for (&row, &place) in given.iter().zip(&places[..rows.len()]) {
+        let before = &mut equal[usize::from(place)];
+        rows[usize::from(place + *before)] = row;
+        *before += 1;
+    }
+    for (place, &count) in equal[..rows.len()].iter().enumerate().filter(|&(_, &count)| count > 1) {
+        report(place..place + usize::from(count));
+    }
 }

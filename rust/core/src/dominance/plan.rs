@@ -2,7 +2,7 @@
 
 use pulp::Arch;
 
-use super::bitsets;
+use super::{order, sets};
 
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug)]
@@ -47,8 +47,12 @@ pub struct Plan {
     pub instructions: InstructionSet,
     /// Whether large inputs are shared among threads.
     pub threads: bool,
+    /// Up to this many rows are sorted by comparing all pairs.
+    pub(super) short_run: usize,
     /// Up to this many rows are compared pair by pair.
     pub(super) pairwise_rows: usize,
+    /// From this many rows on, three objectives are ranked by a sweep rather than by bitsets.
+    pub(super) sweep3_rows: usize,
     /// The rows in a block of bitsets.
     pub(super) block_rows: usize,
     /// The most steps in one flight of a staircase.
@@ -62,8 +66,10 @@ impl Default for Plan {
         Self {
             instructions: InstructionSet::available().next_back().expect("the fallback is always there"),
             threads: true,
-            pairwise_rows: 40,
-            block_rows: bitsets::BLOCK_ROWS,
+            short_run: order::SHORT_RUN,
+            pairwise_rows: 48,
+            sweep3_rows: 2048,
+            block_rows: sets::BLOCK_ROWS,
             flight_steps: 128,
             task_values: 8192,
         }
@@ -73,7 +79,15 @@ impl Default for Plan {
 impl Plan {
     /// A plan with tiny sizes, so that a few dozen rows take every path that a million do.
     pub fn miniature() -> Self {
-        Self { pairwise_rows: 0, block_rows: 5, flight_steps: 2, task_values: 12, ..Self::default() }
+        Self {
+            short_run: 2,
+            pairwise_rows: 0,
+            sweep3_rows: 0,
+            block_rows: 5,
+            flight_steps: 2,
+            task_values: 12,
+            ..Self::default()
+        }
     }
 
     /// Whether work on this many values should be shared among threads.

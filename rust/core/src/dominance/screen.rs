@@ -1,25 +1,29 @@
 //! A linear pass that spares `is_nondominated` from sorting most of a cloud of points.
 
-use super::dominates;
+use super::{Plan, dominates, order};
 use crate::matrix::MatrixRef;
 
 /// About how many rows are looked at to learn each column's scale.
 const SAMPLE_ROWS: usize = 16;
 
 /// The rows that one strong row does not dominate. They include the whole first front.
-pub fn candidates(points: MatrixRef) -> Vec<u32> {
-    // Naming the common widths lets the compiler unroll the loops over columns.
-    match points.columns() {
-        _ if points.values().is_empty() => (0..points.rows() as u32).collect(),
-        2 => screen(points, 2),
-        3 => screen(points, 3),
-        4 => screen(points, 4),
-        columns => screen(points, columns),
+pub fn candidates(points: MatrixRef, plan: &Plan) -> Vec<u32> {
+    let mut rows = order::all_rows(points.rows());
+    if rows.len() > plan.pairwise_rows {
+        // Naming the common widths lets the compiler unroll the loops over columns.
+        match points.columns() {
+            0 => (),
+            2 => screen(points, 2, &mut rows),
+            3 => screen(points, 3, &mut rows),
+            4 => screen(points, 4, &mut rows),
+            columns => screen(points, columns, &mut rows),
+        }
     }
+    rows
 }
 
 #[inline(always)]
-fn screen(points: MatrixRef, columns: usize) -> Vec<u32> {
+fn screen(points: MatrixRef, columns: usize, kept: &mut Vec<u32>) {
     let rows = points.values().chunks_exact(columns);
     // Any row would give the right answer; the one with the least scaled sum tends to dominate the most.
     let weights: Vec<f64> = (0..columns).map(|column| weight(points, column)).collect();
@@ -30,14 +34,12 @@ fn screen(points: MatrixRef, columns: usize) -> Vec<u32> {
             (strong, least) = (row, sum);
         }
     }
-    let mut kept = vec![0; points.rows()];
     let mut count = 0;
     for (index, row) in rows.enumerate() {
         kept[count] = index as u32;
         count += usize::from(!dominates(&strong[..columns], row));
     }
     kept.truncate(count);
-    kept
 }
 
 /// One over the range of a sample of the column, or 0 if that has none.

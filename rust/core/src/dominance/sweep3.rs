@@ -11,7 +11,16 @@ pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec
         rows.iter().map(|&row| points.row(row as usize)).map(|row| Step { y: row[1], z: row[2] }).collect();
     let mut staircases: Vec<Staircase> = Vec::new();
     let place = |&step: &Step| {
-        let rank = staircases.partition_point(|staircase| staircase.covers(step));
+        // Not `partition_point`: with branches, the processor starts the next probe before this one ends.
+        let (mut rank, mut end) = (0, staircases.len());
+        while rank < end {
+            let middle = rank.midpoint(end);
+            if staircases[middle].covers(step) {
+                rank = middle + 1;
+            } else {
+                end = middle;
+            }
+        }
         if rank < staircases.len() {
             staircases[rank].insert(step, plan.flight_steps);
         } else if rank == 0 || fronts == Fronts::All {

@@ -47,7 +47,7 @@ fn plans() -> impl Iterator<Item = Plan> {
     })
 }
 
-/// Ties, signed zeros, and neighbours that differ only in the bits where the sort keeps row numbers.
+/// Ties, signed zeros, and neighbours that differ only in their last bits.
 fn finite_value() -> impl Strategy<Value = f64> {
     prop_oneof![
         -1e3..1e3,
