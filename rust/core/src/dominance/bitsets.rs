@@ -3,21 +3,22 @@
 //! The rows that dominate a row are those that come before it in every column. For one block of rows, the
 //! members that come before a given place in a column are one of 513 sets, which are tabulated. So a row is
 //! compared with the whole block by one look-up and one vector AND per column. Only one block's tables
-//! exist at a time, which keeps memory linear.
+//! exist at a time, which keeps memory linear, and rows that lie below all of a block in some column skip it.
 
+use super::places::Places;
 use super::sets::{Column, Set};
-use super::{Fronts, Plan, order};
+use super::{Fronts, Plan};
 use crate::matrix::MatrixRef;
 use crate::threads;
 
 /// The rows whose look-ups are made together, so that their cache misses overlap.
 const BATCH_ROWS: usize = 16;
 
-/// The ranks of distinct, sorted `rows`, in O(m n² / 512) time.
+/// The ranks of distinct, sorted `rows`, in O(m n² / 512) time at worst.
 pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec<u32> {
     let places = Places::new(points, rows, plan);
     let mut ranks = vec![0; rows.len()];
-    let mut pending: Vec<Row> = (0..rows.len() as u32).map(|index| Row { index, rank: 0 }).collect();
+    let mut pending: Vec<Row> = (0..rows.len() as u32).map(|number| Row { number, rank: 0 }).collect();
     let mut block = Block::new(&places, plan.block_rows.min(rows.len()));
     let mut start = 0;
     while start < pending.len() {
@@ -27,7 +28,7 @@ pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec
             #[inline(always)]
             || block.fill(members),
         );
-        members.iter().for_each(|row| ranks[row.index as usize] = row.rank);
+        members.iter().for_each(|row| ranks[places.indices[row.number as usize] as usize] = row.rank);
 
         let threaded = plan.is_threaded(later.len() * places.columns);
         threads::for_each_chunk(threaded, later, plan.task_values.div_ceil(places.columns), |_, chunk| {
@@ -42,7 +43,7 @@ pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec
             Fronts::First => {
                 pending.drain(..end);
                 pending.retain(|row| {
-                    ranks[row.index as usize] = row.rank;
+                    ranks[places.indices[row.number as usize] as usize] = row.rank;
                     row.rank == 0
                 });
             }
@@ -51,47 +52,19 @@ pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec
     ranks
 }
 
-/// A row by its index in lexicographic order, with the rank that the blocks so far give it.
+/// A row by its number in [`Places`], with the rank that the blocks so far give it.
 #[derive(Clone, Copy)]
 struct Row {
-    index: u32,
+    number: u32,
     rank: u32,
-}
-
-/// Each row's place in the order of each column but the first. Ties go to the earlier row, which is the
-/// only one of the two that could dominate the other.
-struct Places {
-    places: Vec<u32>,
-    rows: usize,
-    columns: usize,
-}
-
-impl Places {
-    fn new(points: MatrixRef, rows: &[u32], plan: &Plan) -> Self {
-        let columns = points.columns() - 1;
-        let orders = threads::map(plan.is_threaded(rows.len() * columns), columns, |column| {
-            let values: Vec<f64> = rows.iter().map(|&row| points.row(row as usize)[column + 1]).collect();
-            order::by_column(MatrixRef::new(&values, values.len(), 1), 0, plan)
-        });
-        let mut places = vec![0; rows.len() * columns];
-        for (column, order) in orders.into_iter().enumerate() {
-            for (place, index) in order.into_iter().enumerate() {
-                places[index as usize * columns + column] = place as u32;
-            }
-        }
-        Self { places, rows: rows.len(), columns }
-    }
-
-    #[inline(always)]
-    fn of(&self, row: Row) -> &[u32] {
-        &self.places[row.index as usize * self.columns..][..self.columns]
-    }
 }
 
 /// Consecutive rows whose ranks are final, tabulated for comparison with later rows.
 struct Block<'a> {
     places: &'a Places,
     columns: Vec<Column>,
+    /// The members' lowest place in each column.
+    floor: Vec<u32>,
     /// The members of each rank.
     fronts: Vec<Set>,
     /// The entries of `fronts` to clear for the next block.
@@ -100,21 +73,28 @@ struct Block<'a> {
 
 impl<'a> Block<'a> {
     fn new(places: &'a Places, capacity: usize) -> Self {
-        let columns = (0..places.columns).map(|_| Column::new(capacity, places.rows)).collect();
-        Self { places, columns, fronts: Vec::new(), used_ranks: Vec::with_capacity(capacity) }
+        let columns = (0..places.columns).map(|_| Column::new(capacity, places.indices.len())).collect();
+        Self {
+            places,
+            columns,
+            floor: Vec::new(),
+            fronts: Vec::new(),
+            used_ranks: Vec::with_capacity(capacity),
+        }
     }
 
     /// Makes this the block of `members`, which have met all earlier blocks, and settles their ranks.
     #[inline(always)]
     fn fill(&mut self, members: &mut [Row]) {
         for (index, column) in self.columns.iter_mut().enumerate() {
-            column.fill(members.iter().map(|&row| self.places.of(row)[index]));
+            column.fill(members.iter().map(|&row| self.places.of(row.number)[index]));
         }
+        self.floor = self.places.floor(members.iter().map(|row| row.number));
         self.used_ranks.drain(..).for_each(|rank| self.fronts[rank as usize] = Set::EMPTY);
         // A member joins its front only after its own turn, so each meets just the earlier ones.
         let mut member = 0;
         for batch in members.chunks_mut(BATCH_ROWS) {
-            for (dominators, row) in self.dominators(batch).iter().zip(batch) {
+            for (dominators, row) in self.dominators(batch.iter().copied()).iter().zip(batch) {
                 row.rank = self.raised_rank(*row, dominators);
                 if row.rank as usize >= self.fronts.len() {
                     self.fronts.resize(row.rank as usize + 1, Set::EMPTY);
@@ -129,20 +109,22 @@ impl<'a> Block<'a> {
     /// Takes this block into account in the ranks of later rows.
     #[inline(always)]
     fn raise(&self, rows: &mut [Row]) {
-        for batch in rows.chunks_mut(BATCH_ROWS) {
-            for (dominators, row) in self.dominators(batch).iter().zip(batch) {
+        for batch in self.places.above(&self.floor, rows, |row| row.number).chunks(BATCH_ROWS) {
+            let sets = self.dominators(batch.iter().map(|&position| rows[position as usize]));
+            for (dominators, &position) in sets.iter().zip(batch) {
+                let row = &mut rows[position as usize];
                 row.rank = self.raised_rank(*row, dominators);
             }
         }
     }
 
-    /// For each row, the members that come before it in every column but the first.
+    /// For each row, the members whose places are all lower.
     #[inline(always)]
-    fn dominators(&self, batch: &[Row]) -> [Set; BATCH_ROWS] {
+    fn dominators(&self, batch: impl Iterator<Item = Row>) -> [Set; BATCH_ROWS] {
         let mut sets = [Set::EMPTY; BATCH_ROWS];
-        for (set, &row) in sets.iter_mut().zip(batch) {
+        for (set, row) in sets.iter_mut().zip(batch) {
             let mut common = Set::FULL;
-            for (column, &place) in self.columns.iter().zip(self.places.of(row)) {
+            for (column, &place) in self.columns.iter().zip(self.places.of(row.number)) {
                 common.intersect(column.before(place));
             }
             *set = common;

@@ -1,12 +1,13 @@
 //! Pareto dominance between rows of minimised objectives. No input may hold a NaN.
 //!
-//! Every method works on the distinct rows in lexicographic order. There a row can be dominated only by
+//! Every method starts from the distinct rows in lexicographic order. There a row can be dominated only by
 //! an earlier one, and is so exactly when that one is nowhere worse after the first column.
 
 mod bitsets;
 mod crowding;
 mod order;
 mod pairwise;
+mod places;
 mod plan;
 mod radix;
 mod screen;

@@ -55,6 +55,8 @@ pub struct Plan {
     pub(super) sweep3_rows: usize,
     /// The rows in a block of bitsets.
     pub(super) block_rows: usize,
+    /// From this many rows on, blocks are made of rows that lie near each other.
+    pub(super) grouped_rows: usize,
     /// The most steps in one flight of a staircase.
     pub(super) flight_steps: usize,
     /// The fewest values that are worth handing to another thread.
@@ -70,6 +72,7 @@ impl Default for Plan {
             pairwise_rows: 48,
             sweep3_rows: 2048,
             block_rows: sets::BLOCK_ROWS,
+            grouped_rows: 20_000,
             flight_steps: 128,
             task_values: 8192,
         }
@@ -84,6 +87,7 @@ impl Plan {
             pairwise_rows: 0,
             sweep3_rows: 0,
             block_rows: 5,
+            grouped_rows: 25,
             flight_steps: 2,
             task_values: 12,
             ..Self::default()
