@@ -3,16 +3,16 @@
 import argparse
 import itertools
 import statistics
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import moocore
 import numpy as np
-from numpy.typing import NDArray
-
 from moors import _core
 from moors._dominance import is_nondominated, minimized_matrix, pareto_rank
+from numpy.typing import NDArray
 
 from .timing import duration, side_by_side, timed
 
@@ -95,6 +95,4 @@ def main(arguments: Sequence[str] = ()) -> None:
 
 
 if __name__ == "__main__":
-    import sys
-
     main(sys.argv[1:])

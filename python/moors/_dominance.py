@@ -73,10 +73,7 @@ def minimized_matrix(
 
 def _real_matrix(points: ArrayLike, name: str) -> NDArray[Any]:
     """`points` as a matrix of real numbers, in a dtype that holds them exactly."""
-    if isinstance(points, list | tuple) or np.ma.is_masked(points):
-        for row, values in enumerate(np.atleast_1d(points) if isinstance(points, np.ndarray) else points):
-            if type(values) is not list and np.ma.is_masked(values):
-                raise ValueError(f"{name} has a masked value in row {row}; drop that row or fill it")
+    _refuse_masked(points, name)
     expected = f"{name} must have a row per point and a column per objective"
     try:
         array = np.asarray(points)
@@ -102,9 +99,23 @@ def _real_matrix(points: ArrayLike, name: str) -> NDArray[Any]:
         # NumPy has rounded any large integers that a list or a table held beside floats.
         large = np.abs(array[np.isfinite(array)], dtype=np.longdouble) >= _EXACT_INTEGERS
         if large.any():
-            as_objects = getattr(points, "astype", lambda _: points)(object)
-            return np.asarray(as_objects, dtype=object)
+            table = points.astype(object) if hasattr(points, "astype") else points
+            return np.asarray(table, dtype=object)
     return array
+
+
+def _refuse_masked(points: Any, name: str) -> None:
+    """NumPy would drop a mask without a word, and use the values under it."""
+    if isinstance(points, list | tuple):
+        rows = [
+            row for row, values in enumerate(points) if type(values) is not list and np.ma.is_masked(values)
+        ]
+    elif isinstance(points, np.ma.MaskedArray):
+        rows = np.nonzero(np.atleast_1d(np.ma.getmaskarray(points)))[0].tolist()
+    else:
+        return
+    if rows:
+        raise ValueError(f"{name} has a masked value in row {rows[0]}; drop that row or fill it")
 
 
 def _is_real(value: object) -> bool:
