@@ -55,8 +55,8 @@ def minimized_matrix(
     different values equal, it then gets their places in that order instead.
     """
     if type(points) is np.ndarray and points.dtype is _FLOAT64 and points.ndim == 2 and points.size:
-        array = points
-        matrix = points if points.flags.carray else points.copy()
+        array, flags = points, points.flags
+        matrix = points if flags.c_contiguous and flags.aligned else points.copy()
     else:
         array = _real_matrix(points, name)
         matrix = _rounded(array, name)

@@ -12,8 +12,8 @@ pub mod population;
 pub mod random;
 pub mod run;
 pub mod space;
+pub mod threads;
 pub mod variation;
 
 #[cfg(test)]
 mod testing;
-pub mod threads;
