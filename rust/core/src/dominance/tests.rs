@@ -69,7 +69,7 @@ fn matrices<S: Strategy<Value = f64>>(value: fn() -> S) -> impl Strategy<Value =
 
 /// Three objectives with the last two nearly opposed, so that staircases grow long and lose whole flights.
 fn long_staircases() -> impl Strategy<Value = Matrix> {
-    let row = (0..99, 0..60, prop_oneof![9 => 0..2, 1 => 0..20]);
+    let row = (0..99, 0..60i32, prop_oneof![9 => 0..2i32, 1 => 0..20]);
     let row = row.prop_map(|(x, y, drop)| [x, y, -y - drop].map(f64::from));
     vec(row, 0..150).prop_map(|rows| Matrix::from_rows(3, rows))
 }
