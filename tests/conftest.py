@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import settings
+
 from support import ALGORITHMS, name_of
 
 # Seeded and untimed, so that a property test gives the same verdict on every machine.

@@ -1,7 +1,8 @@
 """Problems and checks that several test files use."""
 
-import moors
 import numpy as np
+
+import moors
 from moors._algorithms.base import Algorithm
 
 # Every exported algorithm with its default settings, so that a new one is tested without being listed.

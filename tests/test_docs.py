@@ -6,9 +6,10 @@ import pkgutil
 import re
 from pathlib import Path
 
-import moors
 import numpy as np
 import pytest
+
+import moors
 
 ROOT = Path(__file__).parent.parent
 MODULES = ["moors", *(module.name for module in pkgutil.walk_packages(moors.__path__, "moors."))]

@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
 from moors import _core
 from moors._dominance import is_nondominated, minimized_matrix, pareto_rank
-from numpy.testing import assert_array_equal
 from reference import dominance as naive
 
 PLANS = {

@@ -3,10 +3,11 @@
 import itertools
 import math
 
-import moors
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+
+import moors
 from moors import _core
 from reference.epsilon_archive import archive_of
 from support import line_problem

@@ -2,11 +2,12 @@
 
 import math
 
-import moors
 import numpy as np
 import pytest
-from moors import problems
 from pymoo.problems import get_problem
+
+import moors
+from moors import problems
 
 
 def objectives(problem, *values):

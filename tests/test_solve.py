@@ -9,10 +9,11 @@ import subprocess
 import sys
 import time
 
-import moors
 import numpy as np
 import pytest
 from pymoo.problems import get_problem
+
+import moors
 from support import Counted, assert_same_run, line_problem, parabolas
 
 
@@ -107,17 +108,23 @@ def test_a_real_ctrl_c_returns_the_result():
 
 @pytest.mark.parametrize("settings", [moors.NSGA2(), moors.EvMOGA(offspring=50)], ids=repr)
 def test_without_a_history_the_front_and_its_further_outputs_are_the_same(settings):
+    seen = []
+
     def model(x, y):
-        return {name: value + y * y for name, value in parabolas(x).items()} | {"twice": 2 * x}
+        outputs = {name: value + y * y for name, value in parabolas(x).items()}
+        seen.append(np.column_stack([x, y, outputs["a"], outputs["b"]]))
+        return outputs | {"twice": 2 * x}
 
     problem = line_problem(model, variables={"x": (-4, 6), "y": (-1, 1)}, vectorized=True)
     lean = moors.solve(problem, settings, budget=60_000, seed=1, history=False)
-    full = moors.solve(problem, settings, budget=60_000, seed=1)
     assert lean.history is None
     assert all(design["twice"] == 2 * design["x"] for design in lean.designs)
-    # Repeats cost a lean run some budget, so it is the full run at an earlier point.
-    assert set(map(tuple, lean.X.tolist())) <= set(map(tuple, full.history.X.tolist()))
-    assert len(lean) > 0.9 * len(full)
+    seen = np.unique(np.vstack(seen), axis=0)
+    front = set(map(tuple, seen[moors.is_nondominated(seen[:, 2:]), :2].tolist()))
+    if isinstance(settings, moors.EvMOGA):
+        np.testing.assert_array_equal(lean.X, moors.solve(problem, settings, budget=60_000, seed=1).X)
+    else:
+        assert set(map(tuple, lean.X.tolist())) == front
 
 
 def test_the_bar_is_shown_when_asked_for_and_not_in_a_pipe(capsys, monkeypatch):

@@ -10,9 +10,10 @@ from functools import partial
 
 import moocore
 import numpy as np
+from numpy.typing import NDArray
+
 from moors import _core
 from moors._dominance import is_nondominated, minimized_matrix, pareto_rank
-from numpy.typing import NDArray
 
 from .timing import duration, side_by_side, timed
 

@@ -9,6 +9,7 @@ from . import problems
 from ._algorithms.ev_moga import EvMOGA
 from ._algorithms.nsga import NSGA2
 from ._core import __version__
+from ._dominance import is_nondominated, pareto_rank
 from ._errors import EvaluationError, ProblemError
 from ._problem.constraints import AtLeast, AtMost, Between, EqualTo
 from ._problem.problem import Problem
@@ -32,6 +33,8 @@ __all__ = [
     "Real",
     "Result",
     "__version__",
+    "is_nondominated",
+    "pareto_rank",
     "problems",
     "solve",
 ]

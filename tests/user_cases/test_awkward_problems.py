@@ -3,9 +3,10 @@
 import multiprocessing
 import os
 
-import moors
 import numpy as np
 import pytest
+
+import moors
 from support import Counted, line_problem, parabolas
 
 

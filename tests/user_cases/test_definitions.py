@@ -3,9 +3,10 @@
 import functools
 import math
 
-import moors
 import numpy as np
 import pytest
+
+import moors
 from moors import Choice, Integer, Permutation, Real
 from support import Counted, line_problem, parabolas
 

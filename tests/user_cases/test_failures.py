@@ -2,9 +2,10 @@
 
 import math
 
-import moors
 import numpy as np
 import pytest
+
+import moors
 from support import Counted, line_problem, parabolas
 
 

@@ -2,10 +2,11 @@
 
 import io
 
-import moors
 import numpy as np
 import pandas as pd
 import pytest
+
+import moors
 from support import Counted, assert_same_run, line_problem, parabolas
 
 MATERIALS = ["a", "stainless steel", None, 2.5]

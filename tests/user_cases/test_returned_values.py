@@ -3,10 +3,11 @@
 from decimal import Decimal
 from fractions import Fraction
 
-import moors
 import numpy as np
 import pandas as pd
 import pytest
+
+import moors
 from support import Counted, assert_same_run, line_problem, parabolas
 
 
