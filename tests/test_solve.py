@@ -119,8 +119,8 @@ def test_without_a_history_the_front_and_its_further_outputs_are_the_same(settin
     lean = moors.solve(problem, settings, budget=60_000, seed=1, history=False)
     assert lean.history is None
     assert all(design["twice"] == 2 * design["x"] for design in lean.designs)
-    seen = np.unique(np.vstack(seen), axis=0)
-    front = set(map(tuple, seen[moors.is_nondominated(seen[:, 2:]), :2].tolist()))
+    rows = np.unique(np.vstack(seen), axis=0)
+    front = set(map(tuple, rows[moors.is_nondominated(rows[:, 2:]), :2].tolist()))
     if isinstance(settings, moors.EvMOGA):
         np.testing.assert_array_equal(lean.X, moors.solve(problem, settings, budget=60_000, seed=1).X)
     else:

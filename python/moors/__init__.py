@@ -6,8 +6,9 @@ True
 """
 
 from . import problems
+from ._algorithms.adaptive import Adaptive
 from ._algorithms.ev_moga import EvMOGA
-from ._algorithms.nsga import NSGA2
+from ._algorithms.nsga import NSGA2, NSGA3
 from ._core import __version__
 from ._dominance import is_nondominated, pareto_rank
 from ._errors import EvaluationError, ProblemError
@@ -19,6 +20,8 @@ from ._run.solve import solve
 
 __all__ = [
     "NSGA2",
+    "NSGA3",
+    "Adaptive",
     "AtLeast",
     "AtMost",
     "Between",

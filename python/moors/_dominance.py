@@ -26,9 +26,9 @@ def pareto_rank(F: ArrayLike, *, maximize: Flags = False) -> NDArray[np.int64]:
     `F` has a row per point and a column per objective. Columns are minimised unless `maximize`, which is
     one flag or one per column, says otherwise. Equal rows share a rank. NaN is a `ValueError`.
 
-    >>> pareto_rank([[1, 4], [2, 2], [3, 3], [2, 2]]).tolist()
+    >>> moors.pareto_rank([[1, 4], [2, 2], [3, 3], [2, 2]]).tolist()
     [0, 0, 1, 0]
-    >>> pareto_rank([[1, 4], [2, 2], [3, 3]], maximize=[False, True]).tolist()
+    >>> moors.pareto_rank([[1, 4], [2, 2], [3, 3]], maximize=[False, True]).tolist()
     [0, 1, 1]
     """
     return _core.pareto_rank(minimized_matrix(F, maximize, order_only=True))
@@ -39,7 +39,7 @@ def is_nondominated(F: ArrayLike, *, maximize: Flags = False) -> NDArray[np.bool
 
     `F` and `maximize` are as for `pareto_rank`. Equal rows are all kept.
 
-    >>> is_nondominated([[1, 4], [2, 2], [3, 3], [2, 2]]).tolist()
+    >>> moors.is_nondominated([[1, 4], [2, 2], [3, 3], [2, 2]]).tolist()
     [True, True, False, True]
     """
     return _core.is_nondominated(minimized_matrix(F, maximize, order_only=True))

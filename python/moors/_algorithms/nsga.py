@@ -27,3 +27,15 @@ class NSGA2(_Generational):
     >>> moors.solve(moors.problems.zdt(1), moors.NSGA2(population=50), budget=5000).evaluations
     5000
     """
+
+
+class NSGA3(_Generational):
+    """NSGA-III (Deb and Jain 2014), for cheap functions with three or more objectives.
+
+    Args:
+        population: The number of parents, and of offspring in each generation. The reference directions are
+            the finest even lattice that has no more of them than this.
+
+    >>> moors.solve(moors.problems.dtlz(2, objectives=5), moors.NSGA3(population=210), budget=2100).evaluations
+    2100
+    """

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from .. import _core
+from .._algorithms.adaptive import Adaptive
 from .._algorithms.base import Algorithm
-from .._algorithms.nsga import NSGA2
 from .._checks import brief, whole
 from .._errors import ProblemError
 from .._problem.problem import Problem
@@ -35,12 +35,12 @@ def checked_problem(problem: object) -> Problem:
 def checked_algorithm(algorithm: object) -> Algorithm:
     """The user's algorithm, or the default."""
     if algorithm is None:
-        return NSGA2()
+        return Adaptive()
     if not isinstance(algorithm, Algorithm):
         example = (
             algorithm.__name__
             if isinstance(algorithm, type) and issubclass(algorithm, Algorithm)
-            else "NSGA2"
+            else "Adaptive"
         )
         raise ProblemError(
             f"algorithm must be a settings object such as moors.{example}(), got {brief(algorithm)}"

@@ -91,7 +91,8 @@ def solve(
         with contextlib.closing(Bar(session, budget, progress)) as bar:
             supervisor = Supervisor(session, bar, deadline=started + seconds, skips_errors=skips_errors)
             stop_reason = session.run.drive(
-                lambda ids, X: model.evaluate(ids, X, supervisor), None if callback is None else wants_to_stop
+                lambda ids, X: supervisor.oversee(model.evaluate, ids, X),
+                None if callback is None else wants_to_stop,
             )
         if stop_reason != "callback" and not start.given:
             supervisor.require_a_success(1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from .._errors import EvaluationError
 from .._result.printout import call, counted
@@ -29,6 +29,13 @@ class Supervisor:
         self._session, self._bar = session, bar
         self._causes: dict[int, Exception] = {}
         self._has_succeeded = False
+
+    def oversee(self, evaluate: Callable[[Ids, Floats, Supervisor], None], ids: Ids, X: Floats) -> None:
+        """Has a batch evaluated. While all have failed, it is cut where that would end the run."""
+        failures = self._session.run.failures
+        cut = HOPELESS - failures if failures and not self._has_succeeded else 0
+        for part in (slice(cut), slice(cut, None)) if 0 < cut < len(ids) else (slice(None),):
+            evaluate(ids[part], X[part], self)
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
         self._session.record(ids, outputs, extras)

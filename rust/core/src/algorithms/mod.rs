@@ -1,5 +1,6 @@
 //! The algorithms: ask/tell state machines that know nothing of budgets, clocks, files or names.
 
+pub mod adaptive;
 pub mod ev_moga;
 pub mod nsga;
 
@@ -90,16 +91,20 @@ pub trait Algorithm: Send {
 #[serde(tag = "name")]
 #[allow(missing_docs, reason = "each module describes its own")]
 pub enum Settings {
+    Adaptive(adaptive::Settings),
     EvMOGA(ev_moga::Settings),
     NSGA2(nsga::Settings),
+    NSGA3(nsga::Settings),
 }
 
 impl Settings {
     /// The algorithm at its start.
     pub fn build(&self, task: Task, rng: Rng) -> Result<Box<dyn Algorithm>, Error> {
         Ok(match self {
+            Self::Adaptive(settings) => Box::new(adaptive::Adaptive::new(settings, task, rng)?),
             Self::EvMOGA(settings) => Box::new(ev_moga::EvMoga::new(settings, task, rng)?),
             Self::NSGA2(settings) => Box::new(nsga::nsga2(settings, task, rng)?),
+            Self::NSGA3(settings) => Box::new(nsga::nsga3(settings, task, rng)?),
         })
     }
 }

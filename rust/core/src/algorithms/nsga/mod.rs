@@ -1,12 +1,16 @@
 //! The generational loop of the NSGA family. Its members differ only in how they thin the last front.
 
 mod crowding;
+mod directions;
+mod niching;
+mod normalisation;
 mod survival;
 
 use hashbrown::hash_table::{Entry, HashTable};
 use serde::Deserialize;
 
 pub use self::crowding::Crowding;
+use self::niching::Niching;
 pub use self::survival::{Diversity, Standing, survivors};
 use super::{Algorithm, Task};
 use crate::error::Error;
@@ -28,6 +32,14 @@ pub struct Settings {
 pub fn nsga2(settings: &Settings, task: Task, rng: Rng) -> Result<Nsga<Crowding>, Error> {
     task.require_room(settings.population, &format!("population={}", settings.population))?;
     Ok(Nsga::new(settings, task, rng, Crowding))
+}
+
+/// NSGA-III (Deb and Jain 2014), with the constraint handling of Jain and Deb (2014).
+pub fn nsga3(settings: &Settings, task: Task, rng: Rng) -> Result<impl Algorithm + use<>, Error> {
+    let members = settings.population.max(task.objectives());
+    task.require_room(members, &format!("population={}", settings.population))?;
+    let niching = Niching::new(task.objectives(), settings.population);
+    Ok(Nsga::new(settings, task, rng, niching))
 }
 
 /// An elitist genetic algorithm on non-dominated sorting.

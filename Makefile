@@ -1,0 +1,47 @@
+# Every target sets up what it needs in .venv. The machine needs only Rust and Python.
+PYTHON ?= python3
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
+export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+RUN := $(VIRTUAL_ENV)/bin
+
+.PHONY: demo test bench quality optuna papers release
+
+demo: release .venv/demo.installed
+	mkdir -p build && cd build && $(RUN)/python ../examples/i_beam.py
+
+test: .venv/dev.installed
+	cargo fmt --check
+	$(RUN)/ruff format --check .
+	$(RUN)/ruff check .
+	cargo clippy --workspace --all-targets -- -D warnings
+	cargo test --workspace
+	$(RUN)/maturin develop
+	$(RUN)/mypy
+	$(RUN)/python -m mypy.stubtest moors._core
+	$(RUN)/pytest -n auto
+
+bench: release .venv/bench.installed
+	$(RUN)/python -m benches.speed $(ARGS)
+
+quality: release .venv/bench.installed
+	$(RUN)/python -m benches.quality $(ARGS)
+
+optuna: release .venv/bench.installed .venv/optuna.installed
+	$(RUN)/python -m benches.quality.samplers $(ARGS)
+
+papers: release .venv/demo.installed
+	$(RUN)/python -m benches.papers $(ARGS)
+
+release: .venv/build.installed
+	$(RUN)/maturin develop --release
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+	$(RUN)/python -m pip install --quiet "pip>=25.1"
+
+# One dependency group of pyproject.toml.
+.PRECIOUS: .venv/%.installed
+.venv/%.installed: pyproject.toml | .venv/pyvenv.cfg
+	$(RUN)/python -m pip install --quiet --no-compile --group $*
+	touch $@

@@ -1,0 +1,1 @@
+"""How many evaluations each algorithm needs to reach a front of a given quality."""

@@ -1,0 +1,36 @@
+"""The default solver."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._checks import whole
+from .._problem.schema import Schema
+from .base import MOST_MEMBERS, Algorithm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adaptive(Algorithm):
+    """The default: models of the outputs propose most designs, and evolution takes over where they do not help.
+
+    It needs the fewest evaluations, and has nothing to tune.
+
+    Args:
+        batch_size: The number of designs that are evaluated between two looks at the results. ``None`` starts
+            small and grows with the run, always as a multiple of ``workers``.
+
+    >>> moors.solve(moors.problems.i_beam(), moors.Adaptive(batch_size=4), budget=60).evaluations
+    60
+    """
+
+    batch_size: int | None = None
+
+    _default_budget = 1000
+
+    def __post_init__(self) -> None:
+        if self.batch_size is not None:
+            self._store(batch_size=whole("batch_size", self.batch_size, least=1, most=MOST_MEMBERS))
+
+    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+        return super()._plan(schema, workers) | {"workers": workers}

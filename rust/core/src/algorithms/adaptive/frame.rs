@@ -1,0 +1,72 @@
+//! The scaling of the objectives, under which the front spans 0 to 1.
+
+use super::tune;
+use crate::dominance::is_nondominated;
+use crate::matrix::{Matrix, marked};
+
+/// The best value and the range of each objective.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    ideal: Vec<f64>,
+    /// Positive and finite.
+    pub range: Vec<f64>,
+}
+
+impl Frame {
+    /// The frame of `front`, among the objectives of `all` the designs that did not fail.
+    pub fn new(front: &Matrix, all: &Matrix) -> Self {
+        if front.rows() == 0 {
+            let range = (0..all.columns()).map(|column| usable(spread(all, column, 0.0, 0.9))).collect();
+            return Self { ideal: all.view().extent().0, range };
+        }
+        let (ideal, nadir) = sensible(front).view().extent();
+        // A front of a few designs says little about the range that the real one has.
+        let doubt = 1.0 / (front.rows() * front.rows()) as f64;
+        let range = |column: usize| {
+            let (own, others) = (nadir[column] - ideal[column], spread(all, column, 0.0, 0.5));
+            let floor = if own > 0.0 { (doubt * others).min(10.0 * own) } else { others };
+            usable(if own.max(floor) > 0.0 { own.max(floor) } else { spread(all, column, 0.0, 1.0) })
+        };
+        Self { range: (0..front.columns()).map(range).collect(), ideal }
+    }
+
+    /// One objective's value in this frame.
+    #[inline]
+    pub fn scale(&self, objective: usize, value: f64) -> f64 {
+        ((value - self.ideal[objective]) / self.range[objective]).clamp(-1e9, 1e9)
+    }
+
+    /// A design's objectives in this frame.
+    pub fn scaled(&self, objectives: &[f64]) -> Vec<f64> {
+        objectives.iter().enumerate().map(|(objective, &value)| self.scale(objective, value)).collect()
+    }
+}
+
+fn usable(range: f64) -> f64 {
+    if range > 0.0 { range.min(f64::MAX) } else { 1.0 }
+}
+
+/// The distance between two quantiles of a column.
+fn spread(values: &Matrix, column: usize, low: f64, high: f64) -> f64 {
+    let mut values: Vec<f64> = values.iter().map(|row| row[column]).collect();
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    let mut at = |place: f64| *values.select_nth_unstable_by(place as usize, f64::total_cmp).1;
+    at((high * last as f64).round()) - at((low * last as f64).round())
+}
+
+/// The front without the members that win one objective by a hair and lose much in another.
+fn sensible(front: &Matrix) -> Matrix {
+    let hair = tune("hair", 1e-3);
+    let (ideal, _) = front.view().extent();
+    // Quantiles, since the members to be found would spoil the extent.
+    let units: Vec<f64> =
+        (0..front.columns()).map(|column| usable(spread(front, column, 0.0, 0.7))).collect();
+    let mut tilted = Matrix::new(front.columns());
+    for member in front.iter() {
+        let scaled = |column: usize| ((member[column] - ideal[column]) / units[column]).min(1e100);
+        let sum: f64 = (0..member.len()).map(scaled).sum();
+        let row = tilted.push_filled(hair * sum);
+        row.iter_mut().enumerate().for_each(|(column, slot)| *slot += scaled(column));
+    }
+    front.select(&marked(&is_nondominated(tilted.view())))
+}

@@ -1,0 +1,120 @@
+//! The correlation between one point and all the points of a model, vectorised over the latter.
+//!
+//! It is the Matérn 5/2 function, averaged over scales that follow a gamma distribution of shape 2. That
+//! is as smooth and as positive definite as the original, and needs no exponential: with `u = 1 / (1 + r)`
+//! and `v = 1 - u` it is `u² (1 + 2v + 2v²)`, and its derivative by `r²` is `-u⁴ (1 + 4v)`.
+
+use std::array::from_fn;
+
+use pulp::Arch;
+
+use crate::matrix::Matrix;
+
+pub const LANES: usize = 8;
+pub type Lanes = [f64; LANES];
+
+/// A value per point, padded with zeros to whole blocks.
+pub fn blocks(values: &[f64]) -> Vec<Lanes> {
+    let mut blocks = vec![[0.0; LANES]; values.len().div_ceil(LANES)];
+    blocks.as_flattened_mut()[..values.len()].copy_from_slice(values);
+    blocks
+}
+
+/// The points of a model, in coordinates where a distance of 1 is one length scale.
+pub struct Centres {
+    /// A block of points after another, and within a block by coordinate.
+    coordinates: Vec<Lanes>,
+    dimensions: usize,
+    /// For each of the last coordinates, which are labels, the squared distance between two that differ.
+    label_gaps: Vec<f64>,
+    arch: Arch,
+}
+
+impl Centres {
+    pub fn new(points: &Matrix, label_gaps: Vec<f64>) -> Self {
+        let dimensions = points.columns();
+        let mut coordinates = vec![[0.0; LANES]; points.rows().div_ceil(LANES) * dimensions];
+        for (index, point) in points.iter().enumerate() {
+            let block = &mut coordinates[index / LANES * dimensions..];
+            block.iter_mut().zip(point).for_each(|(lanes, &value)| lanes[index % LANES] = value);
+        }
+        Self { coordinates, dimensions, label_gaps, arch: Arch::new() }
+    }
+
+    /// `1 / (1 + r)` for each point of a block.
+    #[inline(always)]
+    fn nearness(&self, block: &[Lanes], point: &[f64]) -> Lanes {
+        let ordered = self.dimensions - self.label_gaps.len();
+        let mut squares = [0.0; LANES];
+        for (lanes, own) in block[..ordered].iter().zip(point) {
+            squares = from_fn(|lane| squares[lane] + (own - lanes[lane]) * (own - lanes[lane]));
+        }
+        for ((lanes, own), gap) in block[ordered..].iter().zip(&point[ordered..]).zip(&self.label_gaps) {
+            squares = from_fn(|lane| squares[lane] + if lanes[lane] == *own { 0.0 } else { *gap });
+        }
+        from_fn(|lane| 1.0 / (1.0 + squares[lane].sqrt()))
+    }
+
+    /// Writes the correlations with the points of the blocks from `first_block` on.
+    pub fn correlations(&self, point: &[f64], first_block: usize, correlations: &mut [Lanes]) {
+        let blocks = self.coordinates.chunks_exact(self.dimensions).zip(correlations).skip(first_block);
+        self.arch.dispatch(
+            #[inline(always)]
+            || {
+                for (block, slot) in blocks {
+                    let nearness = self.nearness(block, point);
+                    *slot = from_fn(|lane| correlation(nearness[lane]));
+                }
+            },
+        );
+    }
+
+    /// The weighted sum of the correlations.
+    pub fn sum(&self, point: &[f64], weights: &[Lanes]) -> f64 {
+        self.arch.dispatch(
+            #[inline(always)]
+            || {
+                let mut sums = [0.0; LANES];
+                for (block, weights) in self.coordinates.chunks_exact(self.dimensions).zip(weights) {
+                    let nearness = self.nearness(block, point);
+                    sums = from_fn(|lane| sums[lane] + weights[lane] * correlation(nearness[lane]));
+                }
+                sums.iter().sum()
+            },
+        )
+    }
+
+    /// The derivatives of [`Self::sum`]: by each ordered coordinate, and by the logarithm of each label's gap.
+    pub fn slopes(&self, point: &[f64], weights: &[Lanes]) -> Vec<f64> {
+        let ordered = self.dimensions - self.label_gaps.len();
+        let mut sums = vec![[0.0; LANES]; self.dimensions];
+        self.arch.dispatch(
+            #[inline(always)]
+            || {
+                for (block, weights) in self.coordinates.chunks_exact(self.dimensions).zip(weights) {
+                    let nearness = self.nearness(block, point);
+                    let pull: Lanes = from_fn(|lane| weights[lane] * derivative(nearness[lane]));
+                    for ((sum, lanes), own) in sums[..ordered].iter_mut().zip(block).zip(point) {
+                        *sum = from_fn(|lane| sum[lane] + pull[lane] * (own - lanes[lane]));
+                    }
+                    for ((sum, lanes), own) in sums.iter_mut().zip(block).zip(point).skip(ordered) {
+                        *sum = from_fn(|lane| sum[lane] + if lanes[lane] == *own { 0.0 } else { pull[lane] });
+                    }
+                }
+            },
+        );
+        let factors = std::iter::repeat_n(2.0, ordered).chain(self.label_gaps.iter().copied());
+        sums.iter().zip(factors).map(|(sum, factor)| factor * sum.iter().sum::<f64>()).collect()
+    }
+}
+
+#[inline(always)]
+fn correlation(u: f64) -> f64 {
+    let v = 1.0 - u;
+    u * u * (1.0 + 2.0 * v * (1.0 + v))
+}
+
+#[inline(always)]
+fn derivative(u: f64) -> f64 {
+    (u * u) * (u * u) * (4.0 * u - 5.0)
+}

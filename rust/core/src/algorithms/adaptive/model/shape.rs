@@ -1,0 +1,134 @@
+//! What a model learns of an output and keeps from batch to batch: how much each variable matters, on which
+//! scale it acts, and how noisy the output is.
+//!
+//! The likelihood is climbed by Rprop (Riedmiller and Braun 1993), a step or two for each batch. That costs
+//! a small part of a full optimisation and keeps up, because a batch changes the data only a little.
+
+use super::super::tune;
+use super::encoding::Encoding;
+use super::warp::{Bend, Warp};
+
+const LOG_RELEVANCE: (f64, f64) = (-10.0, 4.0);
+const BEND: (f64, f64) = (-6.0, 14.0);
+const LOG_NOISE: (f64, f64) = (-26.0, 0.0);
+
+/// One number that is being learnt.
+#[derive(Clone, Copy, Debug)]
+struct Climber {
+    value: f64,
+    /// The last move, or 0 just after a turn.
+    heading: f64,
+    stride: f64,
+}
+
+impl Climber {
+    fn new(value: f64, stride: f64) -> Self {
+        Self { value, heading: 0.0, stride }
+    }
+
+    fn climb(&mut self, slope: f64, (low, high): (f64, f64), longest: f64) {
+        let agreement = slope * self.heading;
+        let factor = if agreement > 0.0 {
+            1.3
+        } else if agreement < 0.0 {
+            0.5
+        } else {
+            1.0
+        };
+        self.stride = (self.stride * factor).clamp(tune("minstride", 0.02) * longest, longest);
+        let direction = if slope > 0.0 { 1.0 } else { -1.0 };
+        self.value = (self.value + direction * self.stride).clamp(low, high);
+        self.heading = if agreement < 0.0 { 0.0 } else { direction };
+    }
+}
+
+/// The derivatives of the log-likelihood by the parts of a [`Shape`].
+pub struct Slopes {
+    pub log_relevances: Vec<f64>,
+    pub bends: Vec<f64>,
+    pub log_noise: f64,
+}
+
+/// The hyperparameters of one output's model.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// For each feature, minus the logarithm of its length scale.
+    log_relevances: Vec<Climber>,
+    /// For each number, the amount of its [`Bend`], and the amount that is expected.
+    bends: Vec<(Climber, f64)>,
+    /// The variance of the noise, relative to that of the signal.
+    log_noise: Climber,
+    pub warp: Option<Warp>,
+}
+
+impl Shape {
+    /// A first guess: that the variables act on their own scales, or on logarithmic ones where they can.
+    pub fn guess(encoding: &Encoding, logarithmic: bool) -> Self {
+        let bend = |axis: &crate::space::Axis| match axis.low {
+            _ if !logarithmic || axis.log || axis.low < 0.0 => 0.0,
+            0.0 => 3.0,
+            low => (axis.high / low).ln().min(BEND.1),
+        };
+        Self {
+            log_relevances: vec![Climber::new(usual_log_relevance(encoding.len()), 0.3); encoding.len()],
+            bends: encoding
+                .numbers
+                .iter()
+                .map(bend)
+                .map(|amount| (Climber::new(amount, 0.1), amount))
+                .collect(),
+            log_noise: Climber::new(-14.0, 1.0),
+            warp: None,
+        }
+    }
+
+    pub fn relevances(&self) -> impl Iterator<Item = f64> {
+        self.log_relevances.iter().map(|climber| climber.value.exp())
+    }
+
+    pub fn bends(&self) -> Vec<Bend> {
+        self.bends.iter().map(|(climber, _)| Bend::new(climber.value)).collect()
+    }
+
+    pub fn noise(&self) -> f64 {
+        self.log_noise.value.exp()
+    }
+
+    /// Raises the noise, after a factorisation has failed for rounding.
+    pub fn blur(&mut self) {
+        self.log_noise.value += 4.0;
+    }
+
+    fn mean_log_relevance(&self) -> f64 {
+        self.log_relevances.iter().map(|climber| climber.value).sum::<f64>()
+            / self.log_relevances.len() as f64
+    }
+
+    /// With few designs the likelihood alone overfits. The prior holds the relevances near each other, and
+    /// the bends near what was expected.
+    pub fn log_prior(&self) -> f64 {
+        let mean = self.mean_log_relevance();
+        let relevances: f64 = self.log_relevances.iter().map(|climber| (climber.value - mean).powi(2)).sum();
+        let bends: f64 =
+            self.bends.iter().map(|(climber, expected)| (climber.value - expected).powi(2)).sum();
+        -0.5 * (tune("prel", 0.4) * relevances + tune("pbend", 1.0) * bends)
+    }
+
+    /// One step up the likelihood times the prior.
+    pub fn climb(&mut self, slopes: &Slopes) {
+        let mean = self.mean_log_relevance();
+        let (prel, pbend) = (tune("prel", 0.4), tune("pbend", 1.0));
+        for (climber, slope) in self.log_relevances.iter_mut().zip(&slopes.log_relevances) {
+            climber.climb(slope - prel * (climber.value - mean), LOG_RELEVANCE, 0.7);
+        }
+        for ((climber, expected), slope) in self.bends.iter_mut().zip(&slopes.bends) {
+            climber.climb(slope - pbend * (climber.value - *expected), BEND, 0.5);
+        }
+        // Most simulations are free of noise, so it must earn its place.
+        self.log_noise.climb(slopes.log_noise - tune("pnoise", 0.1), LOG_NOISE, 2.0);
+    }
+}
+
+fn usual_log_relevance(features: usize) -> f64 {
+    (tune("rel0", 0.5) / (features as f64).sqrt()).ln()
+}

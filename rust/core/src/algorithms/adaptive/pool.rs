@@ -1,0 +1,190 @@
+//! The evaluated designs that the search remembers. Their number is bounded, and so is the time per batch.
+
+use std::sync::Arc;
+
+use hashbrown::HashTable;
+
+use super::frame::Frame;
+use super::gain::{Directions, Envelope};
+use super::model::Encoding;
+use crate::algorithms::Task;
+use crate::dominance::is_nondominated;
+use crate::matrix::{Matrix, keep, marked};
+use crate::population::{Id, Population};
+use crate::random::Rng;
+
+/// Beyond this many members, the pool is thinned to the elite, the newest and a sample of the rest.
+pub const MOST_MEMBERS: usize = 2000;
+const KEPT_ELITE: usize = 900;
+const KEPT_NEWEST: usize = 400;
+const KEPT_OTHERS: usize = 200;
+/// The usual reference point, in ranges of the front from its ideal point.
+pub const REFERENCE: f64 = 1.15;
+/// How many of the least violating members stand in for the elite until one is feasible.
+const STAND_INS: usize = 5;
+
+/// Evaluated designs, oldest first, and what follows from them.
+pub struct Pool {
+    pub members: Population,
+    /// The members as the models see them.
+    pub features: Matrix,
+    /// The feasible members that no other dominates.
+    pub front: Vec<usize>,
+    pub frame: Frame,
+    /// Of the front, against [`REFERENCE`].
+    pub envelope: Envelope,
+    /// The members to breed from, each listed the more often the more room it has around it.
+    elite: Vec<usize>,
+    /// The best member in each objective.
+    pub ends: Vec<usize>,
+    pub directions: Arc<Directions>,
+    present: HashTable<Id>,
+}
+
+fn hash(id: &Id) -> u64 {
+    id.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+impl Pool {
+    pub fn new(task: &Task, encoding: &Encoding, rng: &mut Rng) -> Self {
+        let (members, directions) = (task.population(), Arc::new(Directions::new(task.objectives(), rng)));
+        Self {
+            features: Matrix::new(encoding.len()),
+            front: Vec::new(),
+            frame: Frame::new(&members.f, &members.f),
+            envelope: Envelope::new(&directions, REFERENCE),
+            elite: Vec::new(),
+            ends: Vec::new(),
+            directions,
+            present: HashTable::new(),
+            members,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    /// Whether there is anything to breed from, which there is once a design has not failed.
+    pub fn has_elite(&self) -> bool {
+        !self.elite.is_empty()
+    }
+
+    /// A random member of the elite, and now and then an end of the front.
+    pub fn draw_elite(&self, rng: &mut Rng) -> usize {
+        let members = if !self.ends.is_empty() && rng.chance(0.1) { &self.ends } else { &self.elite };
+        members[rng.below(members.len())]
+    }
+
+    /// Of some random members of the elite, the nearest other one to `member` in the objectives.
+    pub fn draw_neighbour(&self, member: usize, rng: &mut Rng) -> usize {
+        let own = self.members.f.row(member);
+        let distance = |other: usize| -> f64 {
+            let gaps = own.iter().zip(self.members.f.row(other)).zip(&self.frame.range);
+            if other == member {
+                f64::INFINITY
+            } else {
+                gaps.map(|((a, b), range)| ((a - b) / range).abs()).sum()
+            }
+        };
+        let draws = rng.log_uniform(1.0, 2.0 + self.front.len().min(60) as f64) as usize;
+        let drawn = (0..draws).map(|_| self.draw_elite(rng)).map(|other| (distance(other), other));
+        drawn.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(member, |(_, other)| other)
+    }
+
+    /// The distinct members of the elite, the ends first and the others in random order.
+    pub fn shuffled_elite(&self, rng: &mut Rng) -> Vec<usize> {
+        let mut drawn = self.elite.clone();
+        rng.shuffle(&mut drawn);
+        let mut seen = vec![false; self.len()];
+        self.ends
+            .iter()
+            .copied()
+            .chain(drawn)
+            .filter(|&member| !std::mem::replace(&mut seen[member], true))
+            .collect()
+    }
+
+    /// The envelope of the listed members.
+    pub fn envelope_of(&self, members: &[usize], reference: f64) -> Envelope {
+        let mut envelope = Envelope::new(&self.directions, reference);
+        members
+            .iter()
+            .for_each(|&member| envelope.add(&self.frame.scaled(self.members.f.row(member)), member));
+        envelope
+    }
+
+    /// Takes in the designs that are new, and returns what each of them gained.
+    pub fn add(&mut self, designs: &Population, encoding: &Encoding, rng: &mut Rng) -> Vec<f64> {
+        let (old_front, old_len) = (self.front.clone(), self.len());
+        let least_violation = self.members.violation.iter().copied().fold(f64::INFINITY, f64::min);
+        let mut is_new = vec![false; designs.len()];
+        for (row, id) in designs.ids.iter().enumerate() {
+            if self.present.find(hash(id), |other| other == id).is_none() {
+                self.present.insert_unique(hash(id), *id, hash);
+                self.members.push(designs, row);
+                encoding.encode(designs.x.row(row), self.features.push_filled(0.0));
+                is_new[row] = true;
+            }
+        }
+        self.front.extend((old_len..self.len()).filter(|&member| self.members.is_feasible(member)));
+        let undominated = marked(&is_nondominated(self.members.f.select(&self.front).view()));
+        keep(&mut self.front, &undominated);
+        let sound: Vec<usize> = (0..self.len()).filter(|&member| !self.members.has_failed(member)).collect();
+        self.frame = Frame::new(&self.members.f.select(&self.front), &self.members.f.select(&sound));
+
+        // New directions now and then, so that the front does not fit itself to one set.
+        if self.front.len() > 50 && rng.chance(0.25) {
+            self.directions = Arc::new(Directions::new(designs.f.columns(), rng));
+        }
+        self.envelope = self.envelope_of(&old_front, REFERENCE);
+        let gain = |row: usize| match designs.violation[row] {
+            _ if !is_new[row] || designs.has_failed(row) => 0.0,
+            0.0 => self.envelope.gain(&self.frame.scaled(designs.f.row(row))),
+            violation => (1.0 - violation / least_violation).max(0.0),
+        };
+        let gains = (0..designs.len()).map(gain).collect();
+        for &member in self.front.iter().filter(|&&member| member >= old_len) {
+            self.envelope.add(&self.frame.scaled(self.members.f.row(member)), member);
+        }
+        self.choose_elite(sound);
+        if self.len() > MOST_MEMBERS {
+            self.thin(rng);
+        }
+        gains
+    }
+
+    fn choose_elite(&mut self, mut sound: Vec<usize>) {
+        let members = &self.members;
+        let best_in = |objective: usize| {
+            let value = |member: &usize| members.f.row(*member)[objective];
+            self.front.iter().copied().min_by(|a, b| value(a).total_cmp(&value(b)))
+        };
+        self.ends = (0..members.f.columns()).filter_map(best_in).collect();
+        self.elite = self.envelope.owners();
+        if self.elite.is_empty() {
+            // Of equal violations the newest come first, so that the search drifts across a plateau.
+            sound.sort_by(|a, b| members.violation[*a].total_cmp(&members.violation[*b]).then(b.cmp(a)));
+            sound.truncate(STAND_INS);
+            self.elite = sound;
+        }
+    }
+
+    fn thin(&mut self, rng: &mut Rng) {
+        let mut kept = self.shuffled_elite(rng);
+        kept.truncate(KEPT_ELITE);
+        kept.extend(self.len() - KEPT_NEWEST..self.len());
+        kept.extend((0..KEPT_OTHERS).map(|_| rng.below(self.len())));
+        kept.sort_unstable();
+        kept.dedup();
+        self.members.keep(&kept);
+        self.features.keep(&kept);
+        for list in [&mut self.front, &mut self.elite, &mut self.ends] {
+            *list = list.iter().filter_map(|member| kept.binary_search(member).ok()).collect();
+        }
+        self.present.clear();
+        for id in &self.members.ids {
+            self.present.insert_unique(hash(id), *id, hash);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The shortest step within a box that meets some linear demands, as nearly as their firmness asks.
+//!
+//! It minimises `|s|² + Σ max(0, excess + gradient·s)² / softness` by Newton's method on the dual: the demands
+//! that bind and the coordinates that are not at a bound give a small linear system, and its solution gives
+//! the next guess of both. A guess may fail to settle, which costs no more than a poor candidate.
+
+use super::super::model::dot;
+
+const MOST_ROUNDS: usize = 10;
+
+/// That `excess + gradient·step` be at most 0, or exactly 0.
+pub struct Demand {
+    /// Of length 1.
+    gradient: Vec<f64>,
+    excess: f64,
+    softness: f64,
+    is_equality: bool,
+}
+
+impl Demand {
+    /// `None` if no step can change it. A `softness` of 1 gets half the step that would meet it.
+    pub fn new(mut gradient: Vec<f64>, excess: f64, softness: f64, is_equality: bool) -> Option<Self> {
+        let length = dot(&gradient, &gradient).sqrt();
+        gradient.iter_mut().for_each(|slope| *slope /= length);
+        let excess = excess / length;
+        (length > 0.0 && excess.is_finite()).then_some(Self { gradient, excess, softness, is_equality })
+    }
+}
+
+/// The step, with each coordinate within its `room`.
+pub fn shortest_step(demands: &[Demand], room: &[(f64, f64)]) -> Vec<f64> {
+    let mut free_step = vec![0.0; room.len()];
+    let mut step = vec![0.0; room.len()];
+    let mut forces = vec![0.0; demands.len()];
+    let mut binding: Vec<usize> = Vec::new();
+    let mut is_free: Vec<bool> = room.iter().map(|(low, high)| low < high).collect();
+    for round in 0..MOST_ROUNDS {
+        let binds = |&index: &usize| {
+            let demand = &demands[index];
+            let is_broken = || demand.excess + dot(&demand.gradient, &step) > 0.0;
+            demand.is_equality || forces[index] > 0.0 || (forces[index] == 0.0 && is_broken())
+        };
+        let now_binding: Vec<usize> = (0..demands.len()).filter(binds).collect();
+        let now_free: Vec<bool> = room
+            .iter()
+            .zip(&free_step)
+            .map(|(&(low, high), wish)| low < high && (low..=high).contains(wish))
+            .collect();
+        if round > 0 && now_binding == binding && now_free == is_free {
+            break;
+        }
+        (binding, is_free) = (now_binding, now_free);
+
+        let size = binding.len();
+        let mut system = vec![0.0; size * (size + 1)];
+        for (row, &index) in binding.iter().enumerate() {
+            let demand = &demands[index];
+            let masked: Vec<f64> = demand
+                .gradient
+                .iter()
+                .zip(&is_free)
+                .map(|(&slope, &free)| if free { slope } else { 0.0 })
+                .collect();
+            let equation = &mut system[row * (size + 1)..][..size + 1];
+            for (column, &other) in binding.iter().enumerate().skip(row) {
+                equation[column] = dot(&masked, &demands[other].gradient);
+            }
+            equation[row] += demand.softness;
+            equation[size] = demand.excess + dot(&demand.gradient, &step) - dot(&masked, &step);
+        }
+        forces.fill(0.0);
+        free_step.fill(0.0);
+        for (&index, force) in binding.iter().zip(solve_symmetric(&mut system, size)) {
+            forces[index] = force;
+            free_step
+                .iter_mut()
+                .zip(&demands[index].gradient)
+                .for_each(|(wish, slope)| *wish -= force * slope);
+        }
+        for ((step, wish), &(low, high)) in step.iter_mut().zip(&free_step).zip(room) {
+            *step = wish.max(low).min(high);
+        }
+    }
+    step
+}
+
+/// Gaussian elimination on the upper triangle of a positive definite system, each row ending in its right-hand
+/// side. It has two or three rows as a rule, where a library's set-up would cost more than the sums.
+fn solve_symmetric(system: &mut [f64], size: usize) -> Vec<f64> {
+    let at = |row: usize, column: usize| row * (size + 1) + column;
+    for pivot in 0..size {
+        for row in pivot + 1..size {
+            let factor = system[at(pivot, row)] / system[at(pivot, pivot)];
+            (row..=size).for_each(|column| system[at(row, column)] -= factor * system[at(pivot, column)]);
+        }
+    }
+    let mut solution = vec![0.0; size];
+    for row in (0..size).rev() {
+        let known = dot(&system[at(row, row + 1)..at(row, size)], &solution[row + 1..]);
+        solution[row] = (system[at(row, size)] - known) / system[at(row, row)];
+    }
+    solution
+}

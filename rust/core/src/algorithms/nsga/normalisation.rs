@@ -1,0 +1,103 @@
+//! The adaptive normalisation of NSGA-III (Deb and Jain 2014, Algorithm 2), with the safeguards of Blank, Deb
+//! and Roy (2019): extreme points are remembered, and a degenerate plane gives way to the front's extent.
+
+use faer::Mat;
+use faer::linalg::solvers::Solve;
+
+use crate::matrix::Matrix;
+
+/// The weight of an objective on its own axis in the achievement function, where the others have 1.
+const AXIS_WEIGHT: f64 = 1e-6;
+/// A normalised objective below this counts as lying on the axis.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// What is remembered between generations.
+pub struct Normalisation {
+    ideal: Vec<f64>,
+    extremes: Matrix,
+}
+
+impl Normalisation {
+    pub fn new(objectives: usize) -> Self {
+        Self { ideal: vec![f64::INFINITY; objectives], extremes: Matrix::new(objectives) }
+    }
+
+    /// Normalises `members` (equation 5). The `leading` first of them, at least one, are the non-dominated.
+    pub fn apply(&mut self, members: &mut Matrix, leading: usize) {
+        let (least, worst) = members.view().extent();
+        self.ideal.iter_mut().zip(least).for_each(|(ideal, least)| *ideal = ideal.min(least));
+        let mut front = Matrix::from_rows(members.columns(), members.iter().take(leading));
+        let (all, nadir) = (self.gaps(&worst), self.gaps(&front.view().extent().1));
+        let usable = |(&nadir, &all): (&f64, &f64)| match (nadir > 1e-6 * all, all > 0.0) {
+            (true, _) => nadir,
+            (false, true) => all,
+            (false, false) => 1.0,
+        };
+        // The extremes are found in the front's own scale, so that the user's units cannot matter.
+        let mut ranges: Vec<f64> = nadir.iter().zip(&all).map(usable).collect();
+        self.extremes.iter().for_each(|extreme| front.push(extreme));
+        let mut scaled = front.clone();
+        self.scale(&mut scaled, &ranges);
+        let extremes: Vec<usize> = (0..ranges.len()).map(|axis| extreme(&scaled, axis)).collect();
+        self.extremes = front.select(&extremes);
+        if let Some(intercepts) = intercepts(&scaled.select(&extremes)) {
+            ranges.iter_mut().zip(intercepts).for_each(|(range, intercept)| *range *= intercept.min(2.0));
+        }
+        self.scale(members, &ranges);
+    }
+
+    fn gaps(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().zip(&self.ideal).map(|(value, ideal)| (value - ideal).min(1e300)).collect()
+    }
+
+    fn scale(&self, points: &mut Matrix, ranges: &[f64]) {
+        for row in 0..points.rows() {
+            for ((value, ideal), range) in points.row_mut(row).iter_mut().zip(&self.ideal).zip(ranges) {
+                *value = ((*value - ideal) / range).min(1e12);
+            }
+        }
+    }
+}
+
+/// The point that minimises the achievement function of an axis (equation 4).
+fn extreme(points: &Matrix, axis: usize) -> usize {
+    let achievement = |point: &[f64]| {
+        let off_axis =
+            point[..axis].iter().chain(&point[axis + 1..]).fold(0.0, |most, &value| value.max(most));
+        (if off_axis < NEGLIGIBLE { 0.0 } else { off_axis }).max(AXIS_WEIGHT * point[axis])
+    };
+    points.iter().map(achievement).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(row, _)| row)
+}
+
+/// Where the plane through the `extremes` cuts the axes, unless it is degenerate.
+fn intercepts(extremes: &Matrix) -> Option<Vec<f64>> {
+    let size = extremes.rows();
+    let system = Mat::from_fn(size, size, |row, column| extremes.row(row)[column]);
+    let plane = system.partial_piv_lu().solve(Mat::<f64>::ones(size, 1));
+    let intercepts = plane.col_as_slice(0).iter().map(|slope| 1.0 / slope);
+    intercepts.map(|intercept| (1e-6..1e6).contains(&intercept).then_some(intercept)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn normalised<const M: usize>(rows: &[[f64; M]]) -> Vec<f64> {
+        let mut members = Matrix::from_rows(M, rows);
+        Normalisation::new(M).apply(&mut members, rows.len());
+        members.into_values()
+    }
+
+    #[test]
+    fn a_plane_becomes_the_unit_simplex_in_any_units() {
+        // No point lies on the first axis, so its intercept is beyond the front's extent.
+        let simplex = [[0.8, 0.1, 0.1], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [0.2, 0.3, 0.5]];
+        let found = normalised(&simplex.map(|[a, b, c]| [1e12 * a, 1e-12 * b, 7.0 + c]));
+        assert!(found.iter().zip(simplex.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-9), "{found:?}");
+    }
+
+    #[test]
+    fn a_degenerate_plane_gives_way_to_the_extent() {
+        assert_eq!(normalised(&[[0.0, 4.0, 3.0], [2.0, 0.0, 3.0]]), [0.0, 1.0, 0.0, 1.0, 0.0, 0.0]);
+    }
+}
