@@ -2,8 +2,9 @@
 
 use std::ffi::CString;
 
-use moors_core::dominance::{self, InstructionSet};
+use moors_core::dominance;
 use moors_core::matrix::MatrixRef;
+use moors_core::simd::InstructionSet;
 use moors_core::threads;
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyRuntimeWarning, PyValueError};

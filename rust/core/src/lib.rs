@@ -11,6 +11,7 @@ pub mod matrix;
 pub mod population;
 pub mod random;
 pub mod run;
+pub mod simd;
 pub mod space;
 pub mod threads;
 pub mod variation;

@@ -18,7 +18,7 @@ mod sweep3;
 mod tests;
 
 pub use crowding::crowding_distance;
-pub use plan::{InstructionSet, Plan};
+pub use plan::Plan;
 
 use crate::matrix::MatrixRef;
 

@@ -1,43 +1,7 @@
 //! The choices that change how fast the kernels are, and never what they answer.
 
-use pulp::Arch;
-
 use super::{order, sets};
-
-/// A set of vector instructions that this processor has.
-#[derive(Clone, Copy, Debug)]
-pub struct InstructionSet {
-    name: &'static str,
-    arch: Arch,
-}
-
-impl InstructionSet {
-    /// All that this processor can run, from the portable fallback to the fastest.
-    pub fn available() -> impl DoubleEndedIterator<Item = Self> {
-        let sets = [
-            ("portable", Some(Arch::Scalar)),
-            #[cfg(target_arch = "x86_64")]
-            ("avx2", pulp::x86::V3::try_new().map(Arch::V3)),
-            #[cfg(target_arch = "x86_64")]
-            ("avx512", pulp::x86::V4::try_new().map(Arch::V4)),
-            #[cfg(target_arch = "aarch64")]
-            ("neon", pulp::aarch64::Neon::try_new().map(Arch::Neon)),
-        ];
-        sets.into_iter().filter_map(|(name, arch)| Some(Self { name, arch: arch? }))
-    }
-
-    /// Its usual name, in lower case.
-    pub fn name(self) -> &'static str {
-        self.name
-    }
-
-    /// Runs `work` compiled for these instructions. That reaches only what is inlined into it, so the
-    /// closure and the functions that it calls must be `#[inline(always)]`.
-    #[inline(always)]
-    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
-        self.arch.dispatch(work)
-    }
-}
+use crate::simd::InstructionSet;
 
 /// The instructions to use, and the sizes at which the kernels change method. The default is the fastest;
 /// others serve tests and benchmarks.
@@ -66,7 +30,7 @@ pub struct Plan {
 impl Default for Plan {
     fn default() -> Self {
         Self {
-            instructions: InstructionSet::available().next_back().expect("the fallback is always there"),
+            instructions: InstructionSet::fastest(),
             threads: true,
             short_run: order::SHORT_RUN,
             pairwise_rows: 48,

@@ -47,7 +47,10 @@ fn hash(id: &Id) -> u64 {
 
 impl Pool {
     pub fn new(task: &Task, encoding: &Encoding, rng: &mut Rng) -> Self {
-        let (members, directions) = (task.population(), Arc::new(Directions::new(task.objectives(), rng)));
+        let (members, directions) = (
+            task.population(),
+            Arc::new(Directions::new(task.objectives(), Directions::count_for(task.objectives(), 0), rng)),
+        );
         Self {
             features: Matrix::new(encoding.len()),
             front: Vec::new(),
@@ -105,8 +108,12 @@ impl Pool {
             .collect()
     }
 
-    /// The envelope of the listed members.
-    pub fn envelope_of(&self, members: &[usize], reference: f64) -> Envelope {
+    /// The envelope of the front.
+    pub fn envelope_at(&self, reference: f64) -> Envelope {
+        if reference == REFERENCE { self.envelope.clone() } else { self.envelope_of(&self.front, reference) }
+    }
+
+    fn envelope_of(&self, members: &[usize], reference: f64) -> Envelope {
         let mut envelope = Envelope::new(&self.directions, reference);
         members
             .iter()
@@ -134,8 +141,11 @@ impl Pool {
         self.frame = Frame::new(&self.members.f.select(&self.front), &self.members.f.select(&sound));
 
         // New directions now and then, so that the front does not fit itself to one set.
-        if self.front.len() > 50 && rng.chance(0.25) {
-            self.directions = Arc::new(Directions::new(designs.f.columns(), rng));
+        let count = Directions::count_for(designs.f.columns(), self.front.len());
+        if count > self.directions.count()
+            || (self.front.len() > 50 && rng.chance(super::tune("redir", 0.15)))
+        {
+            self.directions = Arc::new(Directions::new(designs.f.columns(), count, rng));
         }
         self.envelope = self.envelope_of(&old_front, REFERENCE);
         let gain = |row: usize| match designs.violation[row] {

@@ -28,6 +28,11 @@ impl Sharing {
         Self { accounts: sources.iter().map(account).collect(), usual_gain: 0.0 }
     }
 
+    /// The recent mean gain of a design.
+    pub fn usual_gain(&self) -> f64 {
+        self.usual_gain
+    }
+
     fn shares(&self, open: impl Fn(usize) -> bool) -> Vec<f64> {
         let merit =
             |account: &Account| ((account.reward + 0.02) / (account.designs + 0.5)).powf(tune("greed", 2.0));

@@ -1,14 +1,11 @@
 //! The diversity rule of NSGA-III (Deb and Jain 2014, Algorithms 3 and 4).
 
-use std::array::from_fn;
-
-use pulp::Arch;
-
 use super::directions::reference_directions;
 use super::normalisation::Normalisation;
 use super::{Diversity, Standing};
 use crate::matrix::{Matrix, MatrixRef};
 use crate::random::Rng;
+use crate::simd::{InstructionSet, lanes};
 use crate::threads;
 
 const LANES: usize = 8;
@@ -30,7 +27,7 @@ impl Niching {
         for (index, direction) in directions.iter().enumerate() {
             let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt();
             let block = &mut blocks[index / LANES * objectives..];
-            block.iter_mut().zip(direction).for_each(|(lanes, part)| lanes[index % LANES] = part / length);
+            block.iter_mut().zip(direction).for_each(|(values, part)| values[index % LANES] = part / length);
         }
         Self { count: directions.rows(), blocks, normalisation: Normalisation::new(objectives) }
     }
@@ -40,7 +37,7 @@ impl Niching {
         let mut niches = vec![(0, 0.0); members.rows()];
         let threaded = members.rows() * self.count * members.columns() >= THREADED_WORK;
         threads::for_each_chunk(threaded, &mut niches, 256, |first, niches| {
-            Arch::new().dispatch(
+            InstructionSet::fastest().run(
                 #[inline(always)]
                 || {
                     for (row, niche) in niches.iter_mut().enumerate() {
@@ -58,11 +55,11 @@ impl Niching {
         let (mut longest, mut places) = ([0.0; LANES], [0; LANES]);
         for (place, block) in self.blocks.chunks_exact(point.len()).enumerate() {
             let mut along = [0.0; LANES];
-            for (lanes, value) in block.iter().zip(point) {
-                along = from_fn(|lane| along[lane] + lanes[lane] * value);
+            for (values, value) in block.iter().zip(point) {
+                along = lanes(|lane| along[lane] + values[lane] * value);
             }
-            places = from_fn(|lane| if along[lane] > longest[lane] { place } else { places[lane] });
-            longest = from_fn(|lane| if along[lane] > longest[lane] { along[lane] } else { longest[lane] });
+            places = lanes(|lane| if along[lane] > longest[lane] { place } else { places[lane] });
+            longest = lanes(|lane| if along[lane] > longest[lane] { along[lane] } else { longest[lane] });
         }
         let lane = (1..LANES).fold(0, |best, lane| if longest[lane] > longest[best] { lane } else { best });
         let square: f64 = point.iter().map(|value| value * value).sum();

@@ -4,11 +4,8 @@
 //! is as smooth and as positive definite as the original, and needs no exponential: with `u = 1 / (1 + r)`
 //! and `v = 1 - u` it is `u² (1 + 2v + 2v²)`, and its derivative by `r²` is `-u⁴ (1 + 4v)`.
 
-use std::array::from_fn;
-
-use pulp::Arch;
-
 use crate::matrix::Matrix;
+use crate::simd::{InstructionSet, lanes};
 
 pub const LANES: usize = 8;
 pub type Lanes = [f64; LANES];
@@ -27,7 +24,7 @@ pub struct Centres {
     dimensions: usize,
     /// For each of the last coordinates, which are labels, the squared distance between two that differ.
     label_gaps: Vec<f64>,
-    arch: Arch,
+    instructions: InstructionSet,
 }
 
 impl Centres {
@@ -36,9 +33,9 @@ impl Centres {
         let mut coordinates = vec![[0.0; LANES]; points.rows().div_ceil(LANES) * dimensions];
         for (index, point) in points.iter().enumerate() {
             let block = &mut coordinates[index / LANES * dimensions..];
-            block.iter_mut().zip(point).for_each(|(lanes, &value)| lanes[index % LANES] = value);
+            block.iter_mut().zip(point).for_each(|(values, &value)| values[index % LANES] = value);
         }
-        Self { coordinates, dimensions, label_gaps, arch: Arch::new() }
+        Self { coordinates, dimensions, label_gaps, instructions: InstructionSet::fastest() }
     }
 
     /// `1 / (1 + r)` for each point of a block.
@@ -46,24 +43,24 @@ impl Centres {
     fn nearness(&self, block: &[Lanes], point: &[f64]) -> Lanes {
         let ordered = self.dimensions - self.label_gaps.len();
         let mut squares = [0.0; LANES];
-        for (lanes, own) in block[..ordered].iter().zip(point) {
-            squares = from_fn(|lane| squares[lane] + (own - lanes[lane]) * (own - lanes[lane]));
+        for (values, own) in block[..ordered].iter().zip(point) {
+            squares = lanes(|lane| squares[lane] + (own - values[lane]) * (own - values[lane]));
         }
-        for ((lanes, own), gap) in block[ordered..].iter().zip(&point[ordered..]).zip(&self.label_gaps) {
-            squares = from_fn(|lane| squares[lane] + if lanes[lane] == *own { 0.0 } else { *gap });
+        for ((values, own), gap) in block[ordered..].iter().zip(&point[ordered..]).zip(&self.label_gaps) {
+            squares = lanes(|lane| squares[lane] + if values[lane] == *own { 0.0 } else { *gap });
         }
-        from_fn(|lane| 1.0 / (1.0 + squares[lane].sqrt()))
+        lanes(|lane| 1.0 / (1.0 + squares[lane].sqrt()))
     }
 
     /// Writes the correlations with the points of the blocks from `first_block` on.
     pub fn correlations(&self, point: &[f64], first_block: usize, correlations: &mut [Lanes]) {
         let blocks = self.coordinates.chunks_exact(self.dimensions).zip(correlations).skip(first_block);
-        self.arch.dispatch(
+        self.instructions.run(
             #[inline(always)]
             || {
                 for (block, slot) in blocks {
                     let nearness = self.nearness(block, point);
-                    *slot = from_fn(|lane| correlation(nearness[lane]));
+                    *slot = lanes(|lane| correlation(nearness[lane]));
                 }
             },
         );
@@ -71,13 +68,13 @@ impl Centres {
 
     /// The weighted sum of the correlations.
     pub fn sum(&self, point: &[f64], weights: &[Lanes]) -> f64 {
-        self.arch.dispatch(
+        self.instructions.run(
             #[inline(always)]
             || {
                 let mut sums = [0.0; LANES];
                 for (block, weights) in self.coordinates.chunks_exact(self.dimensions).zip(weights) {
                     let nearness = self.nearness(block, point);
-                    sums = from_fn(|lane| sums[lane] + weights[lane] * correlation(nearness[lane]));
+                    sums = lanes(|lane| sums[lane] + weights[lane] * correlation(nearness[lane]));
                 }
                 sums.iter().sum()
             },
@@ -88,17 +85,17 @@ impl Centres {
     pub fn slopes(&self, point: &[f64], weights: &[Lanes]) -> Vec<f64> {
         let ordered = self.dimensions - self.label_gaps.len();
         let mut sums = vec![[0.0; LANES]; self.dimensions];
-        self.arch.dispatch(
+        self.instructions.run(
             #[inline(always)]
             || {
                 for (block, weights) in self.coordinates.chunks_exact(self.dimensions).zip(weights) {
                     let nearness = self.nearness(block, point);
-                    let pull: Lanes = from_fn(|lane| weights[lane] * derivative(nearness[lane]));
-                    for ((sum, lanes), own) in sums[..ordered].iter_mut().zip(block).zip(point) {
-                        *sum = from_fn(|lane| sum[lane] + pull[lane] * (own - lanes[lane]));
+                    let pull: Lanes = lanes(|lane| weights[lane] * derivative(nearness[lane]));
+                    for ((sum, values), own) in sums[..ordered].iter_mut().zip(block).zip(point) {
+                        *sum = lanes(|lane| sum[lane] + pull[lane] * (own - values[lane]));
                     }
-                    for ((sum, lanes), own) in sums.iter_mut().zip(block).zip(point).skip(ordered) {
-                        *sum = from_fn(|lane| sum[lane] + if lanes[lane] == *own { 0.0 } else { pull[lane] });
+                    for ((sum, values), own) in sums.iter_mut().zip(block).zip(point).skip(ordered) {
+                        *sum = lanes(|lane| sum[lane] + if values[lane] == *own { 0.0 } else { pull[lane] });
                     }
                 }
             },

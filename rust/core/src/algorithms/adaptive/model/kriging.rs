@@ -5,7 +5,9 @@ use faer::{Mat, Side};
 
 use super::kernel::{Centres, LANES, Lanes, blocks};
 use super::shape::{Shape, Slopes};
+use super::trend::Trend;
 use super::warp::{Bend, Warp};
+use crate::algorithms::adaptive::algebra::dot;
 use crate::matrix::Matrix;
 
 /// What a model is fitted to.
@@ -20,17 +22,31 @@ pub struct Sample {
     pub radius: f64,
 }
 
-/// The map from features to the coordinates of [`Centres`].
+/// The map from features to the coordinates of [`Centres`]: first the bends, then the scales.
 struct Lens {
     bends: Vec<Bend>,
     scales: Vec<f64>,
 }
 
 impl Lens {
-    fn project(&self, features: &[f64], point: &mut [f64]) {
+    fn bend(&self, features: &[f64], point: &mut [f64]) {
         point.copy_from_slice(features);
         point.iter_mut().zip(&self.bends).for_each(|(value, bend)| *value = bend.apply(*value));
+    }
+
+    fn bend_all(&self, features: &Matrix) -> Matrix {
+        let mut bent = Matrix::new(features.columns());
+        features.iter().for_each(|features| self.bend(features, bent.push_filled(0.0)));
+        bent
+    }
+
+    fn scale(&self, point: &mut [f64]) {
         point.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value *= scale);
+    }
+
+    fn scale_all(&self, mut points: Matrix) -> Matrix {
+        (0..points.rows()).for_each(|row| self.scale(points.row_mut(row)));
+        points
     }
 }
 
@@ -42,8 +58,11 @@ pub struct Kriging {
     lens: Lens,
     points: Matrix,
     centres: Centres,
+    trend: Trend,
+    terms: Mat<f64>,
     factor: Llt<f64>,
     weights: Vec<Lanes>,
+    coefficients: Vec<f64>,
     mean: f64,
     variance: f64,
     noise: f64,
@@ -58,19 +77,20 @@ impl Kriging {
             shape.relevances().enumerate().map(|(feature, scale)| scale * zoom(feature)).collect();
         let label_gaps = scales[sample.ordered..].iter().map(|scale| scale * scale).collect();
         let lens = Lens { bends: shape.bends(), scales };
-        let mut points = Matrix::new(sample.features.columns());
-        sample.features.iter().for_each(|features| lens.project(features, points.push_filled(0.0)));
+        let bent = lens.bend_all(&sample.features);
+        let trend = Trend::new(&bent, sample.ordered, shape.trend_strengths(), sample.radius);
+        let terms = trend.terms(&bent);
+        let points = lens.scale_all(bent);
         let centres = Centres::new(&points, label_gaps);
 
-        let mut correlations = Mat::<f64>::zeros(count, count);
+        let mut covariances = &terms * terms.transpose();
         let mut column = vec![[0.0; LANES]; count.div_ceil(LANES)];
         for (index, point) in points.iter().enumerate() {
             centres.correlations(point, index / LANES, &mut column);
-            correlations.col_as_slice_mut(index)[index..]
-                .copy_from_slice(&column.as_flattened()[index..count]);
-            correlations[(index, index)] += shape.noise();
+            add(&column.as_flattened()[index..], &mut covariances.col_as_slice_mut(index)[index..]);
+            covariances[(index, index)] += shape.noise();
         }
-        let factor = correlations.llt(Side::Lower).ok()?;
+        let factor = covariances.llt(Side::Lower).ok()?;
 
         // One triangular solve whitens the constant, in column 0, and the values under every warp.
         let warped = |row: usize, column: usize| {
@@ -98,14 +118,18 @@ impl Kriging {
 
         let mut weights = Mat::from_fn(count, 1, |row, _| whitened[(row, best + 1)] - mean * ones[row]);
         factor.L().transpose().solve_upper_triangular_in_place(weights.as_mut());
+        let weights = weights.col_as_slice(0);
         Some(Self {
             warp: warps[best],
             log_likelihood: fit - (0..count).map(|index| factor.L()[(index, index)].ln()).sum::<f64>(),
-            weights: blocks(weights.col_as_slice(0)),
+            weights: blocks(weights),
+            coefficients: (0..terms.ncols()).map(|term| dot(terms.col_as_slice(term), weights)).collect(),
             noise: shape.noise(),
             lens,
             points,
             centres,
+            trend,
+            terms,
             factor,
             mean,
             variance,
@@ -114,29 +138,39 @@ impl Kriging {
 
     /// The derivatives of the log-likelihood (Rasmussen and Williams 2006, equation 5.9).
     pub fn likelihood_slopes(&self, sample: &Sample) -> Slopes {
-        let inverse = self.factor.inverse();
-        let weights = self.weights.as_flattened();
-        let Lens { bends, scales } = &self.lens;
-        let mut slopes =
-            Slopes { log_relevances: vec![0.0; scales.len()], bends: vec![0.0; bends.len()], log_noise: 0.0 };
-        let mut pulls = vec![[0.0; LANES]; self.weights.len()];
-        for (index, (point, features)) in self.points.iter().zip(sample.features.iter()).enumerate() {
+        let (count, weights) = (self.points.rows(), self.weights.as_flattened());
+        // Twice the derivative by each covariance.
+        let mut pulls = self.factor.inverse();
+        for index in 0..count {
             let own = weights[index] / self.variance;
-            for ((pull, weight), inverse) in
-                pulls.as_flattened_mut().iter_mut().zip(weights).zip(inverse.col_as_slice(index))
-            {
-                *pull = own * weight - inverse;
-            }
-            slopes.log_noise += 0.5 * self.noise * pulls.as_flattened()[index];
+            pulls
+                .col_as_slice_mut(index)
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(pull, weight)| *pull = own * weight - *pull);
+        }
+        let by_term = &pulls * &self.terms;
+        let Lens { bends, scales } = &self.lens;
+        let mut slopes = Slopes::zeros(scales.len(), bends.len());
+        for term in 0..by_term.ncols() {
+            slopes.log_strengths[term % 2] += dot(by_term.col_as_slice(term), self.terms.col_as_slice(term));
+        }
+        let mut column = vec![[0.0; LANES]; self.weights.len()];
+        for (index, (point, features)) in self.points.iter().zip(sample.features.iter()).enumerate() {
+            slopes.log_noise += 0.5 * self.noise * pulls[(index, index)];
+            column.as_flattened_mut()[..count].copy_from_slice(pulls.col_as_slice(index));
             // The derivative by this point's coordinates. The chain rule does the rest.
-            let by_point = self.centres.slopes(point, &pulls);
+            let by_point = self.centres.slopes(point, &column);
             for (feature, slope) in by_point.iter().enumerate() {
                 slopes.log_relevances[feature] +=
                     if feature < sample.ordered { slope * point[feature] } else { *slope };
             }
             for (number, bend) in bends.iter().enumerate() {
-                let sensitivity = bend.sensitivity(features[number], point[number] / scales[number]);
-                slopes.bends[number] += by_point[number] * scales[number] * sensitivity;
+                let bent = point[number] / scales[number];
+                let of_trend =
+                    self.trend.slope(number, bent, [0, 1].map(|term| by_term[(index, 2 * number + term)]));
+                slopes.bends[number] +=
+                    (by_point[number] * scales[number] + of_trend) * bend.sensitivity(features[number], bent);
             }
         }
         slopes
@@ -144,37 +178,44 @@ impl Kriging {
 
     /// `point` is room to work in, as long as the features.
     pub fn predict(&self, features: &[f64], point: &mut [f64]) -> f64 {
-        self.lens.project(features, point);
-        self.mean + self.centres.sum(point, &self.weights)
+        self.lens.bend(features, point);
+        let trend = self.trend.value(point, &self.coefficients);
+        self.lens.scale(point);
+        self.mean + trend + self.centres.sum(point, &self.weights)
     }
 
     /// The derivatives of the prediction by the features that are numbers.
     pub fn gradient(&self, features: &[f64], point: &mut [f64]) -> Vec<f64> {
-        self.lens.project(features, point);
+        let Lens { bends, scales } = &self.lens;
+        self.lens.bend(features, point);
+        self.lens.scale(point);
         let mut slopes = self.centres.slopes(point, &self.weights);
-        slopes.truncate(self.lens.bends.len());
+        slopes.truncate(bends.len());
         for (number, slope) in slopes.iter_mut().enumerate() {
-            *slope *= self.lens.scales[number] * self.lens.bends[number].slope(features[number]);
+            let coefficients = [0, 1].map(|term| self.coefficients[2 * number + term]);
+            let of_trend = self.trend.slope(number, point[number] / scales[number], coefficients);
+            *slope = (*slope * scales[number] + of_trend) * bends[number].slope(features[number]);
         }
         slopes
     }
 
     /// The standard deviation of the prediction at each row of `features`.
     pub fn deviations(&self, features: &Matrix) -> Vec<f64> {
-        let count = self.points.rows();
-        let mut correlations = Mat::<f64>::zeros(count, features.rows());
-        let (mut point, mut column) = (vec![0.0; features.columns()], vec![[0.0; LANES]; self.weights.len()]);
-        for (index, features) in features.iter().enumerate() {
-            self.lens.project(features, &mut point);
-            self.centres.correlations(&point, 0, &mut column);
-            correlations.col_as_slice_mut(index).copy_from_slice(&column.as_flattened()[..count]);
+        let bent = self.lens.bend_all(features);
+        let terms = self.trend.terms(&bent);
+        let mut covariances = &self.terms * terms.transpose();
+        let mut column = vec![[0.0; LANES]; self.weights.len()];
+        for (index, point) in self.lens.scale_all(bent).iter().enumerate() {
+            self.centres.correlations(point, 0, &mut column);
+            add(column.as_flattened(), covariances.col_as_slice_mut(index));
         }
-        self.factor.L().solve_lower_triangular_in_place(correlations.as_mut());
-        let unexplained = |index: usize| (1.0 - correlations.col(index).squared_norm_l2()).max(0.0);
+        self.factor.L().solve_lower_triangular_in_place(covariances.as_mut());
+        let prior = |index: usize| 1.0 + terms.row(index).iter().map(|term| term * term).sum::<f64>();
+        let unexplained = |index: usize| (prior(index) - covariances.col(index).squared_norm_l2()).max(0.0);
         (0..features.rows()).map(|index| (self.variance * (unexplained(index) + self.noise)).sqrt()).collect()
     }
 }
 
-pub fn dot(one: &[f64], other: &[f64]) -> f64 {
-    one.iter().zip(other).map(|(a, b)| a * b).sum()
+fn add(values: &[f64], sums: &mut [f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
 }

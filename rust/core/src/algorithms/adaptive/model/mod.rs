@@ -5,10 +5,10 @@ mod kernel;
 mod kriging;
 mod outputs;
 mod shape;
+mod trend;
 mod warp;
 
 pub use self::encoding::Encoding;
-pub use self::kriging::dot;
 use self::kriging::{Kriging, Sample};
 use self::outputs::{Demand, Output, extent, outputs};
 use self::shape::Shape;
@@ -104,6 +104,20 @@ pub struct Brief<'a> {
 impl Modeller {
     pub fn new(criteria: &Criteria) -> Self {
         Self { knowledge: vec![Knowledge::default(); criteria.objectives.len() + criteria.limits.len() + 1] }
+    }
+
+    /// For each of the first `numbers` features, the running sum of its share of each output's relevances.
+    pub fn liveliness(&self, numbers: usize) -> Vec<f64> {
+        let mut shares = vec![0.0; numbers];
+        for shape in self.knowledge.iter().filter_map(|knowledge| knowledge.shape.as_ref()) {
+            let total: f64 = shape.relevances().sum();
+            shares
+                .iter_mut()
+                .zip(shape.relevances())
+                .for_each(|(share, relevance)| *share += relevance / total);
+        }
+        (1..numbers).for_each(|number| shares[number] += shares[number - 1]);
+        shares
     }
 
     /// `None` if the data give nothing to steer by.

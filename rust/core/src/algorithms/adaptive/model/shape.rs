@@ -46,7 +46,19 @@ impl Climber {
 pub struct Slopes {
     pub log_relevances: Vec<f64>,
     pub bends: Vec<f64>,
+    pub log_strengths: [f64; 2],
     pub log_noise: f64,
+}
+
+impl Slopes {
+    pub fn zeros(features: usize, numbers: usize) -> Self {
+        Self {
+            log_relevances: vec![0.0; features],
+            bends: vec![0.0; numbers],
+            log_strengths: [0.0; 2],
+            log_noise: 0.0,
+        }
+    }
 }
 
 /// The hyperparameters of one output's model.
@@ -56,6 +68,8 @@ pub struct Shape {
     log_relevances: Vec<Climber>,
     /// For each number, the amount of its [`Bend`], and the amount that is expected.
     bends: Vec<(Climber, f64)>,
+    /// The sizes of the trend's lines and parabolas, relative to that of the rest.
+    log_strengths: [Climber; 2],
     /// The variance of the noise, relative to that of the signal.
     log_noise: Climber,
     pub warp: Option<Warp>,
@@ -77,6 +91,7 @@ impl Shape {
                 .map(bend)
                 .map(|amount| (Climber::new(amount, 0.1), amount))
                 .collect(),
+            log_strengths: [tune("s1", -1.0), tune("s2", -2.0)].map(|value| Climber::new(value, 0.3)),
             log_noise: Climber::new(-14.0, 1.0),
             warp: None,
         }
@@ -88,6 +103,10 @@ impl Shape {
 
     pub fn bends(&self) -> Vec<Bend> {
         self.bends.iter().map(|(climber, _)| Bend::new(climber.value)).collect()
+    }
+
+    pub fn trend_strengths(&self) -> [f64; 2] {
+        self.log_strengths.map(|climber| climber.value.exp())
     }
 
     pub fn noise(&self) -> f64 {
@@ -123,6 +142,14 @@ impl Shape {
         }
         for ((climber, expected), slope) in self.bends.iter_mut().zip(&slopes.bends) {
             climber.climb(slope - pbend * (climber.value - *expected), BEND, 0.5);
+        }
+        for (index, (climber, slope)) in self.log_strengths.iter_mut().zip(slopes.log_strengths).enumerate() {
+            let usual = [tune("s1", -1.0), tune("s2", -2.0)][index];
+            climber.climb(
+                slope - tune("pstr", 0.1) * (climber.value - usual),
+                (usual - 5.0, usual + 5.0),
+                0.7,
+            );
         }
         // Most simulations are free of noise, so it must earn its place.
         self.log_noise.climb(slopes.log_noise - tune("pnoise", 0.1), LOG_NOISE, 2.0);

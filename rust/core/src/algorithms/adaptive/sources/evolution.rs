@@ -1,116 +1,79 @@
-//! Designs from no model: the moves of an evolutionary algorithm. The search on a model uses them too.
+//! The source that needs no model: an evolutionary algorithm, whose moves share its designs by their gains.
 
-use super::super::pool::Pool;
+use super::Known;
+use super::moves::{MOVES, Parents};
+use super::scan::Scan;
+use crate::algorithms::Task;
+use crate::algorithms::adaptive::sharing::Sharing;
+use crate::algorithms::adaptive::tune;
+use crate::algorithms::nsga::{Crowding, survivors};
+use crate::matrix::Matrix;
+use crate::population::Population;
 use crate::random::Rng;
-use crate::space::{Gene, Space};
-use crate::variation::{cross_gene, line_crossover, multiscale_mutation, mutate_gene};
 
-/// A way to make a design from others.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Move {
-    /// One gene, by a step of any size.
-    Nudge,
-    /// One gene, to anywhere.
-    Reset,
-    /// Some genes, by steps of one size.
-    Shake,
-    /// Along the line through the mate.
-    Blend,
-    /// Each gene from either parent.
-    Mix,
-    /// Differential evolution on a few genes or on most.
-    Differ,
+pub struct Evolution {
+    /// An NSGA-II population. Unlike the elite, it stays diverse while the front has few members.
+    crowd: Population,
+    moves: Sharing,
+    scan: Scan,
+    /// The move behind each design that it last bred.
+    bred: Vec<usize>,
+    /// Where in the batch its designs began: those of the scan, and then those that it bred.
+    starts: [usize; 2],
 }
 
-pub const MOVES: [Move; 6] = [Move::Nudge, Move::Reset, Move::Shake, Move::Blend, Move::Mix, Move::Differ];
+impl Evolution {
+    pub fn new(task: &Task) -> Self {
+        let moves = Sharing::new(&[(0.06, 0.3); MOVES.len()]);
+        Self { crowd: task.population(), moves, scan: Scan::default(), bred: Vec::new(), starts: [0; 2] }
+    }
 
-/// The designs that a move draws on.
-pub struct Parents<'a> {
-    pub base: &'a [f64],
-    pub mate: &'a [f64],
-    /// Two whose difference is a step of a sensible size and direction.
-    pub pair: [&'a [f64]; 2],
-}
-
-impl<'a> Parents<'a> {
-    /// A member of the elite with a neighbour of it, and any two of `crowd`.
-    pub fn of_elite(pool: &'a Pool, crowd: impl Fn(&mut Rng) -> &'a [f64], rng: &mut Rng) -> Self {
-        let base = pool.draw_elite(rng);
-        let mate = pool.draw_neighbour(base, rng);
-        Self {
-            base: pool.members.x.row(base),
-            mate: pool.members.x.row(mate),
-            pair: [crowd(rng), crowd(rng)],
+    /// Appends exactly `count` designs, of which `bold` are to lie far from their parents.
+    pub fn propose(&mut self, count: usize, bold: usize, known: &Known, rng: &mut Rng, designs: &mut Matrix) {
+        let start = designs.rows();
+        self.scan.propose(count, known, rng, designs);
+        self.starts = [start, designs.rows()];
+        let left = start + count - designs.rows();
+        let leaps = (bold * left).div_ceil(count.max(1));
+        let mut counts = self.moves.split(left - leaps, |_| true);
+        (0..leaps).for_each(|_| {
+            counts[if rng.chance(tune("reset", 0.6)) {
+                1
+            } else if rng.chance(0.5) {
+                0
+            } else {
+                5
+            }] += 1
+        });
+        self.bred =
+            counts.iter().enumerate().flat_map(|(kind, &count)| std::iter::repeat_n(kind, count)).collect();
+        let any = |rng: &mut Rng| self.crowd.x.row(rng.below(self.crowd.len()));
+        for &kind in &self.bred {
+            let mut parents = Parents::of_elite(&known.pool, any, rng);
+            if rng.chance(tune("crowdbase", 0.3)) {
+                parents.base = any(rng);
+            }
+            if rng.chance(tune("crowdmate", 0.3)) {
+                parents.mate = any(rng);
+            }
+            designs.push(&MOVES[kind].apply(&known.task.space, &parents, known.draw_gene(rng), rng));
         }
     }
-}
 
-impl Move {
-    /// A valid design that nearly always differs from the base and the mate.
-    pub fn apply(self, space: &Space, parents: &Parents, rng: &mut Rng) -> Vec<f64> {
-        let genes = space.genes();
-        let (mut child, mut mate) = (parents.base.to_vec(), parents.mate.to_vec());
-        let surely = rng.below(genes.len());
-        match self {
-            Self::Nudge => multiscale_mutation(space, &mut child, rng),
-            Self::Reset => mutate_anywhere(&genes[surely], &mut child, rng),
-            Self::Shake => {
-                let (share, size) =
-                    (rng.log_uniform(1.0 / genes.len() as f64, 1.0), rng.log_uniform(0.003, 0.5));
-                for (index, gene) in genes.iter().enumerate() {
-                    // A choice has no small step, so it takes part as seldom as the step is small.
-                    let share = if matches!(gene, Gene::Number(_)) { share } else { share * size };
-                    if index == surely || rng.chance(share) {
-                        mutate_gene(gene, &mut child, size * rng.normal(), rng);
-                    }
-                }
-            }
-            Self::Blend => {
-                let weight =
-                    if rng.chance(0.7) { rng.between(0.2, 0.8) } else { 1.0 + rng.log_uniform(0.1, 2.0) };
-                line_crossover(space, &mut child, &mut mate, weight, rng);
-            }
-            Self::Mix => {
-                let share = rng.log_uniform(0.5 / genes.len() as f64, 0.5);
-                for (index, gene) in genes.iter().enumerate() {
-                    if index == surely || rng.chance(share) {
-                        cross_gene(gene, &mut child, &mut mate, rng, |own, other, _| (other, own));
-                    }
-                }
-            }
-            Self::Differ => {
-                let (share, factor) = (if rng.chance(0.5) { 0.9 } else { 0.1 }, rng.between(0.3, 1.0));
-                mate.copy_from_slice(parents.pair[0]);
-                for (index, gene) in genes.iter().enumerate() {
-                    if index == surely || rng.chance(share) {
-                        let step = match gene {
-                            Gene::Number(axis) => {
-                                axis.unit(parents.pair[0][axis.column])
-                                    - axis.unit(parents.pair[1][axis.column])
-                            }
-                            _ => 0.0,
-                        };
-                        cross_gene(gene, &mut child, &mut mate, rng, |own, other, _| {
-                            (own + factor * step, other)
-                        });
-                    }
-                }
-            }
-        }
-        for _ in 0..4 {
-            if child != parents.base && child != parents.mate {
-                break;
-            }
-            multiscale_mutation(space, &mut child, rng);
-        }
-        child
+    /// Takes the batch to which it last added, with the gain of each design.
+    pub fn learn(&mut self, batch: &Population, gains: &[f64], memory: f64) {
+        self.scan.learn(batch, self.starts[0]);
+        let outcomes: Vec<_> = self.bred.drain(..).zip(gains[self.starts[1]..].iter().copied()).collect();
+        self.moves.record(&outcomes, memory);
     }
-}
 
-/// The bounds themselves get a part of the draws, since so many optima lie on one.
-fn mutate_anywhere(gene: &Gene, design: &mut [f64], rng: &mut Rng) {
-    match gene {
-        Gene::Number(axis) => design[axis.column] = axis.value(rng.between(-0.1, 1.1)),
-        _ => mutate_gene(gene, design, 0.0, rng),
+    /// Lets designs from any source compete for a place in the crowd.
+    pub fn admit(&mut self, designs: &Population, rng: &mut Rng) {
+        let present = self.crowd.ids.clone();
+        for member in (0..designs.len()).filter(|&member| !present.contains(&designs.ids[member])) {
+            self.crowd.push(designs, member);
+        }
+        let (kept, _) = survivors(&self.crowd, tune("crowd", 50.0) as usize, &mut Crowding, rng);
+        self.crowd.keep(&kept);
     }
 }

@@ -4,7 +4,7 @@
 //! that bind and the coordinates that are not at a bound give a small linear system, and its solution gives
 //! the next guess of both. A guess may fail to settle, which costs no more than a poor candidate.
 
-use super::super::model::dot;
+use crate::algorithms::adaptive::algebra::{dot, solve_symmetric};
 
 const MOST_ROUNDS: usize = 10;
 
@@ -82,22 +82,4 @@ pub fn shortest_step(demands: &[Demand], room: &[(f64, f64)]) -> Vec<f64> {
         }
     }
     step
-}
-
-/// Gaussian elimination on the upper triangle of a positive definite system, each row ending in its right-hand
-/// side. It has two or three rows as a rule, where a library's set-up would cost more than the sums.
-fn solve_symmetric(system: &mut [f64], size: usize) -> Vec<f64> {
-    let at = |row: usize, column: usize| row * (size + 1) + column;
-    for pivot in 0..size {
-        for row in pivot + 1..size {
-            let factor = system[at(pivot, row)] / system[at(pivot, pivot)];
-            (row..=size).for_each(|column| system[at(row, column)] -= factor * system[at(pivot, column)]);
-        }
-    }
-    let mut solution = vec![0.0; size];
-    for row in (0..size).rev() {
-        let known = dot(&system[at(row, row + 1)..at(row, size)], &solution[row + 1..]);
-        solution[row] = (system[at(row, size)] - known) / system[at(row, row)];
-    }
-    solution
 }

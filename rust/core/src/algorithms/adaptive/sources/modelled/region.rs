@@ -1,8 +1,8 @@
 //! The part of the pool that a model is fitted to, and the part of the space in which it is believed.
 
-use super::super::model::Encoding;
-use super::super::pool::Pool;
-use super::super::tune;
+use crate::algorithms::adaptive::model::Encoding;
+use crate::algorithms::adaptive::pool::Pool;
+use crate::algorithms::adaptive::tune;
 use crate::random::Rng;
 
 pub struct Region {

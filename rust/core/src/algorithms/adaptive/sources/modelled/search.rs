@@ -1,15 +1,15 @@
 //! Designs from a model: a short evolution on its predictions, helped by its gradients.
 
-use super::super::gain::Envelope;
-use super::super::model::{Encoding, Surrogate};
-use super::super::pool::Pool;
-use super::super::tune;
-use super::evolution::{MOVES, Move, Parents};
 use super::forecast::{Candidate, Forecaster};
 use super::region::Region;
+use crate::algorithms::adaptive::gain::Envelope;
+use crate::algorithms::adaptive::model::{Encoding, Surrogate};
+use crate::algorithms::adaptive::pool::Pool;
+use crate::algorithms::adaptive::sources::Known;
+use crate::algorithms::adaptive::sources::moves::{MOVES, Move, Parents};
+use crate::algorithms::adaptive::tune;
 use crate::matrix::Matrix;
 use crate::random::Rng;
-use crate::space::Space;
 
 /// A candidate with its predicted worth.
 struct Entry {
@@ -21,29 +21,28 @@ struct Entry {
 }
 
 pub struct Search<'a> {
-    pub space: &'a Space,
-    pub pool: &'a Pool,
-    pub region: &'a Region,
-    pub forecaster: Forecaster<'a>,
+    known: &'a Known,
+    pool: &'a Pool,
+    region: &'a Region,
+    forecaster: Forecaster<'a>,
     /// By how many standard deviations the objectives are taken to be better than predicted.
-    pub optimism: f64,
-    pub rng: &'a mut Rng,
+    optimism: f64,
+    rng: &'a mut Rng,
 }
 
 impl<'a> Search<'a> {
     pub fn new(
-        space: &'a Space,
-        encoding: &'a Encoding,
-        pool: &'a Pool,
+        known: &'a Known,
         region: &'a Region,
         surrogate: &'a Surrogate,
         optimism: f64,
         rng: &'a mut Rng,
     ) -> Self {
+        let Known { encoding, pool, .. } = known;
         let point = vec![0.0; encoding.len()];
         let forecaster =
             Forecaster { surrogate, encoding, frame: &pool.frame, bounds: &region.bounds, point };
-        Self { space, pool, region, forecaster, optimism, rng }
+        Self { known, pool, region, forecaster, optimism, rng }
     }
 
     /// Appends up to `count` designs that are predicted to gain, and adds them to `envelope`.
@@ -85,10 +84,13 @@ impl<'a> Search<'a> {
             parents.base = any(rng);
         }
         let kind = if rng.chance(0.25) { Move::Blend } else { MOVES[rng.below(MOVES.len())] };
-        let mut design =
-            if rng.chance(0.1) { parents.base.to_vec() } else { kind.apply(self.space, &parents, rng) };
+        let mut design = if rng.chance(0.1) {
+            parents.base.to_vec()
+        } else {
+            kind.apply(&self.known.task.space, &parents, self.known.draw_gene(rng), rng)
+        };
         if self.region.centre.is_none() && rng.chance(tune("random", 0.1)) {
-            self.space.genes().iter().for_each(|gene| gene.resample(&mut design, rng));
+            self.known.task.space.genes().iter().for_each(|gene| gene.resample(&mut design, rng));
         }
         let mut candidate = self.forecaster.candidate(design);
         if !self.region.bounds.is_empty() && self.rng.chance(tune("descend0", 0.3)) {
@@ -119,7 +121,12 @@ impl<'a> Search<'a> {
             mate: other(rng),
             pair: [other(rng), other(rng)],
         };
-        let design = MOVES[rng.below(MOVES.len())].apply(self.space, &parents, rng);
+        let design = MOVES[rng.below(MOVES.len())].apply(
+            &self.known.task.space,
+            &parents,
+            self.known.draw_gene(rng),
+            rng,
+        );
         self.forecaster.candidate(design)
     }
 

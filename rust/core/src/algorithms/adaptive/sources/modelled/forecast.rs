@@ -1,9 +1,9 @@
 //! Candidates with what a surrogate predicts of them, and the steps that its gradients suggest.
 
-use super::super::frame::Frame;
-use super::super::model::{Encoding, Response, Surrogate};
-use super::super::tune;
 use super::projection::{Demand, shortest_step};
+use crate::algorithms::adaptive::frame::Frame;
+use crate::algorithms::adaptive::model::{Encoding, Response, Surrogate};
+use crate::algorithms::adaptive::tune;
 use crate::matrix::Matrix;
 use crate::random::Rng;
 

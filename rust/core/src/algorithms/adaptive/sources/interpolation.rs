@@ -1,0 +1,135 @@
+//! Designs from the front itself: a plane through some neighbours maps a place on the front back to a design.
+//!
+//! That fills gaps for almost no thought. It also averages away the neighbours' own distances from the Pareto
+//! set, which is more than a model can resolve when there are many variables.
+
+use super::Known;
+use crate::algorithms::adaptive::algebra::{dot, solve_symmetric};
+use crate::algorithms::adaptive::gain::Envelope;
+use crate::algorithms::adaptive::tune;
+use crate::matrix::Matrix;
+use crate::random::Rng;
+
+/// How many places are tried on each plane.
+const PLACES: usize = 4;
+
+/// Whether the front has enough members to span a plane.
+pub fn is_possible(known: &Known) -> bool {
+    let objectives = known.task.objectives();
+    objectives > 1 && known.pool.front.len() > 3 * objectives && !known.encoding.numbers.is_empty()
+}
+
+/// Appends up to `count` designs that are expected to gain, and adds them to `envelope`.
+pub fn propose(count: usize, known: &Known, envelope: &mut Envelope, rng: &mut Rng, designs: &mut Matrix) {
+    if count == 0 {
+        return;
+    }
+    let (pool, objectives) = (&known.pool, known.task.objectives());
+    let scaled = Matrix::from_rows(objectives, pool.members.f.iter().map(|values| pool.frame.scaled(values)));
+    let mut offers = Vec::new();
+    for _ in 0..count + 3 {
+        let size = rng.log_uniform(objectives as f64 + 1.0, tune("knn", 12.0) * objectives as f64) as usize;
+        let plane = Plane::new(neighbours(pool.draw_elite(rng), size, &scaled, known), &scaled);
+        offers.extend((0..PLACES).filter_map(|_| plane.offer(known, rng)));
+    }
+    let gains: Vec<f64> = offers.iter().map(|offer| envelope.gain(&offer.objectives)).collect();
+    let taken = envelope.take_best(count, gains.into_iter(), |index| (&offers[index].objectives, 1.0));
+    taken.into_iter().for_each(|index| designs.push(&offers[index].design));
+}
+
+/// `base`, and then the members of the front that are nearest to it and differ only in their numbers.
+fn neighbours(base: usize, size: usize, scaled: &Matrix, known: &Known) -> Vec<usize> {
+    let others = |member: usize| &known.pool.features.row(member)[known.encoding.numbers.len()..];
+    let distance = |member: usize| {
+        scaled.row(member).iter().zip(scaled.row(base)).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+    };
+    let alike = known.pool.front.iter().filter(|&&member| member != base && others(member) == others(base));
+    let mut nearest: Vec<(u64, usize)> = alike.map(|&member| (distance(member).to_bits(), member)).collect();
+    if nearest.len() >= size {
+        nearest.select_nth_unstable(size - 1);
+        nearest.truncate(size - 1);
+    }
+    nearest.sort_unstable();
+    std::iter::once(base).chain(nearest.into_iter().map(|(_, member)| member)).collect()
+}
+
+struct Offer {
+    design: Vec<f64>,
+    objectives: Vec<f64>,
+}
+
+/// A least-squares fit of anything to the members' places on the front.
+struct Plane<'a> {
+    members: Vec<usize>,
+    scaled: &'a Matrix,
+    /// The members' objectives about their mean, without the part that is common to all objectives.
+    places: Matrix,
+    /// The products of the places' columns, with room for a right-hand side.
+    system: Vec<f64>,
+}
+
+impl<'a> Plane<'a> {
+    fn new(members: Vec<usize>, scaled: &'a Matrix) -> Self {
+        let (mut places, size) = (scaled.select(&members), scaled.columns());
+        let mean = |column| places.iter().map(|place| place[column]).sum::<f64>() / members.len() as f64;
+        let means: Vec<f64> = (0..size).map(mean).collect();
+        let mut system = vec![0.0; size * (size + 1)];
+        for row in 0..members.len() {
+            let place = places.row_mut(row);
+            let common = (place.iter().sum::<f64>() - means.iter().sum::<f64>()) / size as f64;
+            place.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean + common);
+            for (sums, own) in system.chunks_mut(size + 1).zip(&*place) {
+                sums.iter_mut().zip(&*place).for_each(|(sum, other)| *sum += own * other);
+            }
+        }
+        let ridge = 1e-4 * system.iter().step_by(size + 2).sum::<f64>();
+        system.iter_mut().step_by(size + 2).for_each(|diagonal| *diagonal += ridge);
+        Self { members, scaled, places, system }
+    }
+
+    /// The weight of each member in the fit's change over `shift`.
+    fn weights(&self, shift: &[f64]) -> Vec<f64> {
+        let mut system = self.system.clone();
+        system.chunks_mut(shift.len() + 1).zip(shift).for_each(|(row, value)| row[shift.len()] = *value);
+        let solution = solve_symmetric(&mut system, shift.len());
+        self.places.iter().map(|place| dot(place, &solution)).collect()
+    }
+
+    /// The design at a random place near the first member. `None` if all members are in one place.
+    fn offer(&self, known: &Known, rng: &mut Rng) -> Option<Offer> {
+        let (base, count) = (self.members[0], self.members.len());
+        let mut shift = vec![0.0; self.places.columns()];
+        for _ in 1..shift.len() {
+            let other =
+                self.places.row((1 + rng.below(2 * shift.len()).min(rng.below(count))).min(count - 1));
+            let reach = rng.between(-0.7, 0.7);
+            for ((shift, other), own) in shift.iter_mut().zip(other).zip(self.places.row(0)) {
+                *shift += reach * (other - own);
+            }
+        }
+        // The objectives start from the base's own, since a plane misses the curve of the front.
+        let mut objectives = self.scaled.row(base).to_vec();
+        let moved = self.weights(&shift);
+        for (&member, weight) in self.members.iter().zip(&moved) {
+            objectives
+                .iter_mut()
+                .zip(self.scaled.row(member))
+                .for_each(|(sum, value)| *sum += weight * value);
+        }
+        let (smoothed, mut design) =
+            (self.weights(self.places.row(0)), known.pool.members.x.row(base).to_vec());
+        for (number, axis) in known.encoding.numbers.iter().enumerate() {
+            let unit = |member: usize| known.pool.features.row(member)[number];
+            let term = |row: usize| {
+                (1.0 / count as f64 + smoothed[row] + moved[row]) * (unit(self.members[row]) - unit(base))
+            };
+            let step: f64 = (0..count).map(term).sum();
+            if step != 0.0 {
+                design[axis.column] = axis.value(unit(base) + step);
+            }
+        }
+        let is_sound =
+            moved.iter().all(|weight| weight.is_finite()) && design != known.pool.members.x.row(base);
+        is_sound.then_some(Offer { design, objectives })
+    }
+}

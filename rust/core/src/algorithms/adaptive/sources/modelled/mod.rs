@@ -1,0 +1,123 @@
+//! The sources that fit a model to a [`Region`] and [`Search`] on it.
+
+mod forecast;
+mod projection;
+mod region;
+mod search;
+
+use self::region::Region;
+use self::search::Search;
+use super::Known;
+use crate::algorithms::adaptive::gain::Envelope;
+use crate::algorithms::adaptive::model::{Brief, Modeller, Surrogate};
+use crate::algorithms::adaptive::tune;
+use crate::criteria::Criteria;
+use crate::matrix::Matrix;
+use crate::random::Rng;
+
+/// What the models have learnt so far.
+pub struct Modelled {
+    whole: Modeller,
+    /// Starts from what the model of the whole space has learnt.
+    local: Option<Modeller>,
+}
+
+/// A fitted model, and where it is believed.
+pub struct View {
+    region: Region,
+    surrogate: Surrogate,
+}
+
+impl Modelled {
+    pub fn new(criteria: &Criteria) -> Self {
+        Self { whole: Modeller::new(criteria), local: None }
+    }
+
+    /// A model of the whole space.
+    pub fn whole(&mut self, known: &mut Known, rng: &mut Rng) -> Option<View> {
+        let size = (tune("whole", 100.0) as usize).max(2 * known.encoding.len() + 40).min(300);
+        let region = Region::whole(&known.pool, &known.encoding, size, rng);
+        let steps = match region.members.len() {
+            ..40 => tune("steps0", 3.0),
+            40..80 => 2.0,
+            _ => (tune("stepage", 300.0) / known.age as f64).min(1.0),
+        };
+        let view = fit(&mut self.whole, region, steps, known, rng)?;
+        known.liveliness = self.whole.liveliness(known.encoding.numbers.len());
+        Some(view)
+    }
+
+    /// Whether there are so many designs that a local model would see only a part of them.
+    pub fn has_locality(known: &Known) -> bool {
+        known.pool.len() as f64 > tune("locstart", 1.5) * local_size(known) as f64
+    }
+
+    /// Appends up to `count` designs from models of the neighbourhoods of members of the elite.
+    pub fn propose_locally(
+        &mut self,
+        count: usize,
+        known: &Known,
+        envelope: &mut Envelope,
+        rng: &mut Rng,
+        designs: &mut Matrix,
+    ) {
+        let most = (known.age / tune("perlocal", 100.0) as usize).clamp(2, 25);
+        let mut left = count;
+        while left > 0 {
+            let share = left.div_ceil(left.div_ceil(most));
+            left -= share;
+            let region =
+                Region::around(known.pool.draw_elite(rng), &known.pool, &known.encoding, local_size(known));
+            let steps = (tune("lsteps", 300.0) / known.age as f64).min(2.0);
+            if let Some(view) =
+                fit(self.local.get_or_insert_with(|| self.whole.clone()), region, steps, known, rng)
+            {
+                view.propose(share, 0.0, known, envelope, rng, designs);
+            }
+        }
+    }
+}
+
+impl View {
+    /// Appends up to `count` designs that are predicted to gain, and adds them to `envelope`. The objectives are
+    /// taken to be `optimism` standard deviations better than predicted.
+    pub fn propose(
+        &self,
+        count: usize,
+        optimism: f64,
+        known: &Known,
+        envelope: &mut Envelope,
+        rng: &mut Rng,
+        designs: &mut Matrix,
+    ) {
+        if count > 0 {
+            let youth = (tune("young", 100.0) / known.age as f64).min(1.0);
+            let effort = tune("eff0", 200.0) * youth.max(tune("effmin", 0.15))
+                + (tune("eff1", 15.0) * youth.sqrt()).max(tune("eff2", 4.0)) * count as f64;
+            Search::new(known, &self.region, &self.surrogate, optimism, rng).propose(
+                count,
+                effort as usize,
+                envelope,
+                designs,
+            );
+        }
+    }
+}
+
+fn local_size(known: &Known) -> usize {
+    (tune("local", 4.0) as usize * known.encoding.len() + tune("local0", 12.0) as usize).min(150)
+}
+
+/// `steps` is the mean number of steps for the model's hyperparameters to climb.
+fn fit(modeller: &mut Modeller, region: Region, steps: f64, known: &Known, rng: &mut Rng) -> Option<View> {
+    let surrogate = modeller.fit(&Brief {
+        criteria: &known.task.criteria,
+        encoding: &known.encoding,
+        pool: &known.pool,
+        members: &region.members,
+        radius: region.radius,
+        age: known.age,
+        steps: (steps + rng.unit()) as usize,
+    })?;
+    Some(View { region, surrogate })
+}
