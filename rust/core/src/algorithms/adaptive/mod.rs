@@ -182,8 +182,8 @@ impl Algorithm for Adaptive {
     fn ask(&mut self, designs: &mut Matrix) {
         let mut start = self.start.take().unwrap_or_else(|| self.first_sample());
         let count = self.batch_size(
-            (self.known.age / tune("div", 16.0) as usize)
-                .clamp(tune("minbatch", 2.0) as usize, tune("maxbatch", 100.0) as usize),
+            ((self.known.age + self.known.age.saturating_sub(tune("fast", 300.0) as usize)) / tune("div", 16.0) as usize)
+                .clamp(tune("minbatch", 2.0) as usize, tune("maxbatch", 200.0) as usize),
         );
         if start.rows() > 0 {
             let left = start.rows() - self.batch_size(start.rows());

@@ -4,6 +4,7 @@ use faer::linalg::solvers::{DenseSolveCore, Llt};
 use faer::{Mat, Side};
 
 use super::kernel::{Centres, LANES, Lanes, blocks};
+use super::outputs::extent;
 use super::shape::{Shape, Slopes};
 use super::trend::Trend;
 use super::warp::{Bend, Warp};
@@ -139,8 +140,13 @@ impl Kriging {
     /// The derivatives of the log-likelihood (Rasmussen and Williams 2006, equation 5.9).
     pub fn likelihood_slopes(&self, sample: &Sample) -> Slopes {
         let (count, weights) = (self.points.rows(), self.weights.as_flattened());
+        let inverse = self.factor.inverse();
+        // Their equation 5.12.
+        let errors: f64 = (0..count).map(|index| (weights[index] / inverse[(index, index)]).abs()).sum();
+        let (least, greatest) = extent(&sample.values);
+        let error = errors / count as f64 / (self.warp.apply(greatest) - self.warp.apply(least));
         // Twice the derivative by each covariance.
-        let mut pulls = self.factor.inverse();
+        let mut pulls = inverse;
         for index in 0..count {
             let own = weights[index] / self.variance;
             pulls
@@ -151,7 +157,7 @@ impl Kriging {
         }
         let by_term = &pulls * &self.terms;
         let Lens { bends, scales } = &self.lens;
-        let mut slopes = Slopes::zeros(scales.len(), bends.len());
+        let mut slopes = Slopes { error, ..Slopes::zeros(scales.len(), bends.len()) };
         for term in 0..by_term.ncols() {
             slopes.log_strengths[term % 2] += dot(by_term.col_as_slice(term), self.terms.col_as_slice(term));
         }

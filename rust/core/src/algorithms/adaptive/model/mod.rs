@@ -3,6 +3,7 @@
 mod encoding;
 mod kernel;
 mod kriging;
+mod knowledge;
 mod outputs;
 mod shape;
 mod trend;
@@ -11,10 +12,8 @@ mod warp;
 pub use self::encoding::Encoding;
 use self::kriging::{Kriging, Sample};
 use self::outputs::{Demand, Output, extent, outputs};
-use self::shape::Shape;
-use self::warp::Warp;
+use self::knowledge::Knowledge;
 use super::pool::Pool;
-use super::tune;
 use crate::criteria::Criteria;
 use crate::matrix::Matrix;
 use crate::threads;
@@ -73,14 +72,6 @@ pub struct Surrogate {
     pub constraints: Vec<Response>,
 }
 
-/// What has been learnt of one output.
-#[derive(Clone, Default)]
-struct Knowledge {
-    shape: Option<Shape>,
-    /// The number of evaluations at which to try fresh guesses again, in case the shape is on a poor hilltop.
-    next_review: usize,
-}
-
 /// Fits surrogates, and learns the shapes of the outputs as it goes.
 #[derive(Clone)]
 pub struct Modeller {
@@ -97,8 +88,8 @@ pub struct Brief<'a> {
     pub radius: f64,
     /// The evaluations so far.
     pub age: usize,
-    /// How many steps the shapes are to climb.
-    pub steps: usize,
+    /// How many steps the shapes are to climb, on average.
+    pub steps: f64,
 }
 
 impl Modeller {
@@ -160,7 +151,7 @@ fn respond(output: &Output, knowledge: &mut Knowledge, brief: &Brief) -> Option<
     let (members, values): (Vec<usize>, Vec<f64>) = known.unzip();
     let features = brief.pool.features.select(&members);
     let sample = Sample { features, values, ordered: brief.encoding.ordered, radius: brief.radius };
-    let kriging = learn(&sample, output.is_verdict, knowledge, brief)?;
+    let kriging = knowledge.fit(&sample, output, brief.encoding, brief.age, brief.steps)?;
     let warp = kriging.warp;
     let (limit, tolerance) = match output.demand {
         Demand::Least => (0.0, None),
@@ -178,39 +169,3 @@ fn respond(output: &Output, knowledge: &mut Knowledge, brief: &Brief) -> Option<
     })
 }
 
-fn learn(sample: &Sample, is_verdict: bool, knowledge: &mut Knowledge, brief: &Brief) -> Option<Kriging> {
-    let mut starts: Vec<(Shape, usize)> =
-        knowledge.shape.take().map(|shape| (shape, brief.steps)).into_iter().collect();
-    if starts.is_empty() || brief.age >= knowledge.next_review {
-        knowledge.next_review =
-            if brief.age < tune("lastreview", 100.0) as usize { 2 * brief.age } else { usize::MAX };
-        let steps = tune("fresh", 12.0) as usize;
-        starts.extend([false, true].map(|logarithmic| (Shape::guess(brief.encoding, logarithmic), steps)));
-    }
-    let climbed = starts.into_iter().filter_map(|(shape, steps)| climb(sample, is_verdict, shape, steps));
-    let (_, kriging, shape) = climbed.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    knowledge.shape = Some(shape);
-    Some(kriging)
-}
-
-/// The last model on the way up with its posterior, and the shape one step further, for the next batch.
-fn climb(sample: &Sample, is_verdict: bool, mut shape: Shape, steps: usize) -> Option<(f64, Kriging, Shape)> {
-    let mut last = None;
-    for _ in 0..steps.max(1) {
-        let mut warps = Warp::options(&sample.values, shape.warp);
-        warps.truncate(if is_verdict { 1 } else { usize::MAX });
-        let kriging = (0..4).find_map(|_| {
-            Kriging::fit(sample, &shape, &warps).or_else(|| {
-                shape.blur();
-                None
-            })
-        })?;
-        let posterior = kriging.log_likelihood + shape.log_prior();
-        shape.warp = Some(kriging.warp);
-        if steps > 0 {
-            shape.climb(&kriging.likelihood_slopes(sample));
-        }
-        last = Some((posterior, kriging));
-    }
-    last.map(|(posterior, kriging)| (posterior, kriging, shape))
-}

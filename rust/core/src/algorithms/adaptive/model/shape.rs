@@ -48,6 +48,8 @@ pub struct Slopes {
     pub bends: Vec<f64>,
     pub log_strengths: [f64; 2],
     pub log_noise: f64,
+    /// See [`Shape::error`].
+    pub error: f64,
 }
 
 impl Slopes {
@@ -56,7 +58,7 @@ impl Slopes {
             log_relevances: vec![0.0; features],
             bends: vec![0.0; numbers],
             log_strengths: [0.0; 2],
-            log_noise: 0.0,
+            log_noise: 0.0, error: 0.0,
         }
     }
 }
@@ -73,6 +75,8 @@ pub struct Shape {
     /// The variance of the noise, relative to that of the signal.
     log_noise: Climber,
     pub warp: Option<Warp>,
+    /// The mean leave-one-out error at the last step, relative to the spread of the warped values.
+    pub error: f64,
 }
 
 impl Shape {
@@ -91,9 +95,10 @@ impl Shape {
                 .map(bend)
                 .map(|amount| (Climber::new(amount, 0.1), amount))
                 .collect(),
-            log_strengths: [tune("s1", -1.0), tune("s2", -2.0)].map(|value| Climber::new(value, 0.3)),
+            log_strengths: [tune("s1", -2.5), tune("s2", -3.0)].map(|value| Climber::new(value, 0.3)),
             log_noise: Climber::new(-14.0, 1.0),
             warp: None,
+ error: 1.0,
         }
     }
 
@@ -130,13 +135,14 @@ impl Shape {
         let relevances: f64 = self.log_relevances.iter().map(|climber| (climber.value - mean).powi(2)).sum();
         let bends: f64 =
             self.bends.iter().map(|(climber, expected)| (climber.value - expected).powi(2)).sum();
-        -0.5 * (tune("prel", 0.4) * relevances + tune("pbend", 1.0) * bends)
+        -0.5 * (tune("prel", 0.6) * relevances + tune("pbend", 1.0) * bends)
     }
 
     /// One step up the likelihood times the prior.
     pub fn climb(&mut self, slopes: &Slopes) {
+ self.error = slopes.error;
         let mean = self.mean_log_relevance();
-        let (prel, pbend) = (tune("prel", 0.4), tune("pbend", 1.0));
+        let (prel, pbend) = (tune("prel", 0.6), tune("pbend", 1.0));
         for (climber, slope) in self.log_relevances.iter_mut().zip(&slopes.log_relevances) {
             climber.climb(slope - prel * (climber.value - mean), LOG_RELEVANCE, 0.7);
         }
@@ -144,9 +150,9 @@ impl Shape {
             climber.climb(slope - pbend * (climber.value - *expected), BEND, 0.5);
         }
         for (index, (climber, slope)) in self.log_strengths.iter_mut().zip(slopes.log_strengths).enumerate() {
-            let usual = [tune("s1", -1.0), tune("s2", -2.0)][index];
+            let usual = [tune("s1", -2.5), tune("s2", -3.0)][index];
             climber.climb(
-                slope - tune("pstr", 0.1) * (climber.value - usual),
+                slope - tune("pstr", 0.03) * (climber.value - usual),
                 (usual - 5.0, usual + 5.0),
                 0.7,
             );

@@ -157,6 +157,7 @@ impl Scan {
     }
 
     fn begin(&mut self, known: &Known, rng: &mut Rng) {
+        if tune("debug", 0.0) > 0.0 { eprintln!("SCAN at {} {:.3?}", known.age, self.lines.iter().map(|l| (l.number, l.asked, l.valleys().count(), l.best())).collect::<Vec<_>>()); }
         let has_found = self.lines.iter().any(|line| line.is_rugged() && line.best().1 < -0.01);
         self.barren = if has_found || self.base.is_none() { 0 } else { (self.barren + 1).min(3) };
         let (pool, member) = (&known.pool, known.pool.draw_elite(rng));

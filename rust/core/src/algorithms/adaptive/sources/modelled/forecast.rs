@@ -20,6 +20,8 @@ pub struct Candidate {
     pub objectives: Vec<f64>,
     /// How far each warped constraint is predicted to be above its limit. Empty until it is asked for.
     pub excesses: Vec<f64>,
+    /// The objectives' gradients and the demands of the constraints nearby, once it has been a parent.
+    slopes: Option<(Vec<Vec<f64>>, Vec<Demand>)>,
 }
 
 pub struct Forecaster<'a> {
@@ -48,7 +50,7 @@ impl Forecaster<'_> {
         let warped: Vec<f64> = models.map(|model| model.predict(&features, &mut self.point)).collect();
         let objectives =
             warped.iter().enumerate().map(|(objective, &value)| self.scaled(objective, value)).collect();
-        Candidate { design, features, warped, objectives, excesses: Vec::new() }
+        Candidate { design, features, warped, objectives, excesses: Vec::new(), slopes: None }
     }
 
     fn scaled(&self, objective: usize, warped: f64) -> f64 {
@@ -118,16 +120,20 @@ impl Forecaster<'_> {
     /// A step of random length toward better objectives, along the constraints that are in the way.
     pub fn descend(&mut self, parent: &mut Candidate, rng: &mut Rng) -> Candidate {
         self.check(parent);
-        let mut demands = Vec::new();
-        for (model, &excess) in self.surrogate.constraints.iter().zip(&parent.excesses) {
-            demands.extend(self.demand(model, parent, excess));
+        if parent.slopes.is_none() {
+            let constraints = self.surrogate.constraints.iter().zip(&parent.excesses);
+            let near = constraints.filter(|(model, excess)| model.tolerance.is_some() || **excess > -tune("near", 0.3) * model.span());
+            let demands = near.filter_map(|(model, &excess)| self.demand(model, parent, excess)).collect();
+            let gradient = |model: &Response| model.gradient(&parent.features, self.bounds.len(), &mut self.point);
+            parent.slopes = Some((self.surrogate.objectives.iter().map(gradient).collect(), demands));
         }
+        let (gradients, mut demands) = parent.slopes.clone().unwrap_or_default();
         let softness = rng.log_uniform(tune("soft0", 1e-4), tune("soft1", 0.3));
         let length = rng.log_uniform(tune("len0", 0.005), tune("len1", 1.0));
         // Asking less than nothing of some objectives moves along the front, and out past its ends.
         let least_wish = if rng.chance(0.5) { 0.0 } else { -1.0 };
         let favourite = rng.below(parent.warped.len());
-        for (objective, model) in self.surrogate.objectives.iter().enumerate() {
+        for (objective, (model, gradient)) in self.surrogate.objectives.iter().zip(gradients).enumerate() {
             let wish = if objective == favourite {
                 1.0
             } else {
@@ -136,7 +142,6 @@ impl Forecaster<'_> {
             let wish = wish.min(1.0);
             let now = parent.warped[objective];
             let target = model.warp(model.unwarp(now) - length * wish * self.frame.range[objective]);
-            let gradient = model.gradient(&parent.features, self.bounds.len(), &mut self.point);
             demands.extend(Demand::new(gradient, now - target, softness, false));
         }
         self.step(parent, &demands, true)

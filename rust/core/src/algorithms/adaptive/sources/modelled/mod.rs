@@ -42,7 +42,7 @@ impl Modelled {
             40..80 => 2.0,
             _ => (tune("stepage", 300.0) / known.age as f64).min(1.0),
         };
-        let view = fit(&mut self.whole, region, steps, known, rng)?;
+        let view = fit(&mut self.whole, region, steps, known)?;
         known.liveliness = self.whole.liveliness(known.encoding.numbers.len());
         Some(view)
     }
@@ -70,7 +70,7 @@ impl Modelled {
                 Region::around(known.pool.draw_elite(rng), &known.pool, &known.encoding, local_size(known));
             let steps = (tune("lsteps", 300.0) / known.age as f64).min(2.0);
             if let Some(view) =
-                fit(self.local.get_or_insert_with(|| self.whole.clone()), region, steps, known, rng)
+                fit(self.local.get_or_insert_with(|| self.whole.clone()), region, steps, known)
             {
                 view.propose(share, 0.0, known, envelope, rng, designs);
             }
@@ -92,7 +92,7 @@ impl View {
     ) {
         if count > 0 {
             let youth = (tune("young", 100.0) / known.age as f64).min(1.0);
-            let effort = tune("eff0", 200.0) * youth.max(tune("effmin", 0.15))
+            let effort = tune("eff0", 200.0) * if optimism > 0.0 || self.region.centre.is_some() { tune("side", 0.5) } else { 1.0 } * youth.max(tune("effmin", 0.15))
                 + (tune("eff1", 15.0) * youth.sqrt()).max(tune("eff2", 4.0)) * count as f64;
             Search::new(known, &self.region, &self.surrogate, optimism, rng).propose(
                 count,
@@ -109,7 +109,7 @@ fn local_size(known: &Known) -> usize {
 }
 
 /// `steps` is the mean number of steps for the model's hyperparameters to climb.
-fn fit(modeller: &mut Modeller, region: Region, steps: f64, known: &Known, rng: &mut Rng) -> Option<View> {
+fn fit(modeller: &mut Modeller, region: Region, steps: f64, known: &Known) -> Option<View> {
     let surrogate = modeller.fit(&Brief {
         criteria: &known.task.criteria,
         encoding: &known.encoding,
@@ -117,7 +117,7 @@ fn fit(modeller: &mut Modeller, region: Region, steps: f64, known: &Known, rng: 
         members: &region.members,
         radius: region.radius,
         age: known.age,
-        steps: (steps + rng.unit()) as usize,
+        steps,
     })?;
     Some(View { region, surrogate })
 }

@@ -9,6 +9,7 @@ use crate::algorithms::adaptive::algebra::{dot, solve_symmetric};
 const MOST_ROUNDS: usize = 10;
 
 /// That `excess + gradient·step` be at most 0, or exactly 0.
+#[derive(Clone, Debug)]
 pub struct Demand {
     /// Of length 1.
     gradient: Vec<f64>,

@@ -1,0 +1,1 @@
+"""Times of moors beside its peers, from one run on one machine."""

@@ -1,0 +1,105 @@
+"""Whole runs of NSGA-II and NSGA-III beside pygmo, pymoors and pymoo."""
+
+import itertools
+import statistics
+from functools import partial
+
+import moocore
+import numpy as np
+import pygmo
+import pymoors
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+from pymoo.util.ref_dirs import get_reference_directions
+
+import moors
+
+from ..tables import print_table
+from .timing import duration, side_by_side, timed
+
+SEEDS = range(5)
+ZDT1, DTLZ2 = moors.problems.zdt(1), moors.problems.dtlz(2, objectives=5)
+LATTICE = get_reference_directions("das-dennis", 5, n_partitions=6)
+
+
+def run_moors(problem, kind, size, generations, seed):
+    return moors.solve(problem, kind(population=size), budget=size * generations, seed=seed, progress=False).F
+
+
+def run_pygmo(size, generations, seed):
+    population = pygmo.population(pygmo.zdt(1, 30), size, seed=seed)
+    return pygmo.algorithm(pygmo.nsga2(gen=generations - 1, m=1 / 30, seed=seed)).evolve(population).get_f()
+
+
+def run_pymoors(problem, kind, size, generations, seed, **more):
+    count = len(problem.variables)
+    algorithm = kind(
+        sampler=pymoors.RandomSamplingFloat(min=0, max=1),
+        crossover=pymoors.SimulatedBinaryCrossover(distribution_index=15),
+        mutation=pymoors.GaussianMutation(gene_mutation_rate=1 / count, sigma=0.1),
+        fitness_fn=problem.function,
+        constraints_fn=pymoors.Constraints(lower_bound=0.0, upper_bound=1.0),
+        num_vars=count,
+        population_size=size,
+        num_offsprings=size,
+        num_iterations=generations - 1,
+        mutation_rate=1.0,
+        crossover_rate=0.9,
+        verbose=False,
+        seed=seed,
+        **more,
+    )
+    algorithm.run()
+    return np.asarray(algorithm.population.fitness)
+
+
+def run_pymoo(size, generations, seed):
+    problem = get_problem("dtlz2", n_var=14, n_obj=5)
+    return minimize(problem, NSGA3(LATTICE, pop_size=size), ("n_gen", generations), seed=seed).F
+
+
+def objective_alone(problem, size, generations):
+    X = np.random.default_rng(0).random((size, len(problem.variables)))
+    return side_by_side([lambda: [problem.function(X) for _ in range(generations)]])[0]
+
+
+def compare(work, problem, shape, runs, true_front, target):
+    """A row of the table. The first of the `runs` is ours."""
+    times, errors = {name: [] for name in runs}, {name: [] for name in runs}
+    for seed, (name, run) in itertools.product(SEEDS, runs.items()):
+        front, seconds = timed(partial(run, *shape, seed))
+        times[name].append(seconds)
+        errors[name].append(moocore.igd_plus(front, ref=true_front))
+    times, errors = ({name: statistics.median(values) for name, values in own.items()} for own in (times, errors))
+    ours, *peers = runs
+    fastest = min(peers, key=times.get)
+    return [
+        f"{work}, {shape[0]:,} × {shape[1]}",
+        duration(objective_alone(problem, *shape)),
+        "; ".join(f"{name} {duration(times[name])}" for name in runs),
+        "; ".join(f"{errors[name]:.2g}" for name in runs),
+        f"{times[fastest] / times[ours]:.1f}×" + ("" if errors[ours] <= errors[fastest] else ", a worse front"),
+        f"{target}×",
+    ]
+
+
+def main():
+    nsga2 = {
+        "moors": partial(run_moors, ZDT1, moors.NSGA2),
+        "pygmo": run_pygmo,
+        "pymoors": partial(run_pymoors, ZDT1, pymoors.Nsga2),
+    }
+    nsga3 = {
+        "moors": partial(run_moors, DTLZ2, moors.NSGA3),
+        "pymoo": run_pymoo,
+        "pymoors": partial(run_pymoors, DTLZ2, pymoors.Nsga3, reference_points=LATTICE),
+    }
+    curve = get_problem("zdt1").pareto_front(1000)
+    sphere = LATTICE / np.linalg.norm(LATTICE, axis=1, keepdims=True)
+    rows = [
+        compare("NSGA-II, ZDT1", ZDT1, (100, 250), nsga2, curve, 5),
+        compare("NSGA-II, ZDT1", ZDT1, (1000, 100), nsga2, curve, 30),
+        compare("NSGA-III, DTLZ2", DTLZ2, (210, 200), nsga3, sphere, 10),
+    ]
+    print_table("Whole runs", ["work", "objective alone", "time", "IGD+", "against the faster peer", "target"], rows)

@@ -1,0 +1,64 @@
+//! Decides how much work to spend on learning the [`Shape`] of one output.
+
+use super::encoding::Encoding;
+use super::kriging::{Kriging, Sample};
+use super::outputs::{Demand, Output};
+use super::shape::Shape;
+use super::warp::Warp;
+use crate::algorithms::adaptive::tune;
+
+/// What has been learnt of one output.
+#[derive(Clone, Default)]
+pub struct Knowledge {
+    pub shape: Option<Shape>,
+    /// The number of evaluations at which to try fresh guesses again, in case the shape is on a poor hilltop.
+    next_review: usize,
+    /// The part of a step that the shape is owed.
+    owed: f64,
+}
+
+impl Knowledge {
+    /// Fits a model after `age` evaluations, while the shape climbs about so many `steps`.
+    pub fn fit(&mut self, sample: &Sample, output: &Output, encoding: &Encoding, age: usize, steps: f64) -> Option<Kriging> {
+        let error = self.shape.as_ref().map_or(1.0, |shape| shape.error);
+        // A model that is already accurate has little to gain.
+        self.owed += steps * (error / tune("goodfit", 0.001)).clamp(tune("rest", 0.2), 1.0);
+        let mut starts = Vec::from_iter(self.shape.take().map(|shape| (shape, self.owed as usize)));
+        self.owed = self.owed.fract();
+        if starts.is_empty() || age >= self.next_review {
+            let last = if output.demand == Demand::Least { tune("lastreview", 300.0) } else { tune("lastreviewc", 60.0) };
+            self.next_review = if age < last as usize { 2 * age } else { usize::MAX };
+            if error > tune("goodfit", 0.001) * (age as f64 / 50.0).max(1.0) || starts.is_empty() {
+                starts.extend([false, true].map(|logarithmic| (Shape::guess(encoding, logarithmic), tune("fresh", 12.0) as usize)));
+            }
+        }
+        let climbed = starts.into_iter().filter_map(|(shape, steps)| climb(sample, output.is_verdict, shape, steps));
+        let (_, kriging, shape) = climbed.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        self.shape = Some(shape);
+        Some(kriging)
+    }
+}
+
+/// The last model on the way up with its posterior, and the shape one step further, for the next batch.
+fn climb(sample: &Sample, is_verdict: bool, mut shape: Shape, steps: usize) -> Option<(f64, Kriging, Shape)> {
+    let mut last = None;
+    for _ in 0..steps.max(1) {
+        let mut warps = Warp::options(&sample.values, shape.warp);
+        warps.truncate(if is_verdict { 1 } else { usize::MAX });
+        let mut attempt = || {
+            let kriging = Kriging::fit(sample, &shape, &warps);
+            if kriging.is_none() {
+                shape.blur();
+            }
+            kriging
+        };
+        let kriging = (0..4).find_map(|_| attempt())?;
+        let posterior = kriging.log_likelihood + shape.log_prior();
+        shape.warp = Some(kriging.warp);
+        if steps > 0 {
+            shape.climb(&kriging.likelihood_slopes(sample));
+        }
+        last = Some((posterior, kriging));
+    }
+    last.map(|(posterior, kriging)| (posterior, kriging, shape))
+}
