@@ -7,8 +7,10 @@ True
 
 from . import problems
 from ._algorithms.adaptive import Adaptive
+from ._algorithms.cpos import CPOS
 from ._algorithms.ev_moga import EvMOGA
 from ._algorithms.nsga import NSGA2, NSGA3
+from ._algorithms.ray_tai_seow import RayTaiSeow
 from ._core import __version__
 from ._dominance import is_nondominated, pareto_rank
 from ._errors import EvaluationError, ProblemError
@@ -19,6 +21,7 @@ from ._result.result import Result
 from ._run.solve import solve
 
 __all__ = [
+    "CPOS",
     "NSGA2",
     "NSGA3",
     "Adaptive",
@@ -33,6 +36,7 @@ __all__ = [
     "Permutation",
     "Problem",
     "ProblemError",
+    "RayTaiSeow",
     "Real",
     "Result",
     "__version__",

@@ -4,7 +4,9 @@ use pyo3::prelude::*;
 
 mod archive;
 mod convert;
+mod cpos;
 mod kernels;
+mod ray_tai_seow;
 mod run;
 
 #[pymodule]
@@ -12,5 +14,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<run::Run>()?;
     module.add_function(wrap_pyfunction!(archive::archived_rows, module)?)?;
+    module.add_class::<cpos::IntervalOperators>()?;
+    ray_tai_seow::register(module)?;
     kernels::register(module)
 }

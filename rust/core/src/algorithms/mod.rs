@@ -1,8 +1,10 @@
 //! The algorithms: ask/tell state machines that know nothing of budgets, clocks, files or names.
 
 pub mod adaptive;
+pub mod cpos;
 pub mod ev_moga;
 pub mod nsga;
+pub mod ray_tai_seow;
 
 use serde::Deserialize;
 
@@ -95,6 +97,8 @@ pub enum Settings {
     EvMOGA(ev_moga::Settings),
     NSGA2(nsga::Settings),
     NSGA3(nsga::Settings),
+    CPOS(cpos::Settings),
+    RayTaiSeow(ray_tai_seow::Settings),
 }
 
 impl Settings {
@@ -105,6 +109,8 @@ impl Settings {
             Self::EvMOGA(settings) => Box::new(ev_moga::EvMoga::new(settings, task, rng)?),
             Self::NSGA2(settings) => Box::new(nsga::nsga2(settings, task, rng)?),
             Self::NSGA3(settings) => Box::new(nsga::nsga3(settings, task, rng)?),
+            Self::CPOS(settings) => Box::new(cpos::Cpos::new(settings, task, rng)?),
+            Self::RayTaiSeow(settings) => Box::new(ray_tai_seow::RayTaiSeow::new(settings, task, rng)?),
         })
     }
 }
