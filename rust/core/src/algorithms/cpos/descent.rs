@@ -3,6 +3,7 @@
 //! An isolated optimum, or the sliver in which an equality holds, is rarely hit by a sample. But the
 //! nearest sample is lower than its neighbours, in an objective or in the violation.
 
+use super::floors::Floors;
 use super::line::Line;
 use super::regions::ROUNDING;
 use super::samples::Samples;
@@ -36,13 +37,20 @@ pub struct Descent {
 }
 
 /// Adds a search for each local minimum of the violation, and if `objectives` is set, of each objective.
-pub fn start(descents: &mut Vec<Descent>, samples: &Samples, objectives: bool) {
+///
+/// A minimum must be the lowest within `radius`. Where samples crowd, noise makes every third one a dip.
+pub fn start(descents: &mut Vec<Descent>, samples: &Samples, line: Line, radius: f64, objectives: bool) {
     let objectives = (0..if objectives { samples.objectives() } else { 0 }).map(Measure::Objective);
     descents.iter_mut().for_each(|descent| descent.advance(samples));
     for measure in objectives.chain([Measure::Violation]) {
         let is_lowest = |&place: &usize| {
             let own = measure.at(samples, place);
-            own.is_finite() && samples.neighbours(place).all(|other| own < measure.at(samples, other))
+            let is_near = |&other: &usize| line.distance(samples.x(place), samples.x(other)).abs() < radius;
+            let (left, right) =
+                ((0..place).rev().take_while(is_near), (place..samples.len()).take_while(is_near));
+            own.is_finite()
+                && samples.neighbours(place).all(|other| own < measure.at(samples, other))
+                && left.chain(right).all(|other| own <= measure.at(samples, other))
         };
         descents.extend(
             (0..samples.len()).filter(is_lowest).map(|place| Descent { measure, x: samples.x(place) }),
@@ -78,7 +86,7 @@ impl Descent {
     }
 
     /// Whether the bottom of the basin could be feasible, or non-dominated.
-    pub fn is_promising(&self, samples: &Samples, line: Line) -> bool {
+    pub fn is_promising(&self, samples: &Samples, floors: &Floors, line: Line) -> bool {
         let place = self.place(samples);
         let best_case = |measure| best_case(measure, samples, line, place);
         match self.measure {
@@ -87,7 +95,7 @@ impl Descent {
             Measure::Objective(_) => {
                 let hope: Vec<f64> =
                     (0..samples.objectives()).map(Measure::Objective).map(best_case).collect();
-                !samples.front().any(|other| dominates(other, &hope))
+                !floors.any(&hope, |other| samples.is_feasible(other) && dominates(samples.f(other), &hope))
             }
         }
     }

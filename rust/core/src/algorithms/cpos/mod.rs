@@ -1,10 +1,12 @@
 //! CPOS (Dumitrescu, Groșan and Oltean): the Pareto set of one variable, as intervals and points.
 //!
 //! `interval`, `operators` and `evolution` are the paper's method. `line` and `samples` supply the samples
-//! by which it judges an interval. `refinement` and `descent` go beyond it, and `regions` reads off the result.
+//! by which it judges an interval. `refinement` and `descent` go beyond it, `regions` reads off the result,
+//! and `floors` speeds up those three.
 
 mod descent;
 mod evolution;
+mod floors;
 mod interval;
 mod line;
 pub mod operators;
@@ -29,8 +31,9 @@ use crate::random::Rng;
 /// σ as a share of the range, unless it is given.
 const DEFAULT_SIGMA: f64 = 0.005;
 
-/// The samples of the first look at the range.
-const FIRST_SAMPLES: usize = 64;
+/// The samples of the first look at the range. With the two bounds they are the hundred failures after which
+/// a run gives up on a function.
+const FIRST_SAMPLES: usize = 98;
 
 /// The settings. Lengths are in the variable's units.
 #[derive(Clone, Debug, Deserialize)]
@@ -66,8 +69,6 @@ pub struct Cpos {
     line: Line,
     rng: Rng,
     refine: bool,
-    /// A gap in a region that is narrower than this may be noise: half a cell of the scan.
-    bridge: f64,
     /// Noise frays the population ever further, so the evolution also ends at this many samples.
     most_samples: usize,
     stage: Stage,
@@ -93,17 +94,15 @@ impl Cpos {
 
         let mating_range = settings.mating_range.map_or(sigma, |range| line.share(range));
         let parameters = Parameters { sigma, mating_range, patience: settings.patience };
-        let bridge = 0.5 / cells as f64;
         Ok(Self {
             evolution: Evolution::new(line, parameters, settings.population, &mut rng),
-            refinement: Refinement::new(line, bridge),
+            refinement: Refinement::new(line, cells),
             samples: Samples::new(task.population()),
             stage: Stage::FirstLook,
             refine: settings.refine,
             most_samples: cells.saturating_mul(settings.patience).saturating_add(ends),
             line,
             rng,
-            bridge,
             scan,
         })
     }
@@ -176,7 +175,7 @@ impl Algorithm for Cpos {
     fn answer(&self, untold: &Population, _: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let mut samples = self.samples.clone();
         samples.add(untold);
-        let regions = regions(&samples, self.line, self.bridge, &self.refinement.minima(&samples));
+        let regions = regions(&samples, self.line, self.scan.cells(), &self.refinement.minima(&samples));
         let verdicts = samples.verdicts();
         let inside = regions.iter().flat_map(|&region| verdicts.places(region));
         let front = inside.filter(|&place| !verdicts.is_dominated(place)).map(|place| samples.id(place));

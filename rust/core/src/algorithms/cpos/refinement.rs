@@ -5,6 +5,7 @@
 //! halves the gaps on both sides of that.
 
 use super::descent::{self, Descent};
+use super::floors::Floors;
 use super::line::{Line, RESOLUTION};
 use super::regions::stretches;
 use super::samples::Samples;
@@ -20,7 +21,7 @@ const LEAST_SAMPLES: f64 = 32.0;
 
 /// A pass over a function that is all noise would not end, so it stops after this many rounds,
 const MOST_ROUNDS: usize = 1000;
-/// or when the samples have grown by this factor.
+/// or when it has added this many samples for each one of the scan.
 const MOST_GROWTH: usize = 64;
 
 /// What a pass is for.
@@ -37,8 +38,8 @@ pub enum Aim {
 /// A series of rounds.
 pub struct Refinement {
     line: Line,
-    /// See [`stretches`].
-    bridge: f64,
+    /// The cells of the scan.
+    cells: usize,
     aim: Aim,
     descents: Vec<Descent>,
     rounds_left: usize,
@@ -47,14 +48,16 @@ pub struct Refinement {
 
 impl Refinement {
     /// A refinement that has no pass under way.
-    pub fn new(line: Line, bridge: f64) -> Self {
-        Self { line, bridge, aim: Aim::Feasibility, descents: Vec::new(), rounds_left: 0, most_samples: 0 }
+    pub fn new(line: Line, cells: usize) -> Self {
+        Self { line, cells, aim: Aim::Feasibility, descents: Vec::new(), rounds_left: 0, most_samples: 0 }
     }
 
     /// Starts a pass.
     pub fn begin(&mut self, aim: Aim, samples: &Samples) {
-        (self.aim, self.rounds_left, self.most_samples) = (aim, MOST_ROUNDS, MOST_GROWTH * samples.len());
-        descent::start(&mut self.descents, samples, aim != Aim::Feasibility);
+        (self.aim, self.rounds_left) = (aim, MOST_ROUNDS);
+        self.most_samples = samples.len() + MOST_GROWTH * samples.len().min(self.cells);
+        let cell = 1.0 / self.cells as f64;
+        descent::start(&mut self.descents, samples, self.line, cell, aim != Aim::Feasibility);
     }
 
     /// The places of the objectives' local minima.
@@ -72,20 +75,21 @@ impl Refinement {
         let line = self.line;
         let stretches = match self.aim {
             Aim::Feasibility => Vec::new(),
-            _ => stretches(samples, line, self.bridge),
+            _ => stretches(samples, line, self.cells),
         };
         let length: f64 = stretches.iter().map(|&[a, b]| line.distance(samples.x(a), samples.x(b))).sum();
         let tolerance =
             if self.aim == Aim::Rough { TOLERANCE.max(ROUGH_TOLERANCE * length) } else { TOLERANCE };
+        let floors = Floors::new(samples);
         let mut cuts = Cuts { samples, line, cuts: Vec::new() };
 
         let mut ends = stretches.concat();
         ends.dedup();
-        let doubted = cuts.challenge(&ends, tolerance);
-        ends.iter()
-            .zip(doubted)
-            .filter(|(_, doubted)| !doubted)
-            .for_each(|(&end, _)| cuts.around(end, tolerance));
+        for end in ends {
+            if !cuts.challenge(end, &floors, tolerance) {
+                cuts.around(end, tolerance);
+            }
+        }
         if length > RESOLUTION {
             for gap in stretches.iter().flat_map(|&[first, last]| first..last) {
                 if line.distance(samples.x(gap), samples.x(gap + 1)) > length / LEAST_SAMPLES {
@@ -93,14 +97,13 @@ impl Refinement {
                 }
             }
         }
-        let is_feasible = samples.front().next().is_some();
         self.descents.iter_mut().for_each(|descent| descent.advance(samples));
-        self.descents.retain(|descent| descent.is_promising(samples, line));
+        self.descents.retain(|descent| descent.is_promising(samples, &floors, line));
         for descent in &self.descents {
             // An equality may hold in less than any tolerance.
             cuts.around(descent.place(samples), if descent.seeks_feasibility() { 0.0 } else { tolerance });
         }
-        if !is_feasible {
+        if !samples.has_feasible() {
             let closest =
                 (0..samples.len()).min_by(|&a, &b| samples.violation(a).total_cmp(&samples.violation(b)));
             if let Some(closest) = closest.filter(|&place| samples.violation(place).is_finite()) {
@@ -133,36 +136,25 @@ impl Cuts<'_> {
         }
     }
 
-    /// Cuts each gap that seems to hide a design which dominates one of the ends, and says which those are.
+    /// Cuts a gap that seems to hide a design which dominates the end, and says whether there is one.
     ///
     /// Where the fronts of two regions cross, samples past the crossing slip between those of the other region.
-    fn challenge(&mut self, ends: &[usize], tolerance: f64) -> Vec<bool> {
-        let (samples, verdicts) = (self.samples, self.samples.verdicts());
-        let mut doubted = vec![false; ends.len()];
-        let mut order: Vec<usize> = (0..ends.len()).collect();
-        for objective in 0..samples.objectives() {
-            let value = |place: usize| samples.f(place)[objective];
-            order.sort_by(|&a, &b| value(ends[a]).total_cmp(&value(ends[b])));
-            let values: Vec<f64> = order.iter().map(|&end| value(ends[end])).collect();
-            for gap in 0..samples.len().saturating_sub(1) {
-                if (verdicts.is_dominated(gap) && verdicts.is_dominated(gap + 1))
-                    || !(samples.is_feasible(gap) && samples.is_feasible(gap + 1))
-                {
-                    continue;
-                }
-                // The left sample does not dominate the end, so some objective must fall past the end's value.
-                let first = values.partition_point(|&end| end < value(gap + 1));
-                for &end in order[first..].iter().take_while(|&&end| value(ends[end]) < value(gap)) {
-                    let (from, to) =
-                        dominating_part(samples.f(gap), samples.f(gap + 1), samples.f(ends[end]));
-                    if (to - from) * self.line.distance(samples.x(gap), samples.x(gap + 1)) > tolerance {
-                        // Kept off the gap's sides, so that the search also ends if the gap holds a jump.
-                        doubted[end] |= self.cut(gap, ((from + to) / 2.0).clamp(0.1, 0.9), tolerance);
-                    }
-                }
+    fn challenge(&mut self, end: usize, floors: &Floors, tolerance: f64) -> bool {
+        let (samples, verdicts, target) = (self.samples, self.samples.verdicts(), self.samples.f(end));
+        floors.any(target, |gap| {
+            let sides = [gap, gap + 1];
+            if sides[1] == samples.len()
+                || sides.iter().all(|&side| verdicts.is_dominated(side))
+                // A side that equals the end would make the whole line seem to dominate it.
+                || sides.iter().any(|&side| !samples.is_feasible(side) || samples.f(side) == target)
+            {
+                return false;
             }
-        }
-        doubted
+            let (from, to) = dominating_part(samples.f(gap), samples.f(gap + 1), target);
+            let width = (to - from) * self.line.distance(samples.x(gap), samples.x(gap + 1));
+            // Kept off the gap's sides, so that the search also ends if the gap holds a jump.
+            width > tolerance && self.cut(gap, ((from + to) / 2.0).clamp(0.1, 0.9), tolerance)
+        })
     }
 
     fn into_positions(mut self) -> Vec<f64> {

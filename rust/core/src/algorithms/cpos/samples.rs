@@ -124,9 +124,9 @@ impl Samples {
         [place.wrapping_sub(1), place + 1].into_iter().filter(move |&other| other < count)
     }
 
-    /// The objectives of the non-dominated samples.
-    pub fn front(&self) -> impl Iterator<Item = &[f64]> {
-        self.front.iter().map(|&member| self.designs.f.row(member))
+    /// Whether any sample meets every constraint.
+    pub fn has_feasible(&self) -> bool {
+        !self.front.is_empty()
     }
 }
 
