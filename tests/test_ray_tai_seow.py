@@ -27,7 +27,9 @@ def populations(draw):
 
 @given(populations())
 def test_the_rankings_and_the_fitness_equal_their_twins(population):
-    for ours, theirs in zip(_core.three_rankings(*population), naive.three_rankings(*population), strict=True):
+    for ours, theirs in zip(
+        _core.three_rankings(*population), naive.three_rankings(*population), strict=True
+    ):
         assert ours == (theirs - 1).tolist()
         assert _core.linear_fitness(ours) == naive.linear_fitness(theirs).tolist()
 
@@ -79,6 +81,14 @@ def test_at_least_the_front_points_of_the_paper(name, points, budget):
 def test_the_four_bar_front_reaches_the_ends_of_the_paper():
     minima = [result.F.min(axis=0) for result in runs(moors.problems.four_bar_truss(), 3764)]
     assert (np.median(minima, axis=0) <= [1450, 0.0031]).all()
+
+
+def test_joint_moves_spread_the_platform_front_over_the_costs_of_table_2():
+    def share_that_spans(joint_moves):
+        results = runs(moors.problems.vibrating_platform(), 3052, joint_moves=joint_moves)
+        return np.mean([r.F[:, 0].min() < 25.39 and r.F[:, 0].max() > 121 for r in results])
+
+    assert share_that_spans(True) > 0.5 > share_that_spans(False)
 
 
 def test_the_water_front_is_feasible_and_spans_the_storage():

@@ -50,30 +50,43 @@ def main(folder: Path) -> None:
     """Prints our results beside the paper's, and draws its figures in ``folder``."""
     examples = [TWO_BAR, FOUR_BAR, PLATFORM]
     results = [_runs(example.problem(), example.evaluations) for example in examples]
+    unjoined = [_runs(example.problem(), example.evaluations, joint_moves=False) for example in examples]
     print_table(
         f"Ray, Tai and Seow: front points, as medians of {len(SEEDS)} seeds",
-        ["problem", "evaluations", "paper", "ours", "fewest", "in the last population"],
-        map(_count_row, examples, results),
+        [
+            "problem",
+            "evaluations",
+            "paper",
+            "ours",
+            "fewest",
+            "in the last population",
+            "`joint_moves=False`",
+        ],
+        map(_count_row, examples, results, unjoined),
     )
     _, four_bar, platform = results
     volume, displacement = np.median([result.F.min(axis=0) for result in four_bar], axis=0)
     print_table(
         "The ends of the four-bar front",
         ["objective", "paper", "ours", "true minimum"],
-        [["volume", "1,450", f"{volume:,.0f}", "1,400"], ["displacement", "0.0025", f"{displacement:.5f}", "0.00276"]],
+        [
+            ["volume", "1,450", f"{volume:,.0f}", "1,400"],
+            ["displacement", "0.0025", f"{displacement:.5f}", "0.00276"],
+        ],
     )
     print_table(
         "Table II: the platform's highest frequency at a cost",
-        ["cost", "paper", "ours"],
-        [[cost, frequency, f"{_frequency_at(cost, platform):.2f}"] for cost, frequency in TABLE_II],
+        ["cost", "paper", "ours", "`joint_moves=False`"],
+        [[*row, _frequency_at(row[0], platform), _frequency_at(row[0], unjoined[-1])] for row in TABLE_II],
     )
     for example, runs in zip(examples, results, strict=True):
         save_figure(_front(example, _typical(runs)), folder, f"ray-tai-seow-figure-{example.figure}")
     _water(folder)
 
 
-def _runs(problem: moors.Problem, budget: int) -> list[moors.Result]:
-    return [moors.solve(problem, moors.RayTaiSeow(), budget=budget, seed=seed) for seed in SEEDS]
+def _runs(problem: moors.Problem, budget: int, *, joint_moves: bool = True) -> list[moors.Result]:
+    settings = moors.RayTaiSeow(joint_moves=joint_moves)
+    return [moors.solve(problem, settings, budget=budget, seed=seed) for seed in SEEDS]
 
 
 def _typical(runs: list[moors.Result]) -> moors.Result:
@@ -81,14 +94,15 @@ def _typical(runs: list[moors.Result]) -> moors.Result:
     return sorted(runs, key=len)[len(runs) // 2]
 
 
-def _count_row(example: Example, runs: list[moors.Result]) -> list[object]:
+def _count_row(example: Example, runs: list[moors.Result], unjoined: list[moors.Result]) -> list[object]:
     last = int(np.median([len(result._account.details["last_front"]) for result in runs]))
-    counts = [example.points, len(_typical(runs)), min(map(len, runs)), last]
+    counts = [example.points, len(_typical(runs)), min(map(len, runs)), last, len(_typical(unjoined))]
     return [example.problem().name, example.evaluations, *counts]
 
 
-def _frequency_at(cost: float, runs: list[moors.Result]) -> float:
-    return float(np.median([result.F[result.F[:, 0] <= cost, 1].max(initial=0) for result in runs]))
+def _frequency_at(cost: float, runs: list[moors.Result]) -> str:
+    median = np.median([result.F[result.F[:, 0] <= cost, 1].max(initial=0) for result in runs])
+    return f"{median:.2f}" if median else "no design"
 
 
 def _front(example: Example, result: moors.Result) -> Figure:
@@ -130,6 +144,8 @@ def _scaled_front(names: Sequence[str], result: moors.Result, printed: NDArray[n
     ranges = axes.vlines(range(len(names)), scaled.min(axis=0), scaled.max(axis=0), color="black")
     labels = [f"range of our {len(result):,} points, seed {result.seed}", "some of them", "paper, Table III"]
     axes.legend([ranges, ours[0], theirs[0]], labels)
-    axes.set_xticks(range(len(names)), [f"{name}\n/ {scale:,}" for name, scale in zip(names, WATER_SCALES, strict=True)])
+    axes.set_xticks(
+        range(len(names)), [f"{name}\n/ {scale:,}" for name, scale in zip(names, WATER_SCALES, strict=True)]
+    )
     axes.set(ylabel="scaled objective", title=f"Water resource after {result.evaluations:,} evaluations")
     return figure

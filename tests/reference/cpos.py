@@ -61,14 +61,11 @@ class Operators:
         return [one for one in population if not self.dominated[self.inside(one)].all()]
 
 
-def pareto_set(function, points, gap):
-    """The regions on a grid over [0, 1], where ``function`` gives the objectives and one constraint.
-
-    Where two fronts cross, grid points slip between each other, so a gap below ``gap`` does not count.
-    """
+def pareto_set(function, points):
+    """The runs of non-dominated points on a grid over [0, 1]. ``function`` gives objectives and a constraint."""
     x = np.linspace(0, 1, points)
     F, g = function(x)
-    allowed = (g <= 0) & np.isfinite(F).all(axis=1)
-    x = x[allowed][moors.is_nondominated(F[allowed])]
-    parts = np.split(x, np.flatnonzero(np.diff(x) > gap) + 1)
-    return [(part[0], part[-1]) for part in parts if part.size]
+    optimal = (g <= 0) & np.isfinite(F).all(axis=1)
+    optimal[optimal] = moors.is_nondominated(F[optimal])
+    changes = np.flatnonzero(np.diff(optimal, prepend=False, append=False))
+    return list(zip(x[changes[::2]], x[changes[1::2] - 1], strict=True))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from .._checks import one_of, whole
+from .._checks import flag, one_of, whole
 from .base import MOST_MEMBERS, Algorithm
 
 Mating = Literal["auto", "unconstrained", "moderate", "highly_constrained"]
@@ -22,6 +22,8 @@ class RayTaiSeow(Algorithm):
         mating: Which ranks the parents are drawn by. ``"unconstrained"`` draws both by the objectives,
             ``"highly_constrained"`` both by the constraints, and ``"moderate"`` one by each. ``"auto"``
             chooses in each generation, by how much of the population is feasible.
+        joint_moves: Whether one child in three moves all its numbers together, which lets the search follow
+            constraints that tie variables to each other. ``False`` is the operator as the paper prints it.
 
     >>> result = moors.solve(moors.problems.two_bar_truss(), moors.RayTaiSeow(), budget=793, seed=0)
     >>> len(result) >= 95
@@ -30,6 +32,7 @@ class RayTaiSeow(Algorithm):
 
     population: int = 20
     mating: Mating = "auto"
+    joint_moves: bool = True
 
     _default_budget = 25_000
 
@@ -37,4 +40,5 @@ class RayTaiSeow(Algorithm):
         self._store(
             population=whole("population", self.population, least=2, most=MOST_MEMBERS),
             mating=str(one_of("mating", self.mating, get_args(Mating))),
+            joint_moves=flag("joint_moves", self.joint_moves),
         )

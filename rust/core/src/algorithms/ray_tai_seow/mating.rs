@@ -33,22 +33,48 @@ pub fn moved_value(base: f64, other: f64, q: f64, r: f64) -> f64 {
     base + r * (stop - base)
 }
 
-/// Random mix and move.
+/// Actions 1 to 3.
+#[derive(Clone, Copy)]
+struct Draws {
+    partner_is_base: bool,
+    q: f64,
+    r: f64,
+}
+
+impl Draws {
+    fn new(rng: &mut Rng) -> Self {
+        Self { partner_is_base: rng.chance(0.5), q: rng.unit(), r: rng.unit() }
+    }
+}
+
+/// Random mix and move as printed, with new draws for each variable.
+pub fn mix_and_move(space: &Space, child: &mut [f64], partner: &[f64], rng: &mut Rng) {
+    move_genes(space, child, partner, None, rng);
+}
+
+/// Beyond the paper: mix and move with the same draws for all numbers.
 ///
+/// Where constraints tie variables together, a move of each on its own nearly always breaks them, and the
+/// population stays where it first became feasible.
+pub fn joint_move(space: &Space, child: &mut [f64], partner: &[f64], rng: &mut Rng) {
+    move_genes(space, child, partner, Some(Draws::new(rng)), rng);
+}
+
 /// Choices and permutations have no direction. There, a move toward the other parent keeps the base's
 /// value, and a move away from it is a mutation.
-pub fn mix_and_move(space: &Space, child: &mut [f64], partner: &[f64], rng: &mut Rng) {
+fn move_genes(space: &Space, child: &mut [f64], partner: &[f64], joint: Option<Draws>, rng: &mut Rng) {
     for gene in space.genes() {
-        let (columns, partner_is_base, q) = (gene.columns(), rng.chance(0.5), rng.unit());
         if let Gene::Number(axis) = gene {
+            let Draws { partner_is_base, q, r } = joint.unwrap_or_else(|| Draws::new(rng));
             let (own, partners) = (child[axis.column], partner[axis.column]);
             let (base, other) = if partner_is_base { (partners, own) } else { (own, partners) };
             let start = axis.unit(base);
-            let end = moved_value(start, axis.unit(other), q, rng.unit());
+            let end = moved_value(start, axis.unit(other), q, r);
             // The way to the unit interval and back rounds, so a value that stays is copied.
             child[axis.column] = if end == start { base } else { axis.value(end) };
             continue;
         }
+        let (columns, Draws { partner_is_base, q, .. }) = (gene.columns(), Draws::new(rng));
         let shared = child[columns.clone()] == partner[columns.clone()];
         if partner_is_base {
             child[columns.clone()].copy_from_slice(&partner[columns]);
@@ -90,12 +116,26 @@ mod tests {
     }
 
     #[test]
+    fn only_a_joint_move_keeps_equal_variables_equal() {
+        let (space, mut rng) = (Space::new(&vec![real(0.0, 1.0); 2]), Rng::new(0));
+        let kept = [mix_and_move, joint_move].map(|operator| {
+            let children = (0..100).map(|_| {
+                let mut child = [0.2; 2];
+                operator(&space, &mut child, &[0.6; 2], &mut rng);
+                child
+            });
+            children.filter(|[a, b]| a == b && *a != 0.2).count()
+        });
+        assert_eq!(kept, [0, 100]);
+    }
+
+    #[test]
     fn children_are_valid_and_reach_values_that_neither_parent_has() {
         let (space, mut rng) = (mixed_space(), Rng::new(0));
         let mut parents = Matrix::new(space.columns());
         space.sample(2, &mut rng, &mut parents);
         let mut is_new = vec![false; space.columns()];
-        for operator in [uniform_crossover, mix_and_move].repeat(200) {
+        for operator in [uniform_crossover, mix_and_move, joint_move].repeat(200) {
             let mut child = parents.row(0).to_vec();
             operator(&space, &mut child, parents.row(1), &mut rng);
             assert_valid(&space, &child);

@@ -8,7 +8,7 @@ mod ranks;
 use serde::Deserialize;
 
 pub use self::mating::moved_value;
-use self::mating::{mix_and_move, uniform_crossover};
+use self::mating::{joint_move, mix_and_move, uniform_crossover};
 pub use self::niche::niche_counts;
 pub use self::partner::{Candidate, choose_partner};
 use self::ranks::Roulette;
@@ -55,6 +55,8 @@ pub struct Settings {
     pub population: usize,
     /// The kind of problem.
     pub mating: Mating,
+    /// Whether the third child of a mating moves all its numbers together.
+    pub joint_moves: bool,
 }
 
 /// The state of a run. Between `ask` and `tell`, the population lacks the children.
@@ -92,6 +94,7 @@ impl RayTaiSeow {
             Mating::HighlyConstrained => (&by_constraints, &by_constraints),
             Mating::Moderate | Mating::Auto => (&by_objectives, &by_constraints),
         };
+        let third = if settings.joint_moves { joint_move } else { mix_and_move };
         while staying + children.rows() < settings.population {
             let first = firsts.spin(rng);
             let [b, c] = [partners.spin(rng), partners.spin(rng)];
@@ -101,7 +104,7 @@ impl RayTaiSeow {
             for parent in [first, partner] {
                 staying += usize::from(!std::mem::replace(&mut stays[parent], true));
             }
-            for operator in [uniform_crossover, mix_and_move, mix_and_move] {
+            for operator in [uniform_crossover, mix_and_move, third] {
                 children.push(population.x.row(first));
                 operator(&task.space, children.row_mut(children.rows() - 1), population.x.row(partner), rng);
             }
@@ -112,7 +115,8 @@ impl RayTaiSeow {
 
 /// The feasible members of the first combined rank, thinned to `room` by their niche counts.
 ///
-/// The best in each objective go last, so that the front keeps its ends.
+/// The best in each objective are the last to go, so that the front keeps its ends. While none is feasible,
+/// the first constraint rank stands in, since the paper would keep only the members that happen to mate.
 fn elites(population: &Population, ranks: &Ranks, niches: &[u32], room: usize, rng: &mut Rng) -> Vec<usize> {
     let mut elites = ranks.feasible_front(population);
     if elites.is_empty() {
