@@ -128,7 +128,7 @@ def test_every_kind_of_end_at_every_scale(shape, low, width):
 @pytest.mark.filterwarnings("ignore:.*evaluations failed")
 @pytest.mark.parametrize("seed", range(100))
 def test_a_random_function_agrees_with_a_dense_grid(seed):
-    """A region or gap narrower than σ may be missed, so gaps like that are closed on both sides."""
+    """A gap narrower than σ may be missed, so such gaps are closed on both sides."""
     function, sigma, steps = random_function(seed), 0.005, 100_000
     ours = moors.solve(problem_of(function), moors.CPOS(), seed=seed).intervals
     grid = pareto_set(function, steps + 1)
@@ -157,7 +157,7 @@ def test_the_ends_of_a_stepped_variable_are_exact(step):
     assert moors.solve(problem, moors.CPOS(), seed=0).intervals == [(0, 2)]
 
 
-def test_slight_noise_ends_no_run_late_and_moves_no_end_far():
+def test_a_run_on_a_slightly_noisy_function_ends_near_the_true_set():
     rng = np.random.default_rng(0)
     problem = line_problem(lambda x: {name: f + 1e-5 * rng.random() for name, f in parabolas(x).items()})
     result = moors.solve(problem, moors.CPOS(), budget=25_000, seed=0)

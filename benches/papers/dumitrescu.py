@@ -93,7 +93,7 @@ def _populations(example: Example) -> Figure:
         heights = np.linspace(*axes.get_ylim(), len(individuals) + 2)[1:-1]
         axes.plot(individuals.T, [heights, heights], "|-", color="C0", markersize=4, scaley=False)
         axes.set_title(f"Generation {generation}: population of {len(individuals)}")
-    figure.axes[0].legend()
+    figure.axes[-1].legend(loc="upper center")
     figure.supxlabel("x")
     figure.suptitle(f"{problem.name}, σ = {DRAWN_SIGMA}, seed 0")
     return figure

@@ -14,7 +14,8 @@ from .._problem.schema import Schema
 from .._types import Floats
 from .base import MOST_MEMBERS, Algorithm
 
-MOST_PATIENCE = 100_000
+# The time grows with its square.
+MOST_PATIENCE = 10_000
 
 _OTHERS = "Adaptive (the default), NSGA2, NSGA3, EvMOGA, RayTaiSeow and NormalConstraint take any variables"
 
