@@ -65,8 +65,10 @@ def main(folder: Path) -> None:
         save_figure(_populations(example), folder, f"cpos-figures-{4 * index + 1}-to-{4 * index + 4}")
 
 
-def _error(regions: Regions, exact: Regions) -> float:
-    return float(np.abs(np.subtract(regions, exact)).max()) if len(regions) == len(exact) else math.inf
+def _error(regions: Regions | None, exact: Regions) -> float:
+    if regions is None or len(regions) != len(exact):
+        return math.inf
+    return float(np.abs(np.subtract(regions, exact)).max())
 
 
 def _measures(example: Example, settings: moors.CPOS) -> list[object]:
@@ -82,15 +84,19 @@ def _populations(example: Example) -> Figure:
     """The individuals of four generations, one above another, over the objectives."""
     problem, figure = example.problem(), Figure(figsize=(10, 6.5), layout="constrained")
     settings = moors.CPOS(sigma=DRAWN_SIGMA, refine=False)
-    generations = moors.solve(problem, settings, seed=0).details.generations
-    x = np.linspace(*problem.variables["x"], 400)
+    result = moors.solve(problem, settings, seed=0)
+    assert result.history is not None
+    assert problem.function is not None
+    generations = result.details.generations
+    x = np.linspace(result.history.X.min(), result.history.X.max(), 400)
     curves = problem.function(x=x)
     panels = figure.subplots(2, 2, sharex=True, sharey=True).flat
     for axes, generation in zip(panels, [*example.drawn, len(generations) - 1], strict=True):
         individuals = np.array(generations[generation])
         for (name, curve), style in zip(curves.items(), ["-", "--"], strict=True):
             axes.plot(x, curve, style, color="0.65", linewidth=1, label=name)
-        heights = np.linspace(*axes.get_ylim(), len(individuals) + 2)[1:-1]
+        bottom, top = axes.get_ylim()
+        heights = np.linspace(bottom, top, len(individuals) + 2)[1:-1]
         axes.plot(individuals.T, [heights, heights], "|-", color="C0", markersize=4, scaley=False)
         axes.set_title(f"Generation {generation}: population of {len(individuals)}")
     figure.axes[-1].legend(loc="upper center")

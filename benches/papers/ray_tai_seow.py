@@ -120,6 +120,7 @@ def _front(example: Example, result: moors.Result) -> Figure:
 def _water(folder: Path) -> None:
     problem = problems.water_resource()
     runs = _runs(problem, WATER_EVALUATIONS)
+    assert problem.function is not None
     outputs = problem.function(*np.transpose(TABLE_III))
     printed = np.column_stack([outputs[name] for name in problem.minimize]) / WATER_SCALES
     ends = np.median([[result.F.min(axis=0), result.F.max(axis=0)] for result in runs], axis=0) / WATER_SCALES
