@@ -8,6 +8,7 @@ use crate::dominance::is_nondominated;
 use crate::error::Error;
 use crate::matrix::{Matrix, keep, marked};
 use crate::population::{Id, Population};
+use crate::space::fingerprint;
 
 /// Designs and outputs in the user's own terms, a row per design.
 #[derive(Clone, Debug)]
@@ -84,7 +85,7 @@ impl History {
     /// The id of `design` if it is known, and otherwise what [`Self::insert`] needs.
     #[inline]
     pub fn find(&self, design: &[f64]) -> Result<Id, Unseen> {
-        let hash = hash(design);
+        let hash = fingerprint(design);
         let found = self.index.find(hash, |&(other, row)| other == hash && self.records.x.row(row) == design);
         found.map(|&(_, row)| self.records.ids[row]).ok_or(Unseen(hash))
     }
@@ -189,7 +190,7 @@ impl History {
         self.settled = rows.len();
         self.index.clear();
         for (row, design) in self.records.x.iter().enumerate() {
-            let hash = hash(design);
+            let hash = fingerprint(design);
             self.index.insert_unique(hash, (hash, row), |entry| entry.0);
         }
     }
@@ -202,20 +203,3 @@ impl History {
 
 /// Proof that a design is not in the history, carrying its hash.
 pub struct Unseen(u64);
-
-/// A folded multiplication per value. The terms are independent, so the processor overlaps them.
-#[inline]
-fn hash(design: &[f64]) -> u64 {
-    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
-    let fold = |a: u64, b: u64| {
-        let product = u128::from(a) * u128::from(b);
-        product as u64 ^ (product >> 64) as u64
-    };
-    let (mut sum, mut salt) = (0u64, ODD);
-    for value in design {
-        salt = salt.wrapping_add(0xD1B5_4A32_D192_ED03);
-        // Adding zero gives both zeros the same bits.
-        sum = sum.wrapping_add(fold((value + 0.0).to_bits() ^ salt, salt.rotate_left(29) | 1));
-    }
-    fold(sum, ODD)
-}

@@ -153,6 +153,24 @@ impl Space {
     }
 }
 
+/// A folded multiplication per value. The terms are independent, so the processor overlaps them.
+#[inline]
+#[inline]
+pub(crate) fn fingerprint(design: &[f64]) -> u64 {
+    const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
+    let fold = |a: u64, b: u64| {
+        let product = u128::from(a) * u128::from(b);
+        product as u64 ^ (product >> 64) as u64
+    };
+    let (mut sum, mut salt) = (0u64, ODD);
+    for value in design {
+        salt = salt.wrapping_add(0xD1B5_4A32_D192_ED03);
+        // Adding zero gives both zeros the same bits.
+        sum = sum.wrapping_add(fold((value + 0.0).to_bits() ^ salt, salt.rotate_left(29) | 1));
+    }
+    fold(sum, ODD)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

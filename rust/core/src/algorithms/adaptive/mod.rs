@@ -101,6 +101,7 @@ impl Adaptive {
                 encoding,
                 age: 0,
                 liveliness: Vec::new(),
+                errors: Vec::new(),
             },
             rng,
         })
@@ -182,7 +183,8 @@ impl Algorithm for Adaptive {
     fn ask(&mut self, designs: &mut Matrix) {
         let mut start = self.start.take().unwrap_or_else(|| self.first_sample());
         let count = self.batch_size(
-            ((self.known.age + self.known.age.saturating_sub(tune("fast", 300.0) as usize)) / tune("div", 16.0) as usize)
+            ((self.known.age + self.known.age.saturating_sub(tune("fast", 600.0) as usize))
+                / tune("div", 16.0) as usize)
                 .clamp(tune("minbatch", 2.0) as usize, tune("maxbatch", 200.0) as usize),
         );
         if start.rows() > 0 {
@@ -194,6 +196,7 @@ impl Algorithm for Adaptive {
         } else {
             latin_hypercube(&self.known.task.space, count, &mut self.rng, designs);
         }
+        self.known.pool.make_new(&self.known.task.space, designs, &mut self.rng);
         self.start = Some(start);
     }
 

@@ -1,8 +1,7 @@
 //! The evaluated designs that the search remembers. Their number is bounded, and so is the time per batch.
 
+use std::collections::HashSet;
 use std::sync::Arc;
-
-use hashbrown::HashTable;
 
 use super::frame::Frame;
 use super::gain::{Directions, Envelope};
@@ -10,8 +9,10 @@ use super::model::Encoding;
 use crate::algorithms::Task;
 use crate::dominance::is_nondominated;
 use crate::matrix::{Matrix, keep, marked};
-use crate::population::{Id, Population};
+use crate::population::Population;
 use crate::random::Rng;
+use crate::space::{Space, fingerprint};
+use crate::variation::multiscale_mutation;
 
 /// Beyond this many members, the pool is thinned to the elite, the newest and a sample of the rest.
 pub const MOST_MEMBERS: usize = 2000;
@@ -22,6 +23,9 @@ const KEPT_OTHERS: usize = 200;
 pub const REFERENCE: f64 = 1.15;
 /// How many of the least violating members stand in for the elite until one is feasible.
 const STAND_INS: usize = 5;
+
+/// A small space may have no new design left.
+const MOST_MUTATIONS: usize = 20;
 
 /// Evaluated designs, oldest first, and what follows from them.
 pub struct Pool {
@@ -38,11 +42,8 @@ pub struct Pool {
     /// The best member in each objective.
     pub ends: Vec<usize>,
     pub directions: Arc<Directions>,
-    present: HashTable<Id>,
-}
-
-fn hash(id: &Id) -> u64 {
-    id.wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    /// The members' fingerprints.
+    present: HashSet<u64>,
 }
 
 impl Pool {
@@ -59,13 +60,27 @@ impl Pool {
             elite: Vec::new(),
             ends: Vec::new(),
             directions,
-            present: HashTable::new(),
+            present: HashSet::new(),
             members,
         }
     }
 
     pub fn len(&self) -> usize {
         self.members.len()
+    }
+
+    /// Mutates the designs that are members, or repeats of each other, so that no worker is left idle.
+    pub fn make_new(&self, space: &Space, designs: &mut Matrix, rng: &mut Rng) {
+        let mut proposed = HashSet::new();
+        for row in 0..designs.rows() {
+            for _ in 0..MOST_MUTATIONS {
+                let print = fingerprint(designs.row(row));
+                if !self.present.contains(&print) && proposed.insert(print) {
+                    break;
+                }
+                multiscale_mutation(space, designs.row_mut(row), rng);
+            }
+        }
     }
 
     /// Whether there is anything to breed from, which there is once a design has not failed.
@@ -126,11 +141,10 @@ impl Pool {
         let (old_front, old_len) = (self.front.clone(), self.len());
         let least_violation = self.members.violation.iter().copied().fold(f64::INFINITY, f64::min);
         let mut is_new = vec![false; designs.len()];
-        for (row, id) in designs.ids.iter().enumerate() {
-            if self.present.find(hash(id), |other| other == id).is_none() {
-                self.present.insert_unique(hash(id), *id, hash);
+        for (row, design) in designs.x.iter().enumerate() {
+            if self.present.insert(fingerprint(design)) {
                 self.members.push(designs, row);
-                encoding.encode(designs.x.row(row), self.features.push_filled(0.0));
+                encoding.encode(design, self.features.push_filled(0.0));
                 is_new[row] = true;
             }
         }
@@ -192,9 +206,6 @@ impl Pool {
         for list in [&mut self.front, &mut self.elite, &mut self.ends] {
             *list = list.iter().filter_map(|member| kept.binary_search(member).ok()).collect();
         }
-        self.present.clear();
-        for id in &self.members.ids {
-            self.present.insert_unique(hash(id), *id, hash);
-        }
+        self.present = self.members.x.iter().map(fingerprint).collect();
     }
 }

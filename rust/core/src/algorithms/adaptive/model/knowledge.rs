@@ -19,20 +19,36 @@ pub struct Knowledge {
 
 impl Knowledge {
     /// Fits a model after `age` evaluations, while the shape climbs about so many `steps`.
-    pub fn fit(&mut self, sample: &Sample, output: &Output, encoding: &Encoding, age: usize, steps: f64) -> Option<Kriging> {
+    pub fn fit(
+        &mut self,
+        sample: &Sample,
+        output: &Output,
+        encoding: &Encoding,
+        age: usize,
+        steps: f64,
+    ) -> Option<Kriging> {
         let error = self.shape.as_ref().map_or(1.0, |shape| shape.error);
         // A model that is already accurate has little to gain.
         self.owed += steps * (error / tune("goodfit", 0.001)).clamp(tune("rest", 0.2), 1.0);
         let mut starts = Vec::from_iter(self.shape.take().map(|shape| (shape, self.owed as usize)));
         self.owed = self.owed.fract();
         if starts.is_empty() || age >= self.next_review {
-            let last = if output.demand == Demand::Least { tune("lastreview", 300.0) } else { tune("lastreviewc", 60.0) };
+            let last = if output.demand == Demand::Least {
+                tune("lastreview", 300.0)
+            } else {
+                tune("lastreviewc", 60.0)
+            };
             self.next_review = if age < last as usize { 2 * age } else { usize::MAX };
             if error > tune("goodfit", 0.001) * (age as f64 / 50.0).max(1.0) || starts.is_empty() {
-                starts.extend([false, true].map(|logarithmic| (Shape::guess(encoding, logarithmic), tune("fresh", 12.0) as usize)));
+                starts.extend(
+                    [false, true].map(|logarithmic| {
+                        (Shape::guess(encoding, logarithmic), tune("fresh", 12.0) as usize)
+                    }),
+                );
             }
         }
-        let climbed = starts.into_iter().filter_map(|(shape, steps)| climb(sample, output.is_verdict, shape, steps));
+        let climbed =
+            starts.into_iter().filter_map(|(shape, steps)| climb(sample, output.is_verdict, shape, steps));
         let (_, kriging, shape) = climbed.max_by(|a, b| a.0.total_cmp(&b.0))?;
         self.shape = Some(shape);
         Some(kriging)

@@ -2,17 +2,17 @@
 
 mod encoding;
 mod kernel;
-mod kriging;
 mod knowledge;
+mod kriging;
 mod outputs;
 mod shape;
 mod trend;
 mod warp;
 
 pub use self::encoding::Encoding;
+use self::knowledge::Knowledge;
 use self::kriging::{Kriging, Sample};
 use self::outputs::{Demand, Output, extent, outputs};
-use self::knowledge::Knowledge;
 use super::pool::Pool;
 use crate::criteria::Criteria;
 use crate::matrix::Matrix;
@@ -97,7 +97,7 @@ impl Modeller {
         Self { knowledge: vec![Knowledge::default(); criteria.objectives.len() + criteria.limits.len() + 1] }
     }
 
-    /// For each of the first `numbers` features, the running sum of its share of each output's relevances.
+    /// For each of the first `numbers` features, the sum of its shares of each output's relevances.
     pub fn liveliness(&self, numbers: usize) -> Vec<f64> {
         let mut shares = vec![0.0; numbers];
         for shape in self.knowledge.iter().filter_map(|knowledge| knowledge.shape.as_ref()) {
@@ -107,8 +107,13 @@ impl Modeller {
                 .zip(shape.relevances())
                 .for_each(|(share, relevance)| *share += relevance / total);
         }
-        (1..numbers).for_each(|number| shares[number] += shares[number - 1]);
         shares
+    }
+
+    /// The relative error of each of the first `objectives` outputs.
+    pub fn errors(&self, objectives: usize) -> Vec<f64> {
+        let error = |knowledge: &Knowledge| knowledge.shape.as_ref().map_or(0.0, |shape| shape.error);
+        self.knowledge[..objectives].iter().map(error).collect()
     }
 
     /// `None` if the data give nothing to steer by.
@@ -168,4 +173,3 @@ fn respond(output: &Output, knowledge: &mut Knowledge, brief: &Brief) -> Option<
         tolerance,
     })
 }
-

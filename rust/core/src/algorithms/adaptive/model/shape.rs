@@ -58,7 +58,8 @@ impl Slopes {
             log_relevances: vec![0.0; features],
             bends: vec![0.0; numbers],
             log_strengths: [0.0; 2],
-            log_noise: 0.0, error: 0.0,
+            log_noise: 0.0,
+            error: 0.0,
         }
     }
 }
@@ -98,7 +99,7 @@ impl Shape {
             log_strengths: [tune("s1", -2.5), tune("s2", -3.0)].map(|value| Climber::new(value, 0.3)),
             log_noise: Climber::new(-14.0, 1.0),
             warp: None,
- error: 1.0,
+            error: 1.0,
         }
     }
 
@@ -140,7 +141,7 @@ impl Shape {
 
     /// One step up the likelihood times the prior.
     pub fn climb(&mut self, slopes: &Slopes) {
- self.error = slopes.error;
+        self.error = slopes.error;
         let mean = self.mean_log_relevance();
         let (prel, pbend) = (tune("prel", 0.6), tune("pbend", 1.0));
         for (climber, slope) in self.log_relevances.iter_mut().zip(&slopes.log_relevances) {

@@ -20,8 +20,10 @@ pub struct Known {
     pub pool: Pool,
     /// The designs told so far, repeats included.
     pub age: usize,
-    /// For each number, the running sum of how quickly the outputs turn along it. Empty until there is a model.
+    /// For each number, how quickly the outputs turn along it. Empty until there is a model.
     pub liveliness: Vec<f64>,
+    /// For each objective, the error of its model. Empty until there is one.
+    pub errors: Vec<f64>,
 }
 
 impl Known {
@@ -29,13 +31,25 @@ impl Known {
     pub fn draw_gene(&self, rng: &mut Rng) -> usize {
         let genes = self.task.space.genes();
         let any = rng.below(genes.len());
-        match (&genes[any], self.liveliness.last()) {
-            (Gene::Number(_), Some(total)) if rng.chance(super::tune("lively", 0.5)) => {
-                let draw = total * rng.unit();
-                let number = self.liveliness.partition_point(|&sum| sum < draw);
-                genes.partition_point(|gene| gene.columns().start < self.encoding.numbers[number].column)
-            }
-            _ => any,
+        if matches!(genes[any], Gene::Number(_)) && !self.liveliness.is_empty() && rng.chance(0.5) {
+            let column = self.encoding.numbers[draw(&self.liveliness, rng)].column;
+            return genes.partition_point(|gene| gene.columns().start < column);
         }
+        any
     }
+
+    /// An objective, in proportion to how badly it is modelled.
+    fn draw_hard_objective(&self, rng: &mut Rng) -> usize {
+        if self.errors.is_empty() { rng.below(self.task.objectives()) } else { draw(&self.errors, rng) }
+    }
+}
+
+/// An index, in proportion to its weight.
+fn draw(weights: &[f64], rng: &mut Rng) -> usize {
+    let mut left = rng.unit() * weights.iter().sum::<f64>();
+    let is_reached = |weight: &f64| {
+        left -= weight;
+        left <= 0.0
+    };
+    weights.iter().position(is_reached).unwrap_or(0)
 }

@@ -122,9 +122,12 @@ impl Forecaster<'_> {
         self.check(parent);
         if parent.slopes.is_none() {
             let constraints = self.surrogate.constraints.iter().zip(&parent.excesses);
-            let near = constraints.filter(|(model, excess)| model.tolerance.is_some() || **excess > -tune("near", 0.3) * model.span());
+            let near = constraints.filter(|(model, excess)| {
+                model.tolerance.is_some() || **excess > -tune("near", 0.3) * model.span()
+            });
             let demands = near.filter_map(|(model, &excess)| self.demand(model, parent, excess)).collect();
-            let gradient = |model: &Response| model.gradient(&parent.features, self.bounds.len(), &mut self.point);
+            let gradient =
+                |model: &Response| model.gradient(&parent.features, self.bounds.len(), &mut self.point);
             parent.slopes = Some((self.surrogate.objectives.iter().map(gradient).collect(), demands));
         }
         let (gradients, mut demands) = parent.slopes.clone().unwrap_or_default();

@@ -44,6 +44,7 @@ impl Modelled {
         };
         let view = fit(&mut self.whole, region, steps, known)?;
         known.liveliness = self.whole.liveliness(known.encoding.numbers.len());
+        known.errors = self.whole.errors(known.task.objectives());
         Some(view)
     }
 
@@ -92,7 +93,9 @@ impl View {
     ) {
         if count > 0 {
             let youth = (tune("young", 100.0) / known.age as f64).min(1.0);
-            let effort = tune("eff0", 200.0) * if optimism > 0.0 || self.region.centre.is_some() { tune("side", 0.5) } else { 1.0 } * youth.max(tune("effmin", 0.15))
+            let effort = tune("eff0", 200.0)
+                * if optimism > 0.0 || self.region.centre.is_some() { tune("side", 0.5) } else { 1.0 }
+                * youth.max(tune("effmin", 0.15))
                 + (tune("eff1", 15.0) * youth.sqrt()).max(tune("eff2", 4.0)) * count as f64;
             Search::new(known, &self.region, &self.surrogate, optimism, rng).propose(
                 count,
