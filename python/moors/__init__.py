@@ -13,12 +13,14 @@ from ._algorithms.nsga import NSGA2, NSGA3
 from ._algorithms.ray_tai_seow import RayTaiSeow
 from ._core import __version__
 from ._dominance import is_nondominated, pareto_rank
-from ._errors import EvaluationError, ProblemError
+from ._errors import CheckpointError, EvaluationError, ProblemError
 from ._problem.constraints import AtLeast, AtMost, Between, EqualTo
 from ._problem.problem import Problem
 from ._problem.variables import Choice, Integer, Permutation, Real
 from ._result.result import Result
+from ._run.optimizer import Optimizer
 from ._run.solve import solve
+from ._run_file.load import load
 
 __all__ = [
     "CPOS",
@@ -28,11 +30,13 @@ __all__ = [
     "AtLeast",
     "AtMost",
     "Between",
+    "CheckpointError",
     "Choice",
     "EqualTo",
     "EvMOGA",
     "EvaluationError",
     "Integer",
+    "Optimizer",
     "Permutation",
     "Problem",
     "ProblemError",
@@ -41,6 +45,7 @@ __all__ = [
     "Result",
     "__version__",
     "is_nondominated",
+    "load",
     "pareto_rank",
     "problems",
     "solve",

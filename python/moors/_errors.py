@@ -43,3 +43,34 @@ class EvaluationError(RuntimeError):
     def __init__(self, message: str, design: Design | None = None) -> None:
         super().__init__(message)
         self.design = design
+
+
+class CheckpointError(ValueError):
+    """A run file cannot be used, and has been left as it was.
+
+    It is not a run file, is damaged, is from a newer release, is in use, belongs to another problem, or
+    cannot be written.
+
+    >>> _ = moors.solve(moors.problems.i_beam(), budget=10, checkpoint="run.moors")
+    >>> moors.solve(moors.problems.gearbox(), checkpoint="run.moors")
+    Traceback (most recent call last):
+    moors.CheckpointError: ...run.moors belongs to another problem: its variables are 'height', ...
+    """
+
+    __module__ = "moors"
+    result: Result | None = None
+
+
+def message_of(error: BaseException) -> str:
+    """``str(error)``, also for a class that is faulty in that."""
+    try:
+        return str(error)
+    except Exception:
+        return ""
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line that can be printed and stored."""
+    message = " ".join(message_of(error).split()).encode(errors="backslashreplace").decode()
+    message = message if len(message) <= 1000 else f"{message[:500]} ... {message[-500:]}"
+    return type(error).__name__ + (f": {message}" if message else "")

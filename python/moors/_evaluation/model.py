@@ -22,6 +22,8 @@ class Recorder(Protocol):
     deadline: float
     # Whether a design whose function raises counts as failed, rather than ending the run.
     skips_errors: bool
+    # The seconds for which the outcomes of a quick function may be gathered before they are recorded.
+    interval: float
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
         """Takes a row of outputs, and optionally the further outputs, for each design."""
@@ -38,6 +40,12 @@ class Model(ABC):
             raise ProblemError(f"the function must be callable, got {brief(function)}")
         self.function = function
         self.schema = schema
+
+    def arguments(self, X: Floats) -> Design:
+        """What an error shows of a call: one design, or an array for each variable."""
+        if len(X) == 1:
+            return self.schema.designs(X)[0]
+        return {field.name: field.array(X) for field in self.schema.fields}
 
     @abstractmethod
     def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
@@ -64,12 +72,8 @@ class BatchModel(Model):
         try:
             returned = self._call(X)
         except Exception as error:
-            if len(X) == 1:
-                return recorder.raised(ids, self.schema.designs(X)[0], error)
-            if not recorder.skips_errors:
-                return recorder.raised(
-                    ids, {field.name: field.array(X) for field in self.schema.fields}, error
-                )
+            if len(X) == 1 or not recorder.skips_errors:
+                return recorder.raised(ids, self.arguments(X), error)
         else:
             return recorder.record(ids, *self._read(returned, X))
         # Only the designs that are at fault should fail.

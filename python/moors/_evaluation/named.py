@@ -19,9 +19,6 @@ from .model import BatchModel, Model, Recorder
 from .outputs import read_outputs, real_array, require_echo, require_outputs
 from .signature import require_keywords
 
-# Outcomes of a quick function are recorded in groups, at most this many seconds apart.
-RECORD_INTERVAL = 0.01
-
 # Immutable types that need no further look.
 _FLOATS = frozenset({float, np.float64})
 
@@ -55,14 +52,14 @@ class ScalarModel(Model):
                 further = [extras.get(row, {}) for row in rows] if extras else None
                 recorder.record(ids[rows.start : rows.stop], outputs, further)
 
-        due = min(clock() + RECORD_INTERVAL, recorder.deadline)
+        due = min(clock() + recorder.interval, recorder.deadline)
         try:
             for row, design in enumerate(schema.designs(X)):
                 if clock() >= due:
                     record()
                     if clock() >= recorder.deadline:
                         return
-                    due = min(clock() + RECORD_INTERVAL, recorder.deadline)
+                    due = min(clock() + recorder.interval, recorder.deadline)
                 try:
                     returned = function(**design)
                 except Exception as error:

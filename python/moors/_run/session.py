@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +22,9 @@ from .._result.result import Account, Result
 from .._result.table import Table
 from .._types import Design, Extras, Floats, Ids, StopReason
 from .initial import Start
+
+if TYPE_CHECKING:
+    from .._run_file.journal import Journal
 
 
 def checked_problem(problem: object) -> Problem:
@@ -56,7 +61,10 @@ def checked_seed(seed: object) -> int:
 
 
 class Session:
-    """One run. ``run.ask()`` gives designs, and ``record`` or ``fail`` takes their outcomes."""
+    """One run. ``run.ask()`` gives designs, and ``record`` or ``fail`` takes their outcomes.
+
+    ``room`` lets the core ask for more designs than the budget, to reach all that a run file holds.
+    """
 
     def __init__(
         self,
@@ -68,20 +76,25 @@ class Session:
         seed: int,
         history: bool = True,
         workers: int = 1,
+        room: int = 0,
     ) -> None:
         import json
 
         plan = {
             "algorithm": algorithm._plan(schema, workers),
             "seed": seed,
-            "budget": budget,
+            "budget": None if budget is None else max(budget, room),
             "history": history,
         }
         self.run = _core.Run(json.dumps(schema.plan() | plan), start.X, start.outputs, start.given)
         self.schema, self.algorithm, self.seed = schema, algorithm, seed
-        self._keeps_history = history
+        self.budget, self.given = budget, start.given
+        self._keeps_history = self.shows_history = history
+        self.journal: Journal | None = None
+        # The pending designs that stay so even if the run has to start again.
+        self.handed_out: set[int] = set()
         self._extras: dict[int, Extras] = dict(start.extras)
-        self._errors: dict[int, str] = {}
+        self.reasons: dict[int, str] = {}
         self._tidy_at = 0
         # The id, the reason and the design.
         self.first_failure: tuple[int, str, Design] | None = None
@@ -90,16 +103,36 @@ class Session:
         """Takes a row of outputs for each of some pending designs."""
         if extras:
             self._extras.update((id_, row) for id_, row in zip(ids.tolist(), extras, strict=True) if row)
+        if self.journal is not None:
+            self.journal.add(ids, self.run.records(ids)[0], outputs, self._extras, self.reasons)
+        if self.handed_out:
+            self.handed_out.difference_update(ids.tolist())
         failed = self.run.tell(ids, outputs)
         if failed:
             self._note_failure(int(ids[failed].min()))
-        if not self._keeps_history and len(self._extras) + len(self._errors) > self._tidy_at:
+        if not self._keeps_history and len(self._extras) + len(self.reasons) > self._tidy_at:
             self._forget()
 
     def fail(self, ids: Ids, reason: str) -> None:
         """Takes some pending designs as failed."""
-        self._errors.update(dict.fromkeys(ids.tolist(), reason))
+        self.reasons.update(dict.fromkeys(ids.tolist(), reason))
         self.record(ids, np.full((len(ids), len(self.schema.outputs)), np.nan))
+
+    def hand_out(self, ids: Ids) -> None:
+        """Notes pending designs that someone is working on, or whose exception is ending the run."""
+        new = np.array([id_ for id_ in ids.tolist() if id_ not in self.handed_out], dtype=np.uint64)
+        if self.journal is not None:
+            self.journal.add_waiting(new, self.run.records(new)[0])
+        self.handed_out.update(new.tolist())
+
+    def allowance(self) -> float:
+        """How many more evaluations the budget allows."""
+        return math.inf if self.budget is None else max(0, self.budget - self.run.evaluations)
+
+    def close(self) -> None:
+        """Frees the run file, if there is one."""
+        if self.journal is not None:
+            self.journal.close()
 
     def _note_failure(self, id_: int) -> None:
         if self.first_failure is None or id_ < self.first_failure[0]:
@@ -110,20 +143,22 @@ class Session:
         """Follows the core in forgetting designs. Earlier results keep the dicts that they were given."""
         remembered = self.run.remembered().tolist()
         self._extras = {id_: self._extras[id_] for id_ in remembered if id_ in self._extras}
-        self._errors = {id_: self._errors[id_] for id_ in remembered if id_ in self._errors}
+        self.reasons = {id_: self.reasons[id_] for id_ in remembered if id_ in self.reasons}
         self._tidy_at = 2 * len(remembered) + 10_000
 
     def table(self, ids: Ids) -> Table:
         """The listed designs, which the run must remember, with their outcomes."""
-        return Table(self.schema, ids, *self.run.records(ids), self._extras, self._errors)
+        return Table(self.schema, ids, *self.run.records(ids), self._extras, self.reasons)
 
     def _history(self, asked: tuple[int, int], pending: Ids) -> Table:
         return self.table(np.delete(np.arange(*asked, dtype=np.uint64), pending.astype(np.intp) - asked[0]))
 
-    def result(self, stop_reason: StopReason | None) -> Result:
-        """The result so far. Later evaluations do not change it."""
+    def result(
+        self, stop_reason: StopReason | None, answer: tuple[Ids, dict[str, Floats]] | None = None
+    ) -> Result:
+        """The result so far, with the algorithm's ``answer`` or a stored one. Later evaluations do not change it."""
         run = self.run
-        front, details = run.answer()
+        front, details = answer or run.answer()
         closest = self.table(np.array([] if run.closest is None else [run.closest], dtype=np.uint64))
         account = Account(
             algorithm=self.algorithm,
@@ -134,9 +169,7 @@ class Session:
             stop_reason=stop_reason,
             feasible=bool(closest.feasible.any()),
             closest=closest.take(~closest.feasible),
-            history=History(partial(self._history, run.asked, run.pending()))
-            if self._keeps_history
-            else None,
+            history=History(partial(self._history, run.asked, run.pending())) if self.shows_history else None,
             details=details,
         )
         return Result(self.table(front), account)

@@ -4,25 +4,35 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import time
 import warnings
 from collections.abc import Callable
-from typing import Any, Literal
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._algorithms.base import Algorithm
-from .._checks import brief, flag, number, one_of, whole
+from .._checks import brief, flag, number, one_of, positive, whole
 from .._errors import ProblemError
+from .._evaluation.model import Model
 from .._evaluation.signature import require_one_argument
 from .._problem.problem import Problem
 from .._result.printout import counted, failure_note
 from .._result.result import Result
-from .._types import StopReason
-from .initial import read_initial
+from .._types import Floats, Ids, StopReason
 from .progress import Bar, Progress
-from .session import Session, checked_algorithm, checked_problem, checked_seed
+from .request import Request
+from .session import Session, checked_problem
 from .supervisor import Supervisor
+
+if TYPE_CHECKING:
+    from .._parallel.dispatch import Dispatcher
+
+# The most `workers`: as local processes, and with an executor.
+MOST_PROCESSES = 1024
+MOST_AT_ONCE = 100_000
 
 
 def solve(
@@ -34,7 +44,12 @@ def solve(
     time_limit: float | None = None,
     initial: Any = None,
     callback: Callable[[Progress], object] | None = None,
+    workers: int = 1,
+    executor: Any = None,
     on_error: Literal["raise", "skip"] = "raise",
+    retries: int = 0,
+    timeout: float | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
     history: bool = True,
     progress: bool | None = None,
 ) -> Result:
@@ -45,16 +60,25 @@ def solve(
     Args:
         problem: What to solve.
         algorithm: The settings of an algorithm, or ``None`` for the default.
-        budget: The most designs to evaluate. With neither this nor a time limit, an algorithm that does
-            not end by itself gets a budget of its own.
+        budget: The most designs to evaluate, counting those in the run file. With neither this nor a time
+            limit, an algorithm that does not end by itself gets a budget of its own.
         seed: The same seed and settings give the same result. ``None`` draws one, which the result records.
         time_limit: The seconds after which no new evaluation starts.
         initial: Designs to start from: a list of mappings, a DataFrame, a ``Result``, or an array encoded
             like ``Result.X``. A row that brings every objective and constraint is trusted and costs nothing.
         callback: Called after each batch with a view that has ``evaluations``, ``failures``, ``elapsed``
             and ``result()``. Returning ``True`` stops the run.
+        workers: How many designs are evaluated at once: in local processes, or by the executor.
+        executor: A ``concurrent.futures.Executor`` or a Dask ``Client``. It is left open.
         on_error: Whether an exception in the function ends the run, or only makes its design a failed one.
-        history: ``False`` keeps only the front, for runs of many millions of evaluations.
+            A timeout or a dead worker always makes a failed design.
+        retries: Further tries for a design that raised, died or timed out.
+        timeout: The seconds allowed for one try, which then runs in another process even with one worker.
+            Of the executors, only Dask can enforce it.
+        checkpoint: The path of a run file. Every finished evaluation is stored, and the same call again
+            carries on from it, with the stored algorithm, seed and initial designs where it gives none.
+        history: ``False`` keeps only the front, for runs of many millions of evaluations. With a run file it
+            saves no memory, since no design may then be evaluated twice.
         progress: Whether to show a bar. ``None`` shows one on a terminal or in a notebook, after a second.
 
     >>> result = moors.solve(moors.problems.two_bar_truss(), budget=500, seed=1)
@@ -64,22 +88,22 @@ def solve(
     started = time.monotonic()
     model, schema = checked_problem(problem)._model, problem._schema
     if model is None:
-        raise ProblemError("the problem has no function, so solve cannot evaluate it")
-    algorithm = checked_algorithm(algorithm)
+        raise ProblemError("the problem has no function, so solve cannot evaluate it; use Optimizer")
     seconds = math.inf if time_limit in (None, math.inf) else number("time_limit", time_limit, least=0)
-    if budget is not None:
-        budget = whole("budget", budget, least=1, most=2**63)
-    elif time_limit is None:
-        budget = algorithm._default_budget
     if callback is not None:
         if not callable(callback):
             raise ProblemError(f"callback must be callable, got {brief(callback)}")
         require_one_argument("callback", callback, "a view of the run")
     skips_errors = one_of("on_error", on_error, ("raise", "skip")) == "skip"
     progress = None if progress is None else flag("progress", progress)
-    start = read_initial(initial, schema)
-    session = Session(
-        schema, algorithm, start, budget=budget, seed=checked_seed(seed), history=flag("history", history)
+    retries = whole("retries", retries, least=0)
+    timeout = None if timeout in (None, math.inf) else positive("timeout", timeout)
+    workers = whole("workers", workers, least=1, most=MOST_PROCESSES if executor is None else MOST_AT_ONCE)
+    request = replace(
+        Request.checked(schema, algorithm, budget, seed, initial, checkpoint),
+        workers=workers,
+        history=flag("history", history),
+        has_time_limit=time_limit is not None,
     )
 
     def wants_to_stop() -> bool:
@@ -88,21 +112,35 @@ def solve(
         return answer is True or answer is np.True_
 
     def drive() -> StopReason:
-        with contextlib.closing(Bar(session, budget, progress)) as bar:
+        with contextlib.closing(Bar(session, session.budget, progress)) as bar:
             supervisor = Supervisor(session, bar, deadline=started + seconds, skips_errors=skips_errors)
-            stop_reason = session.run.drive(
-                lambda ids, X: supervisor.oversee(model.evaluate, ids, X),
-                None if callback is None else wants_to_stop,
-            )
-        if stop_reason != "callback" and not start.given:
-            supervisor.require_a_success(1)
-        return stop_reason
 
-    return _conclude(session, drive)
+            def evaluate(ids: Ids, X: Floats) -> None:
+                # The core offers more than the budget allows only if a run file reaches beyond that.
+                if count := int(min(len(ids), session.allowance())):
+                    evaluator.evaluate(ids[:count], X[:count], supervisor)
+
+            stop_reason = session.run.drive(evaluate, None if callback is None else wants_to_stop)
+        if stop_reason != "callback" and not session.given:
+            supervisor.require_a_success(1)
+        return "budget" if stop_reason == "time_limit" and not session.allowance() else stop_reason
+
+    with contextlib.ExitStack() as stack:
+        evaluator: Model | Dispatcher = model
+        if workers > 1 or executor is not None or retries or timeout is not None:
+            from .._parallel import dispatch
+
+            evaluator = dispatch.Dispatcher(
+                model, workers=workers, executor=executor, retries=retries, timeout=timeout
+            )
+            stack.callback(evaluator.close)
+        session = request.open()
+        stack.callback(session.close)
+        return _conclude(session, drive)
 
 
 def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
-    """Drives a run, and sees that its result gets out however it ends."""
+    """Drives a run, and sees that its result gets out, and into the run file, however it ends."""
     result = None
     try:
         try:
@@ -111,10 +149,16 @@ def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
         except KeyboardInterrupt:
             result = session.result("interrupted")
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
-        if note:
-            warnings.warn(note, stacklevel=3)
+        for text in filter(None, [session.journal and session.journal.end(result), note]):
+            warnings.warn(text, stacklevel=3)
     except BaseException as error:
-        with contextlib.suppress(AttributeError, MemoryError):
-            error.result = session.result("error") if result is None else result  # type: ignore[attr-defined]
+        with contextlib.suppress(AttributeError, MemoryError, Warning):
+            unsaved = None
+            if result is None:
+                result = session.result("error")
+                unsaved = session.journal and session.journal.end(result)
+            error.result = result  # type: ignore[attr-defined]
+            if unsaved:
+                warnings.warn(unsaved, stacklevel=3)
         raise
     return result

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 
-from .._errors import EvaluationError
+from .._errors import EvaluationError, describe
 from .._result.printout import call, counted
 from .._types import Design, Extras, Floats, Ids
 from .progress import Bar
@@ -12,13 +13,8 @@ from .session import Session
 
 # When this many designs have failed and none has succeeded, the function is at fault and not the designs.
 HOPELESS = 100
-
-
-def describe(error: BaseException) -> str:
-    """An exception in one line."""
-    message = " ".join(str(error).split())
-    message = message if len(message) <= 1000 else f"{message[:500]} ... {message[-500:]}"
-    return type(error).__name__ + (f": {message}" if message else "")
+# Without a run file, outcomes of a quick function are recorded in groups, at most this many seconds apart.
+RECORD_INTERVAL = 0.01
 
 
 class Supervisor:
@@ -26,7 +22,9 @@ class Supervisor:
 
     def __init__(self, session: Session, bar: Bar, *, deadline: float, skips_errors: bool) -> None:
         self.deadline, self.skips_errors = deadline, skips_errors
+        self.interval = RECORD_INTERVAL if session.journal is None else 0.0
         self._session, self._bar = session, bar
+        self._is_gathering = False
         self._causes: dict[int, Exception] = {}
         self._has_succeeded = False
 
@@ -43,15 +41,32 @@ class Supervisor:
 
     def raised(self, ids: Ids, design: Design, error: Exception) -> None:
         if not self.skips_errors:
+            if len(ids) == 1:
+                self._session.hand_out(ids)
             where = f"at {call(design)}" if len(ids) == 1 else f"on a batch of {len(ids):,} designs"
             hint = "With on_error='skip', such a design counts as failed and the run goes on."
             raise EvaluationError(f"the function raised {describe(error)} {where}. {hint}", design) from error
         if not self._has_succeeded:
             self._causes[int(ids[0])] = error
-        self._session.fail(ids, describe(error))
+        self.lost(ids, describe(error))
+
+    def lost(self, ids: Ids, reason: str) -> None:
+        self._session.fail(ids, reason)
         self._review()
 
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        self._is_gathering = True
+        try:
+            yield
+        finally:
+            self._is_gathering = False
+            if self._session.journal is not None:
+                self._session.journal.save()
+
     def _review(self) -> None:
+        if self._session.journal is not None and not self._is_gathering:
+            self._session.journal.save_soon()
         self._bar.update()
         if not self._has_succeeded:
             self.require_a_success(HOPELESS)

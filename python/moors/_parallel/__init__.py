@@ -1,0 +1,5 @@
+"""Evaluation in other processes or on an executor, with retries and timeouts.
+
+``dispatch`` cuts a batch into attempts and gives them to a backend: ``local`` or ``executors``. A local
+``worker`` is a process that runs ``serve``, inside a ``process_tree`` that can be ended as a whole.
+"""

@@ -1,0 +1,78 @@
+"""One call of the function, wherever it runs, and the ways in which it can end."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._evaluation.model import Model
+from .._types import Design, Extras, Floats, Ids
+from .exceptions import pack, unpack
+
+
+@dataclass
+class Finished:
+    """The function returned."""
+
+    outputs: Floats
+    extras: Sequence[Extras] | None
+
+
+@dataclass
+class Raised:
+    """The function raised."""
+
+    error: Exception
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (pack(self.error),)
+
+
+@dataclass
+class Lost:
+    """The process died, or was ended for taking too long."""
+
+    reason: str
+
+
+class Late:
+    """The time limit had passed, so the function was not called."""
+
+
+class Unsent:
+    """The process does not have the function yet."""
+
+
+Outcome: TypeAlias = Finished | Raised | Lost | Late | Unsent
+
+
+def attempt(model: Model, X: Floats, deadline: float) -> Outcome:
+    """Calls the function once, unless ``deadline`` has passed. That is a ``time.time``, which machines share."""
+    collector = _Collector(time.monotonic() + deadline - time.time())
+    model.evaluate(np.arange(len(X), dtype=np.uint64), X, collector)
+    return collector.outcome
+
+
+class _Collector:
+    """A ``Recorder`` for a single call."""
+
+    skips_errors = False
+    interval = 0.0
+
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
+        self.outcome: Outcome = Late()
+
+    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        self.outcome = Finished(outputs, extras)
+
+    def raised(self, ids: Ids, design: Design, error: Exception) -> None:
+        self.outcome = Raised(error)
+
+
+def _arrived(packed: Any) -> Raised:
+    return Raised(unpack(packed))

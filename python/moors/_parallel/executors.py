@@ -1,0 +1,145 @@
+"""The backends that the user brings: a ``concurrent.futures`` executor, or a Dask client."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+import threading
+import uuid
+import warnings
+import weakref
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from .._checks import brief
+from .._errors import ProblemError
+from .._evaluation.model import Model
+from .._types import Floats
+from .attempt import Outcome, Unsent, attempt
+from .backend import Backend
+from .shipping import dump_model, load_model
+from .worker import Worker, close_all
+
+# A pickled function of up to this many bytes goes with every design. A larger one goes to those who lack it.
+SMALL_PAYLOAD = 100_000
+# The functions that a process of an executor keeps. Several runs may share the executor.
+MOST_KEPT = 4
+
+
+def backend_for(executor: Any, model: Model, workers: int, timeout: float | None) -> Backend:
+    """The backend for the user's ``executor``, if that can do what is asked."""
+    # Whoever has a client has imported Dask.
+    dask = sys.modules.get("distributed")
+    backend: Backend
+    if dask and isinstance(executor, (dask.Client, dask.cfexecutor.ClientExecutor)):
+        backend, capacity = _Dask(executor, model, timeout), 0
+        if workers == 1:
+            capacity = backend.capacity()
+    elif not isinstance(executor, Executor):
+        hint = "; pass distributed.Client(cluster)" if hasattr(executor, "scheduler_address") else ""
+        raise ProblemError(
+            "executor must be a concurrent.futures.Executor, or a Dask Client (pip install distributed), "
+            f"got {brief(executor)}{hint}"
+        )
+    elif timeout is not None:
+        raise ProblemError(
+            f"timeout cannot be enforced on a {type(executor).__name__}, which cannot end a running call. "
+            "Leave executor out to use local processes, or use a Dask Client"
+        )
+    else:
+        backend, capacity = _Futures(executor, model, None), getattr(executor, "_max_workers", 0)
+    if workers == 1 and isinstance(capacity, int) and capacity > 1:
+        advice = f"The executor can take {capacity} designs at once, but gets one at a time. Pass workers={capacity}."
+        warnings.warn(advice, stacklevel=4)
+    return backend
+
+
+class _Parcel:
+    """A run's function in one process, as bytes or ready to call."""
+
+    def __init__(self, payload: bytes, model: Model | None = None) -> None:
+        self.payload, self._model = payload, model
+        self._guard = threading.Lock()
+
+    def model(self) -> Model:
+        with self._guard:
+            self._model = self._model or load_model(self.payload)
+        return self._model
+
+
+# By a run's token: the functions of this process's own runs, and those that were sent to it.
+_own: weakref.WeakValueDictionary[str, _Parcel] = weakref.WeakValueDictionary()
+_received: dict[str, _Parcel] = {}
+
+
+def evaluate(
+    token: str, payload: bytes, X: Floats, deadline: float, timeout: float | None, number: int
+) -> Outcome:
+    """The executor's task. ``number`` keeps one that caches results from answering a retry."""
+    parcel = _own.get(token) or _received.get(token)
+    if parcel is None:
+        if not payload:
+            return Unsent()
+        parcel = _received.setdefault(token, _Parcel(payload))
+        for old in list(_received)[:-MOST_KEPT]:
+            _received.pop(old, None)
+    if timeout is None:
+        return attempt(parcel.model(), X, deadline)
+    worker = Worker(parcel.payload, timeout, {})
+    try:
+        return worker.attempt(X, deadline)
+    finally:
+        close_all([worker])
+
+
+class _Futures(Backend):
+    def __init__(self, executor: Executor, model: Model, timeout: float | None) -> None:
+        self._executor, self._timeout = executor, timeout
+        self._token, self._numbers = uuid.uuid4().hex, itertools.count()
+        self._refusal: ProblemError | None = None
+        payload = b""
+        try:
+            if not isinstance(executor, ThreadPoolExecutor):
+                payload = dump_model(model)
+        except ProblemError as error:
+            if timeout is not None:
+                raise
+            # It matters only if the executor turns out to use other processes.
+            self._refusal = error
+        self._parcel = _own[self._token] = _Parcel(payload, model)
+
+    def submit(self, X: Floats, deadline: float, *, with_function: bool) -> Future[Outcome]:
+        if with_function and self._refusal:
+            raise self._refusal
+        payload = self._parcel.payload
+        if len(payload) > SMALL_PAYLOAD and not with_function:
+            payload = b""
+        task = partial(evaluate, self._token, payload, X, deadline, self._timeout, next(self._numbers))
+        return self._executor.submit(task)
+
+
+class _Dask(_Futures):
+    """With a timeout, each attempt gets a process of its own beside the Dask worker."""
+
+    def __init__(self, executor: Any, model: Model, timeout: float | None) -> None:
+        is_client = hasattr(executor, "get_executor")
+        self._client = executor if is_client else executor._client
+        if self._client.asynchronous or self._client.status in ("closing", "closed"):
+            raise ProblemError("the Dask Client must be open, and not asynchronous")
+        super().__init__(executor.get_executor(pure=False) if is_client else executor, model, timeout)
+
+    def capacity(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    def submit(self, X: Floats, deadline: float, *, with_function: bool) -> Future[Outcome]:
+        if not with_function:
+            return super().submit(X, deadline, with_function=False)
+        with warnings.catch_warnings():
+            # Dask advises scattering, but scattered data is lost with the workers that hold it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return super().submit(X, deadline, with_function=True)
+
+    def withdraw(self, future: Future[Outcome]) -> bool:
+        # Dask would also cancel one that is running. Without workers, as in a queue for nodes, none is.
+        return not self.capacity() and future.cancel()

@@ -1,0 +1,81 @@
+"""The backends on this machine that moors runs itself."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from queue import LifoQueue
+
+from .._evaluation.model import Model
+from .._types import Floats
+from .attempt import Outcome, attempt
+from .backend import Backend
+from .shipping import dump_model, refuse_while_loading
+from .worker import Worker, close_all
+
+# Numerical libraries read these when they are loaded. So do many solvers that a function may start.
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "MOORS_THREADS",
+)
+
+
+class ThisProcess(Backend):
+    """Calls the function here and now."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+
+    def submit(self, X: Floats, deadline: float, *, with_function: bool) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        future.set_result(attempt(self._model, X, deadline))
+        return future
+
+
+class Processes(Backend):
+    """Workers that share nothing, so that one can die or be ended without harm to the others.
+
+    The standard pool and loky's give up every running task when one process is lost.
+    """
+
+    def __init__(self, model: Model, count: int, timeout: float | None) -> None:
+        refuse_while_loading()
+        payload, limits = dump_model(model), _thread_limits(count)
+        self._workers = [Worker(payload, timeout, limits) for _ in range(count)]
+        # The last one used is the next, so that no more processes start than the batches need.
+        self._idle: LifoQueue[Worker] = LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+        self._threads = ThreadPoolExecutor(count, thread_name_prefix="moors")
+
+    def submit(self, X: Floats, deadline: float, *, with_function: bool) -> Future[Outcome]:
+        return self._threads.submit(self._attempt, X, deadline)
+
+    def _attempt(self, X: Floats, deadline: float) -> Outcome:
+        worker = self._idle.get()
+        try:
+            return worker.attempt(X, deadline)
+        finally:
+            self._idle.put(worker)
+
+    def close(self) -> None:
+        close_all(self._workers)
+        self._threads.shutdown(cancel_futures=True)
+
+
+def _thread_limits(workers: int) -> dict[str, str]:
+    """Each worker's share of the cores, for the variables that the user has not set."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    share = max(1, cores // workers)
+    # The BLAS libraries obey OpenMP's variable only in the absence of their own.
+    chosen = os.environ.get("OMP_NUM_THREADS", "")
+    if chosen.isdecimal() and int(chosen):
+        share = min(share, int(chosen))
+    return {name: str(share) for name in THREAD_VARIABLES if name not in os.environ}

@@ -1,0 +1,120 @@
+"""A problem and an algorithm as plain data, and back."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from .._algorithms.base import Algorithm
+from .._checks import listing
+from .._errors import CheckpointError
+from .._problem.constraints import AtLeast, AtMost, Between, Constraint, EqualTo
+from .._problem.fields import ChoiceField, Field, ListedField, NumberField
+from .._problem.schema import Schema
+from .._problem.variables import Choice, Integer, Permutation, Real
+
+_VARIABLES = {"real": Real, "integer": Integer, "choice": Choice, "permutation": Permutation}
+_CONSTRAINTS = {"at_most": AtMost, "at_least": AtLeast, "between": Between, "equal_to": EqualTo}
+
+
+def describe_problem(schema: Schema) -> dict[str, Any]:
+    """All of a problem but its function."""
+    return {
+        "name": schema.name,
+        "variables": [_variable(field, schema.variables[field.name]) for field in schema.fields],
+        "objectives": [
+            {"name": name, "goal": "minimize" if name in schema.minimize else "maximize"}
+            for name in schema.objectives
+        ],
+        "constraints": [_constraint(name, constraint) for name, constraint in schema.constraints.items()],
+    }
+
+
+def _variable(field: Field, variable: object) -> dict[str, Any]:
+    if isinstance(field, ListedField):
+        kind = "choice" if isinstance(field, ChoiceField) else "permutation"
+        return {"name": field.name, "kind": kind, "values": list(field.labels)}
+    assert isinstance(field, NumberField)
+    if field.integer:
+        return {"name": field.name, "kind": "integer", "low": field.low, "high": field.high}
+    step = getattr(variable, "step", None)
+    # Adding zero makes one bound of 0.0 and -0.0.
+    limits = {
+        "low": field.low + 0.0,
+        "high": field.high + 0.0,
+        "log": field.log,
+        "step": step and float(step),
+    }
+    return {"name": field.name, "kind": "real"} | limits
+
+
+def _constraint(name: str, constraint: Constraint) -> dict[str, Any]:
+    kind = next(kind for kind, form in _CONSTRAINTS.items() if isinstance(constraint, form))
+    parts = [field.name for field in dataclasses.fields(_CONSTRAINTS[kind])]
+    return {"name": name, "kind": kind} | {part: float(getattr(constraint, part)) + 0.0 for part in parts}
+
+
+def read_problem(description: Mapping[str, Any]) -> Schema:
+    """The problem, with labels in the place of the values of choices and permutations."""
+    minimize, maximize = (
+        [entry["name"] for entry in description["objectives"] if entry["goal"] == goal]
+        for goal in ("minimize", "maximize")
+    )
+    variables = _built(description["variables"], _VARIABLES)
+    constraints = _built(description["constraints"], _CONSTRAINTS)
+    return Schema(variables, minimize, maximize, constraints, description["name"])
+
+
+def _built(entries: list[dict[str, Any]], forms: Mapping[str, Any]) -> dict[str, Any]:
+    return {entry["name"]: forms[entry["kind"]](**_without(entry, "name", "kind")) for entry in entries}
+
+
+def _without(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in entry.items() if key not in keys}
+
+
+def require_same_problem(path: str, stored: Schema, schema: Schema) -> None:
+    """Refuses a problem that differs from the stored one in anything but its title."""
+    old, new = describe_problem(stored), describe_problem(schema)
+    for part in ("variables", "objectives", "constraints"):
+        if difference := _difference(part, old[part], new[part]):
+            raise CheckpointError(
+                f"{path} belongs to another problem: {difference}. Use a new file for the changed problem; "
+                "initial=moors.load(old_file) starts it from the old front"
+            )
+
+
+def _difference(part: str, old: list[dict[str, Any]], new: list[dict[str, Any]]) -> str:
+    old_names, new_names = ([entry["name"] for entry in entries] for entries in (old, new))
+    if old_names != new_names:
+        return f"its {part} are {listing(old_names)}, not {listing(new_names)}"
+    for before, after in zip(old, new, strict=True):
+        for key in before:
+            # As JSON, since 1, 1.0 and True are different choices.
+            if json.dumps(before[key]) != json.dumps(after[key]):
+                was, now = (listing(v if isinstance(v, list) else [v]) for v in (before[key], after[key]))
+                return f"{part[:-1]} {before['name']!r} has {key} {was} there, and {now} here"
+    return ""
+
+
+def settings_of(algorithm: Algorithm) -> dict[str, Any]:
+    """Every setting, defaults too, as it comes back from JSON."""
+    settings = {field.name: getattr(algorithm, field.name) for field in dataclasses.fields(algorithm)}
+    plain: dict[str, Any] = json.loads(json.dumps(settings, default=lambda array: array.tolist()))
+    return plain
+
+
+def read_algorithm(name: str, settings: Mapping[str, Any]) -> Algorithm | None:
+    """The algorithm with those of the settings that this release takes, or ``None`` if it has no such algorithm."""
+    import moors
+
+    kind = getattr(moors, name, None)
+    if not (isinstance(kind, type) and issubclass(kind, Algorithm)):
+        return None
+    known = {field.name for field in dataclasses.fields(kind)}
+    with contextlib.suppress(ValueError, TypeError):
+        return kind(**{key: value for key, value in settings.items() if key in known})
+    return kind()

@@ -1,0 +1,136 @@
+"""Decides when evaluations are written, and holds them while they cannot be."""
+
+from __future__ import annotations
+
+import sqlite3
+import threading
+import time
+import warnings
+from collections.abc import Mapping
+
+from .._errors import CheckpointError
+from .._result.printout import counted
+from .._result.result import Result
+from .._types import Extras, Floats, Ids
+from .format import EVALUATED, WAITING, Ending, Row, row
+from .writer import MOST_ROWS, Writer
+
+# An evaluation of this many seconds is always written before the next one starts.
+SLOW = 0.008
+# So is a quicker one, while writing has taken less than this share of the time, as in a run of mostly slow ones.
+WRITING_SHARE = 0.05
+# Otherwise they are written together, when the oldest has waited this long.
+GROUP_TIME = 0.025
+# If a slow evaluation is in the way of that, a thread writes them after this long.
+TIMER_TIME = 0.04
+
+
+class Journal:
+    """The evaluations on their way to a run file. A write that fails never ends the run: it is tried again."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._rows: list[Row] = []
+        self._guard = threading.RLock()
+        self._timer: threading.Timer | None = None
+        self._looked = self._due = self._next_try = time.monotonic()
+        # The seconds that may be spent on writing quick evaluations one by one.
+        self._credit = 0.05
+        self._trouble: sqlite3.Error | None = None
+        self._has_warned = False
+
+    def add(
+        self, ids: Ids, X: Floats, outputs: Floats, extras: Mapping[int, Extras], reasons: Mapping[int, str]
+    ) -> None:
+        """Queues finished evaluations."""
+        self._rows += [
+            row(id_, EVALUATED, x, values, extras.get(id_), reasons.get(id_))
+            for id_, x, values in zip(ids.tolist(), X, outputs, strict=True)
+        ]
+
+    def add_waiting(self, ids: Ids, X: Floats) -> None:
+        """Queues designs that must be evaluated even if the run has to start again."""
+        self._rows += [row(id_, WAITING, x, None, None, None) for id_, x in zip(ids.tolist(), X, strict=True)]
+
+    def save_soon(self) -> None:
+        """Writes now or shortly, by how long it is since the last call."""
+        now = time.monotonic()
+        taken = now - self._looked
+        self._credit = min(1.0, self._credit + WRITING_SHARE * taken)
+        if taken >= SLOW or self._credit > 0 or (self._timer is not None and now >= self._due):
+            self.save()
+            self._credit = max(-GROUP_TIME, self._credit - (time.monotonic() - now))
+        elif self._timer is None:
+            self._due = now + GROUP_TIME
+            timer = threading.Timer(TIMER_TIME, self._write)
+            timer.start()
+            self._timer = timer
+        self._looked = time.monotonic()
+
+    def save(self, *, insist: bool = False) -> None:
+        """Writes now, and warns once if that fails. Only ``insist`` cuts the pause after a failure short."""
+        self._stop_timer()
+        self._write(insist)
+        if self._trouble is not None and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"The run file {self._writer.path} cannot be written ({self._trouble}). The run goes on with its "
+                "evaluations in memory, and stores them as soon as it can.",
+                stacklevel=2,
+            )
+
+    def require_saved(self) -> None:
+        """Writes now, or raises."""
+        self._write(insist=True)
+        if self._trouble is not None:
+            raise CheckpointError(
+                f"the run file {self._writer.path} cannot be written ({self._trouble}). Nothing is lost while this "
+                "Optimizer stays open: make room and ask again"
+            ) from self._trouble
+
+    def _stop_timer(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer.join()
+            self._timer = None
+
+    def _write(self, insist: bool = False) -> None:
+        with self._guard:
+            started = time.monotonic()
+            if started < self._next_try and not insist:
+                return
+            try:
+                # In order, so that the file always holds the run up to some moment.
+                while rows := self._rows[:MOST_ROWS]:
+                    self._writer.append(rows)
+                    del self._rows[: len(rows)]
+                self._trouble = None
+            except sqlite3.Error as error:
+                self._trouble = error
+                # A try can be slow, as when another program holds the file.
+                self._next_try = started + 10 * (time.monotonic() - started)
+
+    def end(self, result: Result) -> str:
+        """Stores the rest and the result. If it cannot, it returns what to tell the user."""
+        self._stop_timer()
+        self._write(insist=True)
+        if self._rows:
+            return (
+                f"The run file {self._writer.path} lacks the last {counted(len(self._rows), 'design')} "
+                f"({self._trouble}). The result has them all: save it elsewhere, as with result.history.to_csv."
+            )
+        try:
+            self._writer.end(
+                Ending(result.stop_reason, result.evaluations, result._front.ids, result._account.details)
+            )
+        except sqlite3.Error as error:
+            return f"The run file {self._writer.path} has every evaluation, but not the run's end ({error})."
+        return ""
+
+    def close(self) -> None:
+        """Frees the file."""
+        try:
+            self._stop_timer()
+            self._write()
+        finally:
+            self._writer.close()

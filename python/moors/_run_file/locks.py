@@ -1,0 +1,65 @@
+"""Keeps a run file to one writer."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sqlite3
+import sys
+import threading
+
+from .._errors import CheckpointError
+
+# Closing any descriptor of a file drops all of a process's POSIX locks on it, SQLite's too. So this is held
+# during each write, and whenever a run file is opened other than through SQLite.
+file_access = threading.RLock()
+
+
+def _renew() -> None:
+    global file_access
+    file_access = threading.RLock()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_renew)
+
+
+class WriterLock:
+    """An open transaction on an empty database beside the run file, which itself stays free for readers.
+
+    The system releases it when the process dies, and a forked child does not inherit it.
+    """
+
+    def __init__(self, path: str) -> None:
+        self._path = path + "-lock"
+        # The last holder may remove the file between our opening and our locking it.
+        while True:
+            before = self._identity()
+            self._connection = sqlite3.connect(self._path, timeout=0.2, check_same_thread=False)
+            try:
+                self._connection.executescript("PRAGMA journal_mode = OFF")
+                self._connection.execute("BEGIN EXCLUSIVE")
+            except sqlite3.Error as error:
+                self._connection.close()
+                if "locked" not in str(error):
+                    raise
+                raise CheckpointError(
+                    f"{path} is in use by another run or an open Optimizer. moors.load can read it meanwhile"
+                ) from None
+            if before is not None and before == self._identity():
+                return
+            self._connection.close()
+
+    def _identity(self) -> int | None:
+        try:
+            return os.stat(self._path).st_ino
+        except FileNotFoundError:
+            return None
+
+    def release(self) -> None:
+        # Windows removes no file that is open, which there prevents the same race.
+        if sys.platform == "win32":
+            self._connection.close()
+        with contextlib.suppress(OSError):
+            os.remove(self._path)
+        self._connection.close()

@@ -1,0 +1,135 @@
+"""Writes to a run file. Each method changes it wholly or not at all."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import shutil
+import sqlite3
+import weakref
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from .._core import __version__
+from .._errors import CheckpointError
+from .._problem.schema import Schema
+from . import locks
+from .description import describe_problem
+from .format import TABLES, Contents, Ending, Log, Origin, Row, to_blob
+from .reader import connect, holds_a_run, read
+
+# The rows that one statement can hold, by SQLite's limit on its parameters.
+MOST_ROWS = 5000 if sqlite3.sqlite_version_info >= (3, 32) else 160
+_INSERT = "INSERT OR REPLACE INTO designs (id, state, x, outputs, further, failure) VALUES "
+_PLACES = "(?,?,?,?,?,?)"
+
+
+class Writer:
+    """The one writer of a file. It changes nothing before ``begin``."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self._resources = contextlib.ExitStack()
+        # An `Optimizer` may be dropped without being closed.
+        self.close = weakref.finalize(self, _release, self._resources, os.getpid())
+        with self._opening():
+            self._exists()  # Not even a lock is put beside a foreign file.
+            self._resources.callback(locks.WriterLock(path).release)
+            self.contents: Contents | None = read(path) if self._exists() else None
+
+    def _exists(self) -> bool:
+        return os.path.exists(self.path) and holds_a_run(self.path)
+
+    @contextlib.contextmanager
+    def _opening(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self.close()
+            if not isinstance(error, (OSError, sqlite3.Error)):
+                raise
+            cause = error if os.path.isdir(os.path.dirname(self.path)) else "its folder does not exist"
+            raise CheckpointError(f"the run file {self.path} cannot be written: {cause}") from error
+
+    def begin(self, schema: Schema, origin: Origin | None, log: Log | None, reason: str | None) -> None:
+        """Marks the run as going on. An ``origin`` is added to the starts, and a ``log`` replaces the stored one."""
+        with self._opening():
+            if self.contents is None:
+                # Under another name, so that a kill leaves either no file or a whole one.
+                draft = self.path + "-new"
+                try:
+                    with open(draft, "wb"), contextlib.closing(connect(draft, "rw")) as database:
+                        database.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {TABLES} COMMIT;")
+                        _begin(database, schema, origin, log, reason)
+                    if os.path.exists(self.path):
+                        shutil.copymode(self.path, draft)
+                    os.replace(draft, self.path)
+                finally:
+                    with contextlib.suppress(FileNotFoundError):
+                        os.remove(draft)
+            self._database = self._resources.enter_context(contextlib.closing(connect(self.path, "rw")))
+            # Not WAL, which fails on network file systems.
+            self._database.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL")
+            if self.contents is not None:
+                _begin(self._database, schema, origin, log, reason)
+        self.contents = None
+
+    def append(self, rows: Sequence[Row]) -> None:
+        """Stores up to ``MOST_ROWS`` designs."""
+        # One statement, since a thread has to win the interpreter back from the function after each.
+        with locks.file_access:
+            self._database.execute(_INSERT + ",".join([_PLACES] * len(rows)), list(chain.from_iterable(rows)))
+
+    def end(self, ending: Ending) -> None:
+        """Stores the result."""
+        with _transaction(self._database) as database:
+            _forget_ending(database)
+            database.execute(
+                "INSERT INTO ending (stop_reason, evaluations, front) VALUES (?,?,?)",
+                (ending.stop_reason, ending.evaluations, json.dumps(ending.front.tolist())),
+            )
+            database.executemany(
+                "INSERT INTO details (name, rows, columns, data) VALUES (?,?,?,?)",
+                [(name, *array.shape, to_blob(array)) for name, array in ending.details.items()],
+            )
+
+
+def _release(resources: contextlib.ExitStack, owner: int) -> None:
+    # A forked child that exits must leave its parent's lock alone.
+    if os.getpid() == owner:
+        resources.close()
+
+
+@contextlib.contextmanager
+def _transaction(database: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
+    with locks.file_access, database:
+        database.execute("BEGIN IMMEDIATE")
+        yield database
+
+
+def _forget_ending(database: sqlite3.Connection) -> None:
+    database.execute("DELETE FROM ending")
+    database.execute("DELETE FROM details")
+
+
+def _begin(
+    database: sqlite3.Connection, schema: Schema, origin: Origin | None, log: Log | None, reason: str | None
+) -> None:
+    with _transaction(database):
+        _forget_ending(database)
+        # Its title may have changed.
+        database.execute("DELETE FROM problem")
+        database.execute(
+            "INSERT INTO problem (description) VALUES (?)", [json.dumps(describe_problem(schema))]
+        )
+        if origin is not None:
+            settings = (origin.algorithm, json.dumps(origin.settings), str(origin.seed), origin.workers)
+            database.execute(
+                "INSERT INTO starts (release, reason, algorithm, settings, seed, workers, inherited, untried) "
+                "VALUES (?,?,?,?,?,?,?,?)",
+                (__version__, reason, *settings, origin.inherited, to_blob(origin.untried)),
+            )
+        if log is not None:
+            database.execute("DELETE FROM designs")
+            database.executemany(_INSERT + _PLACES, log.rows())
