@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -59,6 +61,14 @@ class CheckpointError(ValueError):
 
     __module__ = "moors"
     result: Result | None = None
+
+
+def warn(text: str) -> None:
+    """Warns at the line of the user's code that called moors, however deep in moors this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and str(frame.f_globals.get("__name__")).startswith(("moors._", "contextlib")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, stacklevel=level)
 
 
 def message_of(error: BaseException) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from .._errors import ProblemError
 from .._problem.schema import Schema
 from .._types import Floats
-from .model import BatchModel
+from .model import BatchModel, entry
 from .outputs import real_array
 from .signature import require_one_argument
 
@@ -48,6 +48,10 @@ class ArrayModel(BatchModel):
                 outputs[:, start : start + count] = _matrix(place, part, (len(X), count), len(parts))
             start += count
         return outputs, None
+
+    def _part(self, returned: Any, row: int, count: int) -> Any:
+        parts = returned if isinstance(returned, tuple) else (returned,)
+        return tuple(entry(part, row, count) for part in parts)
 
 
 def _matrix(place: int, part: Any, shape: tuple[int, int], parts: int) -> Floats:

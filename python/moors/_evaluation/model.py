@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
 
 from .._checks import brief
 from .._errors import ProblemError
@@ -27,6 +30,9 @@ class Recorder(Protocol):
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
         """Takes a row of outputs, and optionally the further outputs, for each design."""
+
+    def keep(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        """Like ``record``, while an exception is ending the run. It passes over what it has already."""
 
     def raised(self, ids: Ids, design: Design, error: Exception) -> None:
         """Takes the exception of a call with the arguments ``design``. It may raise, to end the run."""
@@ -66,6 +72,10 @@ class BatchModel(Model):
     def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
         """The checked outputs."""
 
+    @abstractmethod
+    def _part(self, returned: Any, row: int, count: int) -> Any:
+        """What a call on ``count`` designs returned for one of them."""
+
     def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
         if time.monotonic() >= recorder.deadline:
             return
@@ -75,7 +85,33 @@ class BatchModel(Model):
             if len(X) == 1 or not recorder.skips_errors:
                 return recorder.raised(ids, self.arguments(X), error)
         else:
-            return recorder.record(ids, *self._read(returned, X))
+            try:
+                return recorder.record(ids, *self._read(returned, X))
+            except (ProblemError, KeyboardInterrupt):
+                self._keep_sound_rows(ids, X, returned, recorder)
+                raise
         # Only the designs that are at fault should fail.
         for row in range(len(X)):
             self.evaluate(ids[row : row + 1], X[row : row + 1], recorder)
+
+    def _keep_sound_rows(self, ids: Ids, X: Floats, returned: Any, recorder: Recorder) -> None:
+        """One design's bad output ends the run, but does not cost the other designs of its call."""
+        with contextlib.suppress(ProblemError):
+            return recorder.keep(ids, *self._read(returned, X))
+        rows, outputs, extras = [], [], []
+        for row in range(len(X)):
+            with contextlib.suppress(ProblemError):
+                values, further = self._read(self._part(returned, row, len(X)), X[row : row + 1])
+                rows.append(row)
+                outputs.append(values)
+                extras += further or [{}]
+        if rows:
+            recorder.keep(ids[rows], np.vstack(outputs), extras)
+
+
+def entry(output: Any, row: int, count: int, otherwise: Any = None) -> Any:
+    """A slice of one row, if ``output`` has a row for each of ``count`` designs."""
+    try:
+        return output[row : row + 1] if len(output) == count and not isinstance(output, str) else otherwise
+    except (TypeError, LookupError):
+        return otherwise

@@ -15,7 +15,7 @@ from .._problem.fields import NumberField
 from .._problem.labels import plain
 from .._problem.schema import Schema
 from .._types import Extras, Floats, Ids
-from .model import BatchModel, Model, Recorder
+from .model import BatchModel, Model, Recorder, entry
 from .outputs import read_outputs, real_array, require_echo, require_outputs
 from .signature import require_keywords
 
@@ -42,15 +42,15 @@ class ScalarModel(Model):
         extras: dict[int, Extras] = {}
         first = 0
 
-        def record() -> None:
-            nonlocal first
+        def record(take: Callable[[Ids, Floats, list[Extras] | None], None] = recorder.record) -> None:
+            nonlocal first, values
             outputs = np.array(values, dtype=np.float64).reshape(-1, count)
             rows = range(first, first + len(outputs))
-            values.clear()
-            first = rows.stop
             if rows:
                 further = [extras.get(row, {}) for row in rows] if extras else None
-                recorder.record(ids[rows.start : rows.stop], outputs, further)
+                take(ids[rows.start : rows.stop], outputs, further)
+                # Only now and in one step, since Ctrl-C can come at any call.
+                first, values = rows.stop, []
 
         due = min(clock() + recorder.interval, recorder.deadline)
         try:
@@ -79,8 +79,10 @@ class ScalarModel(Model):
                 if further:
                     extras[row] = further
                 values += checked
-        finally:
             record()
+        except BaseException:
+            record(recorder.keep)
+            raise
 
 
 class VectorizedModel(BatchModel):
@@ -116,6 +118,13 @@ class VectorizedModel(BatchModel):
         further = {name: output for name, output in outputs.items() if name not in schema.reserved}
         return values, _extras(further, count) if further else None
 
+    def _part(self, returned: Any, row: int, count: int) -> Any:
+        # A further output may be one value for all designs, but a required one may not.
+        return {
+            name: entry(output, row, count, None if name in self.schema.outputs else output)
+            for name, output in require_outputs(returned, self.schema).items()
+        }
+
 
 def _column(what: str, output: Any, count: int) -> Floats:
     array = real_array(what, output)
@@ -134,7 +143,7 @@ def _extras(outputs: dict[Any, Any], count: int) -> list[Extras]:
         if not isinstance(entries, (list, tuple)):
             entries = [entries] * count
         if isinstance(name, str) and len(entries) == count:
-            for row, entry in zip(rows, entries, strict=True):
-                if (value := plain(entry)) is not None:
+            for row, cell in zip(rows, entries, strict=True):
+                if (value := plain(cell)) is not None:
                     row[name] = value
     return rows

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._errors import ProblemError
 from .._evaluation.model import Model
 from .._types import Design, Extras, Floats, Ids
 from .exceptions import pack, unpack
@@ -16,10 +17,12 @@ from .exceptions import pack, unpack
 
 @dataclass
 class Finished:
-    """The function returned."""
+    """The function returned. ``rows`` are those of the call that have sound outputs: all, but for a ``fault``."""
 
+    rows: Ids
     outputs: Floats
     extras: Sequence[Extras] | None
+    fault: ProblemError | None = None
 
 
 @dataclass
@@ -53,7 +56,13 @@ Outcome: TypeAlias = Finished | Raised | Lost | Late | Unsent
 def attempt(model: Model, X: Floats, deadline: float) -> Outcome:
     """Calls the function once, unless ``deadline`` has passed. That is a ``time.time``, which machines share."""
     collector = _Collector(time.monotonic() + deadline - time.time())
-    model.evaluate(np.arange(len(X), dtype=np.uint64), X, collector)
+    rows = np.arange(len(X), dtype=np.uint64)
+    try:
+        model.evaluate(rows, X, collector)
+    except ProblemError as fault:
+        if isinstance(collector.outcome, Finished):
+            return replace(collector.outcome, fault=fault)
+        raise
     return collector.outcome
 
 
@@ -68,7 +77,9 @@ class _Collector:
         self.outcome: Outcome = Late()
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
-        self.outcome = Finished(outputs, extras)
+        self.outcome = Finished(ids, outputs, extras)
+
+    keep = record
 
     def raised(self, ids: Ids, design: Design, error: Exception) -> None:
         self.outcome = Raised(error)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import contextlib
 import time
 from collections import deque
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future
 from dataclasses import dataclass, replace
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 import numpy as np
@@ -64,6 +65,8 @@ class Dispatcher:
         self._queue: deque[_Job] = deque()
         # Each job with the time of its start.
         self._running: dict[Future[Outcome], tuple[_Job, float]] = {}
+        # Unlike `concurrent.futures.wait`, this also hears of a future that its executor cancels on shutdown.
+        self._ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
         self._longest = 0.0
 
     def evaluate(self, ids: Ids, X: Floats, overseer: Overseer) -> None:
@@ -73,9 +76,9 @@ class Dispatcher:
         self._queue = deque(map(_Job, np.array_split(ids, calls), np.array_split(X, calls)))
         try:
             while self._fill(overseer.deadline):
-                ended = wait(self._running, WAIT_INTERVAL, FIRST_COMPLETED).done
+                ended = self._wait()
                 with overseer.together():
-                    for future in sorted(ended, key=lambda future: self._running[future][0].ids[0]):
+                    for future in ended:
                         self._settle(future, overseer)
         except BaseException as error:
             grace = max(LEAST_GRACE, 2 * self._longest) if isinstance(error, Exception) else 0
@@ -99,9 +102,19 @@ class Dispatcher:
             except RuntimeError as error:
                 raise self._breakdown(job, error) from error
             self._running[future] = (job, now)
+            future.add_done_callback(self._ended.put)
         if time.monotonic() >= deadline:
             self._withdraw()
         return bool(self._running)
+
+    def _wait(self) -> list[Future[Outcome]]:
+        """The running jobs that have ended, as soon as there is one, or none after a short while."""
+        ended = []
+        with contextlib.suppress(Empty):
+            ended.append(self._ended.get(timeout=WAIT_INTERVAL))
+            while True:
+                ended.append(self._ended.get_nowait())
+        return [future for future in ended if future in self._running]
 
     def _withdraw(self) -> None:
         for future in [future for future in self._running if self._backend.withdraw(future)]:
@@ -109,9 +122,11 @@ class Dispatcher:
 
     def _settle(self, future: Future[Outcome], overseer: Overseer) -> None:
         job, started = self._running[future]
+        self._longest = max(self._longest, time.monotonic() - started)
         outcome = self._outcome(future, job)
         if isinstance(outcome, Finished):
-            self._longest = max(self._longest, time.monotonic() - started)
+            if outcome.fault is not None:
+                raise outcome.fault  # `_salvage` keeps the sound rows.
             overseer.record(job.ids, outcome.outputs, outcome.extras)
         elif isinstance(outcome, Unsent):
             self._queue.appendleft(replace(job, needs_function=True))
@@ -154,20 +169,17 @@ class Dispatcher:
 
     def _salvage(self, overseer: Overseer, until: float) -> None:
         """Records what has finished or does so in time. A failure now may be the work of Ctrl-C, and is dropped."""
+        # The run already has its error, which nothing here may replace.
         with contextlib.suppress(Exception):
             self._withdraw()
         with contextlib.suppress(KeyboardInterrupt):
-            while self._running:
-                patience = min(WAIT_INTERVAL, max(0, until - time.monotonic()))
-                for future in wait(self._running, patience, FIRST_COMPLETED).done:
-                    job, _ = self._running.pop(future)
-                    if not future.cancelled() and not future.exception():
-                        self._keep(job, future.result(), overseer)
-                if not patience:
-                    break
-
-    def _keep(self, job: _Job, outcome: Outcome, overseer: Overseer) -> None:
-        # The run already has its error, and this job may be the one that was being recorded when that came.
-        with contextlib.suppress(Exception):
-            if isinstance(outcome, Finished):
-                overseer.record(job.ids, outcome.outputs, outcome.extras)
+            while True:
+                with contextlib.suppress(Warning), overseer.together():
+                    for future in [future for future in self._running if future.done()]:
+                        job, _ = self._running.pop(future)
+                        outcome = None if future.cancelled() or future.exception() else future.result()
+                        if isinstance(outcome, Finished):
+                            overseer.keep(job.ids[outcome.rows], outcome.outputs, outcome.extras)
+                if not self._running or time.monotonic() >= until:
+                    return
+                self._wait()

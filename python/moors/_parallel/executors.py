@@ -13,7 +13,7 @@ from functools import partial
 from typing import Any
 
 from .._checks import brief
-from .._errors import ProblemError
+from .._errors import ProblemError, warn
 from .._evaluation.model import Model
 from .._types import Floats
 from .attempt import Outcome, Unsent, attempt
@@ -50,8 +50,7 @@ def backend_for(executor: Any, model: Model, workers: int, timeout: float | None
     else:
         backend, capacity = _Futures(executor, model, None), getattr(executor, "_max_workers", 0)
     if workers == 1 and isinstance(capacity, int) and capacity > 1:
-        advice = f"The executor can take {capacity} designs at once, but gets one at a time. Pass workers={capacity}."
-        warnings.warn(advice, stacklevel=4)
+        warn(f"The executor can take {capacity} designs at once, but gets only one. Pass workers={capacity}.")
     return backend
 
 

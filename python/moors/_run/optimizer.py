@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import threading
-import warnings
 import weakref
 from collections.abc import Mapping
 from typing import Any
@@ -92,11 +91,11 @@ class Optimizer:
         # What has been handed out stays pending, even under a smaller budget than it was asked with.
         is_out = np.isin(ids, np.array(list(session.handed_out), dtype=np.uint64))
         wanted = is_out | (np.cumsum(~is_out) <= session.allowance() - np.count_nonzero(is_out))
-        self._ids, self._X = ids[wanted], X[wanted]
-        self._as_told = self._reader.as_told(self._X)
-        self._is_pending = np.ones(len(self._ids), dtype=np.bool_)
-        if self.done and session.journal is not None and (note := session.journal.end(self.result())):
-            warnings.warn(note, stacklevel=3)
+        ids, X = ids[wanted], X[wanted]
+        as_told, is_pending = self._reader.as_told(X), np.ones(len(ids), dtype=np.bool_)
+        self._ids, self._X, self._as_told, self._is_pending = ids, X, as_told, is_pending
+        if not len(self._ids) and session.journal is not None:
+            session.store_end(self.result())
 
     def ask(self) -> list[Design]:
         """The designs that wait for their outputs: the same ones until they are told, and none at the end.
@@ -105,6 +104,9 @@ class Optimizer:
         """
         with self._guard:
             self._require_open()
+            # Ctrl-C may have come while the last `tell` was working out this batch.
+            if not self.done and not self._is_pending.any():
+                self._advance()
             self._session.hand_out(self._ids[self._is_pending])
             if self._session.journal is not None:
                 self._session.journal.require_saved()
@@ -164,10 +166,9 @@ class Optimizer:
             if self._refusal is not None:
                 return
             self._refusal = (ProblemError, "this Optimizer is closed; with a run file, a new one carries on")
-            journal = self._session.journal
             try:
-                if journal is not None and (note := journal.end(self.result())):
-                    warnings.warn(note, stacklevel=2)
+                if self._session.journal is not None:
+                    self._session.store_end(self.result())
             finally:
                 self._session.close()
 

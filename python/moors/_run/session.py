@@ -89,6 +89,7 @@ class Session:
         self.run = _core.Run(json.dumps(schema.plan() | plan), start.X, start.outputs, start.given)
         self.schema, self.algorithm, self.seed = schema, algorithm, seed
         self.budget, self.given = budget, start.given
+        self.asks_beyond_budget = budget is not None and room > budget
         self._keeps_history = self.shows_history = history
         self.journal: Journal | None = None
         # The pending designs that stay so even if the run has to start again.
@@ -128,6 +129,16 @@ class Session:
     def allowance(self) -> float:
         """How many more evaluations the budget allows."""
         return math.inf if self.budget is None else max(0, self.budget - self.run.evaluations)
+
+    def save(self) -> None:
+        """Brings the run file up to date, if there is one."""
+        if self.journal is not None:
+            self.journal.save()
+
+    def store_end(self, result: Result) -> None:
+        """Puts the result in the run file, if there is one."""
+        if self.journal is not None:
+            self.journal.end(result)
 
     def close(self) -> None:
         """Frees the run file, if there is one."""

@@ -6,7 +6,6 @@ import contextlib
 import math
 import os
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -15,7 +14,7 @@ import numpy as np
 
 from .._algorithms.base import Algorithm
 from .._checks import brief, flag, number, one_of, positive, whole
-from .._errors import ProblemError
+from .._errors import ProblemError, warn
 from .._evaluation.model import Model
 from .._evaluation.signature import require_one_argument
 from .._problem.problem import Problem
@@ -107,35 +106,43 @@ def solve(
     )
 
     def wants_to_stop() -> bool:
+        # A callback may load or copy the run file.
+        session.save()
         answer = callback and callback(Progress(session, time.monotonic() - started))
         # Not any true value: a callback may well end in a call that returns a count.
         return answer is True or answer is np.True_
 
     def drive() -> StopReason:
-        with contextlib.closing(Bar(session, session.budget, progress)) as bar:
+        # The workers end in here, so that Ctrl-C while they do so still gives a result.
+        with dispatching, contextlib.closing(Bar(session, session.budget, progress)) as bar:
             supervisor = Supervisor(session, bar, deadline=started + seconds, skips_errors=skips_errors)
 
             def evaluate(ids: Ids, X: Floats) -> None:
-                # The core offers more than the budget allows only if a run file reaches beyond that.
-                if count := int(min(len(ids), session.allowance())):
-                    evaluator.evaluate(ids[:count], X[:count], supervisor)
+                evaluator.evaluate(ids, X, supervisor)
 
-            stop_reason = session.run.drive(evaluate, None if callback is None else wants_to_stop)
+            def evaluate_within_budget(ids: Ids, X: Floats) -> None:
+                if count := int(session.allowance()):
+                    evaluate(ids[:count], X[:count])
+
+            stop_reason = session.run.drive(
+                evaluate_within_budget if session.asks_beyond_budget else evaluate,
+                None if callback is None else wants_to_stop,
+            )
         if stop_reason != "callback" and not session.given:
             supervisor.require_a_success(1)
         return "budget" if stop_reason == "time_limit" and not session.allowance() else stop_reason
 
-    with contextlib.ExitStack() as stack:
-        evaluator: Model | Dispatcher = model
-        if workers > 1 or executor is not None or retries or timeout is not None:
-            from .._parallel import dispatch
+    evaluator: Model | Dispatcher = model
+    dispatching = contextlib.ExitStack()
+    if workers > 1 or executor is not None or retries or timeout is not None:
+        from .._parallel import dispatch
 
-            evaluator = dispatch.Dispatcher(
-                model, workers=workers, executor=executor, retries=retries, timeout=timeout
-            )
-            stack.callback(evaluator.close)
-        session = request.open()
-        stack.callback(session.close)
+        # It starts nothing yet, and refuses what it cannot do before a run file is touched.
+        evaluator = dispatch.Dispatcher(
+            model, workers=workers, executor=executor, retries=retries, timeout=timeout
+        )
+        dispatching.callback(evaluator.close)
+    with contextlib.closing(request.open()) as session:
         return _conclude(session, drive)
 
 
@@ -149,16 +156,16 @@ def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
         except KeyboardInterrupt:
             result = session.result("interrupted")
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
-        for text in filter(None, [session.journal and session.journal.end(result), note]):
-            warnings.warn(text, stacklevel=3)
+        session.store_end(result)
+        if note:
+            warn(note)
     except BaseException as error:
-        with contextlib.suppress(AttributeError, MemoryError, Warning):
-            unsaved = None
+        # None of these may take the place of the error.
+        with contextlib.suppress(MemoryError, Warning):
+            last = session.result("error") if result is None else result
+            with contextlib.suppress(AttributeError):
+                error.result = last  # type: ignore[attr-defined]
             if result is None:
-                result = session.result("error")
-                unsaved = session.journal and session.journal.end(result)
-            error.result = result  # type: ignore[attr-defined]
-            if unsaved:
-                warnings.warn(unsaved, stacklevel=3)
+                session.store_end(last)
         raise
     return result

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
 
 from .._errors import EvaluationError, describe
 from .._result.printout import call, counted
@@ -39,6 +42,10 @@ class Supervisor:
         self._session.record(ids, outputs, extras)
         self._review()
 
+    def keep(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        new = np.isin(ids, self._session.run.pending())
+        self._session.record(ids[new], outputs[new], extras and list(compress(extras, new)))
+
     def raised(self, ids: Ids, design: Design, error: Exception) -> None:
         if not self.skips_errors:
             if len(ids) == 1:
@@ -61,8 +68,7 @@ class Supervisor:
             yield
         finally:
             self._is_gathering = False
-            if self._session.journal is not None:
-                self._session.journal.save()
+            self._session.save()
 
     def _review(self) -> None:
         if self._session.journal is not None and not self._is_gathering:

@@ -25,6 +25,8 @@ RELATIVE_TOLERANCE = 1e-5
 RANGE_TOLERANCE = 1e-6
 # Of several designs within the tolerance, the nearest is meant if the next is this many times as far.
 CLEARLY_NEARER = 4
+# Within this share of the tolerance, a design has all the 15 digits that a spreadsheet keeps.
+UNROUNDED = 1e-8
 
 
 class _Rounded(NumberField):
@@ -50,7 +52,8 @@ class ToldReader:
         # For each column of X. The indices of choices and permutations must be exact.
         self._relative, self._absolute = np.zeros(schema.width), np.zeros(schema.width)
         for field in schema.fields:
-            if isinstance(field, NumberField):
+            # No rounding changes a whole number of up to six digits.
+            if isinstance(field, NumberField) and not (field.integer and max(-field.low, field.high) < 1e6):
                 self._relative[field.start] = RELATIVE_TOLERANCE
                 if not field.log and not field.integer:
                     self._absolute[field.start] = RANGE_TOLERANCE * (field.high - field.low)
@@ -79,7 +82,9 @@ class ToldReader:
             field.name: field.values(x[None])[0] for field in self._schema.fields if np.isfinite(x).all()
         }
         told = f"the design {call(values)}" if values else "the design"
-        if (earlier <= (0 if matches else 1)).any():
+        # A short number may be a pending design's rounding even if an earlier design has just that value.
+        is_short = all(float(f"{value:.6g}") == value for value in x.tolist())
+        if (earlier <= 1).any() and (not matches or (earlier.min() <= UNROUNDED and not is_short)):
             raise ProblemError(f"{told} has been told already, and its first outputs are final")
         if not matches:
             hint = "none is pending"
@@ -109,7 +114,7 @@ class ToldReader:
             )
         cells = self._reader._cells(outputs)
         taken = set(self._reader._matches[tuple(outputs.keys())].values())
-        returned = {key: outputs[key] for key in outputs.keys() if key not in taken}  # noqa: SIM118 (a Series)
+        returned = {key: cell for key, cell in dict(outputs).items() if key not in taken}
         design = schema.designs(x[None])[0]
         # A whole row of a table may serve as both the design and its outputs.
         if not cells.keys().isdisjoint(design):

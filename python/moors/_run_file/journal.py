@@ -5,10 +5,9 @@ from __future__ import annotations
 import sqlite3
 import threading
 import time
-import warnings
 from collections.abc import Mapping
 
-from .._errors import CheckpointError
+from .._errors import CheckpointError, warn
 from .._result.printout import counted
 from .._result.result import Result
 from .._types import Extras, Floats, Ids
@@ -73,10 +72,9 @@ class Journal:
         self._write(insist)
         if self._trouble is not None and not self._has_warned:
             self._has_warned = True
-            warnings.warn(
+            warn(
                 f"The run file {self._writer.path} cannot be written ({self._trouble}). The run goes on with its "
-                "evaluations in memory, and stores them as soon as it can.",
-                stacklevel=2,
+                "evaluations in memory, and stores them as soon as it can."
             )
 
     def require_saved(self) -> None:
@@ -110,12 +108,12 @@ class Journal:
                 # A try can be slow, as when another program holds the file.
                 self._next_try = started + 10 * (time.monotonic() - started)
 
-    def end(self, result: Result) -> str:
-        """Stores the rest and the result. If it cannot, it returns what to tell the user."""
+    def end(self, result: Result) -> None:
+        """Stores the rest and the result, and warns if it cannot."""
         self._stop_timer()
         self._write(insist=True)
         if self._rows:
-            return (
+            return warn(
                 f"The run file {self._writer.path} lacks the last {counted(len(self._rows), 'design')} "
                 f"({self._trouble}). The result has them all: save it elsewhere, as with result.history.to_csv."
             )
@@ -124,8 +122,7 @@ class Journal:
                 Ending(result.stop_reason, result.evaluations, result._front.ids, result._account.details)
             )
         except sqlite3.Error as error:
-            return f"The run file {self._writer.path} has every evaluation, but not the run's end ({error})."
-        return ""
+            warn(f"The run file {self._writer.path} has every evaluation, but not the run's end ({error}).")
 
     def close(self) -> None:
         """Frees the file."""

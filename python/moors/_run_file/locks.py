@@ -61,5 +61,7 @@ class WriterLock:
         if sys.platform == "win32":
             self._connection.close()
         with contextlib.suppress(OSError):
-            os.remove(self._path)
+            # One that holds anything is somebody's own file of that name.
+            if not os.path.getsize(self._path):
+                os.remove(self._path)
         self._connection.close()

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from .._algorithms.base import Algorithm
-from .._errors import CheckpointError
+from .._errors import CheckpointError, warn
 from .._problem.schema import Schema
 from .._result.printout import counted
 from .._run.initial import Start
@@ -72,10 +71,9 @@ def _resume(writer: Writer, contents: Contents, request: Request) -> Session:
     replay(session, log)
     if evaluations := log.count(EVALUATED):
         # Before the write, so that whoever makes warnings errors keeps the file as it was.
-        warnings.warn(
+        warn(
             f"The run in {writer.path} cannot be replayed: {reason}. The search starts again from its "
-            f"{counted(evaluations, 'evaluation')}; none is lost or repeated.",
-            stacklevel=5,
+            f"{counted(evaluations, 'evaluation')}; none is lost or repeated."
         )
     writer.begin(schema, origin, log, reason)
     session.handed_out.update(log.ids[log.where(WAITING)].tolist())

@@ -56,18 +56,8 @@ class Writer:
         """Marks the run as going on. An ``origin`` is added to the starts, and a ``log`` replaces the stored one."""
         with self._opening():
             if self.contents is None:
-                # Under another name, so that a kill leaves either no file or a whole one.
-                draft = self.path + "-new"
-                try:
-                    with open(draft, "wb"), contextlib.closing(connect(draft, "rw")) as database:
-                        database.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {TABLES} COMMIT;")
-                        _begin(database, schema, origin, log, reason)
-                    if os.path.exists(self.path):
-                        shutil.copymode(self.path, draft)
-                    os.replace(draft, self.path)
-                finally:
-                    with contextlib.suppress(FileNotFoundError):
-                        os.remove(draft)
+                with _new_file(self.path) as database:
+                    _begin(database, schema, origin, log, reason)
             self._database = self._resources.enter_context(contextlib.closing(connect(self.path, "rw")))
             # Not WAL, which fails on network file systems.
             self._database.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL")
@@ -99,6 +89,26 @@ def _release(resources: contextlib.ExitStack, owner: int) -> None:
     # A forked child that exits must leave its parent's lock alone.
     if os.getpid() == owner:
         resources.close()
+
+
+@contextlib.contextmanager
+def _new_file(path: str) -> Iterator[sqlite3.Connection]:
+    """Empty tables, under another name until the block ends. So a kill leaves either no file or a whole one."""
+    draft = f"{path}-{os.urandom(4).hex()}"
+    open(draft, "xb").close()
+    try:
+        with contextlib.closing(connect(draft, "rw")) as database:
+            database.executescript(f"PRAGMA journal_mode = OFF; BEGIN; {TABLES} COMMIT;")
+            yield database
+        with contextlib.suppress(FileNotFoundError):
+            shutil.copymode(path, draft)
+        # SQLite would apply the journal of a killed run, whose file has since been deleted, to the new file.
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(path + "-journal")
+        os.replace(draft, path)
+    finally:
+        with contextlib.suppress(FileNotFoundError):
+            os.remove(draft)
 
 
 @contextlib.contextmanager
