@@ -1,5 +1,7 @@
 """Problems and checks that several test files use."""
 
+import dataclasses
+
 import numpy as np
 
 import moors
@@ -15,6 +17,11 @@ ALGORITHMS = [
 
 def name_of(algorithm):
     return type(algorithm).__name__
+
+
+def with_fixed_batches(algorithm):
+    """The algorithm with batches whose size does not depend on `workers`."""
+    return dataclasses.replace(algorithm, batch_size=6) if hasattr(algorithm, "batch_size") else algorithm
 
 
 def parabolas(x):

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from .._errors import ProblemError
 from .attempt import attempt
+from .known_modules import Finder
 from .shipping import load_model
 
 
@@ -46,7 +47,8 @@ def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
     send(replies, os.getpid())
     if (first := receive(requests)) is None:
         return
-    sys.argv, payload = first
+    sys.argv, locations, payload = first
+    sys.meta_path.append(Finder(locations))
     try:
         model = load_model(payload)
     except ProblemError as error:

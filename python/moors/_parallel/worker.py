@@ -13,6 +13,7 @@ from typing import Any
 from .._errors import ProblemError
 from .._types import Floats
 from .attempt import Late, Lost, Outcome
+from .known_modules import locations
 from .process_tree import ProcessTree
 from .serve import receive, send
 
@@ -56,7 +57,7 @@ class Worker:
     def _load_function(self, tree: ProcessTree) -> None:
         try:
             tree.adopt(receive(tree.replies))
-            _exchange(tree, (sys.argv, self._payload))
+            _exchange(tree, (sys.argv, locations(), self._payload))
         except _Gone:
             raise ProblemError(f"a worker died while it loaded the function ({tree.close()})") from None
         except BaseException:

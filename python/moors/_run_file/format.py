@@ -7,6 +7,7 @@ reader for the old one, and a new file beside those in tests/data.
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -26,7 +27,7 @@ CREATE TABLE problem (description TEXT NOT NULL);
 CREATE TABLE starts (
     number INTEGER PRIMARY KEY,
     time TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
-    release TEXT NOT NULL,
+    moors_version TEXT NOT NULL,
     reason TEXT,
     algorithm TEXT NOT NULL,
     settings TEXT NOT NULL,
@@ -44,7 +45,12 @@ CREATE TABLE designs (
     failure TEXT
 );
 CREATE TABLE ending (stop_reason TEXT, evaluations INTEGER NOT NULL, front TEXT NOT NULL);
-CREATE TABLE details (name TEXT PRIMARY KEY, rows INTEGER NOT NULL, columns INTEGER NOT NULL, data BLOB NOT NULL);
+CREATE TABLE details (
+    name TEXT PRIMARY KEY,
+    row_count INTEGER NOT NULL,
+    column_count INTEGER NOT NULL,
+    data BLOB NOT NULL
+);
 """
 
 GIVEN, EVALUATED, WAITING = "given", "evaluated", "waiting"
@@ -132,7 +138,22 @@ def row(
 ) -> Row:
     """A design as it is stored."""
     stored = None if outputs is None or state == WAITING else to_blob(outputs)
-    return id_, state, to_blob(x), stored, json.dumps(extras) if extras else None, reason
+    return id_, state, to_blob(x), stored, extras_to_json(extras) if extras else None, reason
+
+
+def extras_to_json(extras: Extras) -> str:
+    """Standard JSON, which any tool can read. It has no words for NaN and the infinities."""
+    spelled = {"NaN": "null", "Infinity": "1e999", "-Infinity": "-1e999"}
+    values = (spelled.get(text, text) for text in map(json.dumps, extras.values()))
+    return "{" + ",".join(map("{}:{}".format, map(json.dumps, extras), values)) + "}"
+
+
+def extras_from_json(text: str) -> Extras:
+    """The further outputs of a design."""
+    extras = {name: math.nan if value is None else value for name, value in json.loads(text).items()}
+    if not all(isinstance(value, (str, int, float)) for value in extras.values()):
+        raise ValueError("a further output is neither a number nor text")
+    return extras
 
 
 def to_blob(values: Floats) -> bytes:

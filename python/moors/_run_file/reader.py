@@ -31,6 +31,7 @@ from .format import (
     Ending,
     Log,
     Origin,
+    extras_from_json,
     from_blobs,
     to_blob,
 )
@@ -135,7 +136,7 @@ def _read(path: str, mode: str) -> Contents:
                 "SELECT algorithm, settings, seed, workers, inherited, untried FROM starts ORDER BY number",
                 "SELECT id, state, x, outputs, further, failure FROM designs ORDER BY id",
                 "SELECT stop_reason, evaluations, front FROM ending",
-                "SELECT name, rows, columns, data FROM details",
+                "SELECT name, row_count, column_count, data FROM details",
             )
         )
     schema = read_problem(json.loads(description))
@@ -155,7 +156,7 @@ def _log(rows: list[Any], schema: Schema) -> Log:
             [unknown if state == WAITING else blob for state, blob in zip(states, outputs, strict=True)],
             len(schema.outputs),
         ),
-        {id_: dict(json.loads(text)) for id_, text in zip(ids, further, strict=True) if text},
+        {id_: extras_from_json(text) for id_, text in zip(ids, further, strict=True) if text},
         {id_: str(text) for id_, text in zip(ids, failures, strict=True) if text},
     )
     if not len(log) == len(log.X) == len(log.outputs) or not {*states} <= {GIVEN, EVALUATED, WAITING}:

@@ -80,7 +80,7 @@ class Writer:
                 (ending.stop_reason, ending.evaluations, json.dumps(ending.front.tolist())),
             )
             database.executemany(
-                "INSERT INTO details (name, rows, columns, data) VALUES (?,?,?,?)",
+                "INSERT INTO details (name, row_count, column_count, data) VALUES (?,?,?,?)",
                 [(name, *array.shape, to_blob(array)) for name, array in ending.details.items()],
             )
 
@@ -136,7 +136,7 @@ def _begin(
         if origin is not None:
             settings = (origin.algorithm, json.dumps(origin.settings), str(origin.seed), origin.workers)
             database.execute(
-                "INSERT INTO starts (release, reason, algorithm, settings, seed, workers, inherited, untried) "
+                "INSERT INTO starts (moors_version, reason, algorithm, settings, seed, workers, inherited, untried) "
                 "VALUES (?,?,?,?,?,?,?,?)",
                 (__version__, reason, *settings, origin.inherited, to_blob(origin.untried)),
             )

@@ -1,0 +1,41 @@
+"""Lets a worker import whatever its owner has imported, even where ``sys.path`` no longer leads to it.
+
+That is so after a notebook has changed its folder, and for a module that was loaded by the name of its file.
+"""
+
+from __future__ import annotations
+
+import sys
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
+from typing import TypeAlias
+
+# By a module's name, its file. A package that is only a folder has none.
+Locations: TypeAlias = dict[str, str | None]
+
+
+def locations() -> Locations:
+    """Where the modules of this process came from."""
+    found: Locations = {}
+    for name, module in sys.modules.copy().items():
+        try:
+            # A lazy module would load itself on an ordinary look at any attribute.
+            spec = object.__getattribute__(module, "__spec__")
+        except AttributeError:
+            continue
+        if isinstance(spec, ModuleSpec) and (spec.has_location or spec.submodule_search_locations is not None):
+            found[name] = spec.origin if spec.has_location else None
+    return found
+
+
+class Finder:
+    """The last resort in ``sys.meta_path``."""
+
+    def __init__(self, locations: Locations) -> None:
+        self._locations = locations
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name not in self._locations:
+            return None
+        file = self._locations[name]
+        return ModuleSpec(name, None, is_package=True) if file is None else spec_from_file_location(name, file)
