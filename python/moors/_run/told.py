@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ast
+import contextlib
 import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -12,8 +14,8 @@ import numpy as np
 from .._checks import brief
 from .._errors import ProblemError
 from .._evaluation.outputs import read_outputs
-from .._problem.fields import NumberField, PermutationField, read_number
-from .._problem.labels import is_blank
+from .._problem.fields import ChoiceField, Field, ListedField, NumberField, PermutationField, read_number
+from .._problem.labels import equal, is_blank
 from .._problem.schema import Schema
 from .._result.printout import call, counted
 from .._types import Extras, Floats
@@ -36,18 +38,45 @@ class _Rounded(NumberField):
         return list(columns)
 
 
+class _PrintedChoice(ChoiceField):
+    """A choice that may have been written to a cell with ``str``, as the csv module and pandas do."""
+
+    def encode(self, value: Any) -> list[float]:
+        try:
+            return super().encode(value)
+        except ValueError:
+            found = [index for index, option in enumerate(self.options) if equal(str(option), value)]
+            if len(found) != 1:
+                raise
+            return [found[0]]
+
+
+class _PrintedOrder(PermutationField):
+    """A permutation whose tuple may have been written to one cell."""
+
+    def encode(self, value: Any) -> list[float]:
+        if isinstance(value, str):
+            with contextlib.suppress(ValueError, SyntaxError, TypeError):
+                value = ast.literal_eval(value.strip())
+        return super().encode(value)
+
+
+def _lenient(field: Field) -> Field:
+    if isinstance(field, NumberField):
+        kind = {"log": field.log, "integer": field.integer}
+        return _Rounded(field.name, field.start, field.low, field.high, grid=field.grid, **kind)
+    assert isinstance(field, ListedField)
+    form = _PrintedChoice if isinstance(field, ChoiceField) else _PrintedOrder
+    return form(field.name, field.start, field.options)
+
+
 class ToldReader:
     """Finds which design is meant, and reads its outputs."""
 
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
         lenient = copy.copy(schema)
-        lenient.fields = tuple(
-            _Rounded(f.name, f.start, f.low, f.high, log=f.log, grid=f.grid, integer=f.integer)
-            if isinstance(f, NumberField)
-            else f
-            for f in schema.fields
-        )
+        lenient.fields = tuple(map(_lenient, schema.fields))
         self._reader = DesignReader(lenient)
         # For each column of X. The indices of choices and permutations must be exact.
         self._relative, self._absolute = np.zeros(schema.width), np.zeros(schema.width)

@@ -1,0 +1,48 @@
+"""Runs the examples for expensive simulations as their readers would."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import moors
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def run(name, folder, *arguments):
+    command = [sys.executable, EXAMPLES / name, *arguments]
+    return subprocess.check_output(command, cwd=folder, text=True, timeout=120)
+
+
+def test_an_external_program_gets_a_folder_per_design(tmp_path):
+    assert run("external_program.py", tmp_path) == run("external_program.py", tmp_path)
+    result = moors.load(tmp_path / "tube.moors")
+    assert len(list((tmp_path / "cases").iterdir())) == result.evaluations == 40
+    assert all("too thin to mesh" in reason for reason in result.history.reasons if reason)
+    design = result.designs[-1]
+    assert json.loads((tmp_path / "cases" / design["folder"] / "output.json").read_text())["mass"] == design["mass"]
+
+
+def test_a_dask_cluster(tmp_path):
+    run("dask_cluster.py", tmp_path)
+    result = moors.load(tmp_path / "fin.moors")
+    assert (result.evaluations, result.failures, result.stop_reason) == (60, 0, "budget")
+
+
+def test_a_lab_loop(tmp_path):
+    output = run("lab_loop.py", tmp_path)
+    for _ in range(24):
+        if "fill in" not in output:
+            break
+        path = tmp_path / output.split()[-1]
+        sheet = pd.read_csv(path)
+        sheet["energy"] = sheet.temperature * sheet.minutes / 1000
+        sheet["strength"] = [*sheet.energy[:-1] ** 0.5, "failed"]
+        sheet[::-1].to_csv(path, sep=";", index=False, float_format="%.6g")
+        output = run("lab_loop.py", tmp_path, path)
+    result = moors.load(tmp_path / "glue.moors")
+    assert (result.evaluations, result.stop_reason) == (24, "budget")
+    assert result.failures == len(list(tmp_path.glob("*.csv")))
