@@ -22,11 +22,17 @@ def fin(length: float, thickness: float) -> dict[str, float]:
 
 
 problem = moors.Problem(
-    fin, variables={"length": (10, 150), "thickness": (0.5, 5)}, minimize="mass", maximize="cooling", name="fin"
+    fin,
+    variables={"length": (10, 150), "thickness": (0.5, 5)},
+    minimize="mass",
+    maximize="cooling",
+    name="fin",
 )
 
 # Dask's own local workers import this script, so it needs the guard.
 if __name__ == "__main__":
     cluster = LocalCluster(n_workers=WORKERS, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client:
-        print(moors.solve(problem, budget=60, seed=1, executor=client, workers=WORKERS, checkpoint="fin.moors"))
+        print(
+            moors.solve(problem, budget=60, seed=1, executor=client, workers=WORKERS, checkpoint="fin.moors")
+        )

@@ -35,6 +35,8 @@ problem = moors.Problem(
     name="tube",
 )
 CASES.mkdir(exist_ok=True)
-result = moors.solve(problem, budget=40, seed=1, workers=2, timeout=60, on_error="skip", checkpoint="tube.moors")
+result = moors.solve(
+    problem, budget=40, seed=1, workers=2, timeout=60, on_error="skip", checkpoint="tube.moors"
+)
 print(result)
 print("The files of the lightest tube are in", CASES / result.designs[0]["folder"])

@@ -144,7 +144,9 @@ def test_a_stopped_run_keeps_what_had_finished_and_leaves_no_process(name, marks
     prelude += "signal.signal(signal.SIGINT, signal.default_int_handler)"
     marks.folder = tmp_path / "seen"
     command = [sys.executable, "-c", prelude + HANGING_RUN]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True) as run:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stdout=subprocess.PIPE, text=True, start_new_session=True
+    ) as run:
         try:
             wait_until(lambda: marks.count("pid") == 4)
         finally:
@@ -154,4 +156,6 @@ def test_a_stopped_run_keeps_what_had_finished_and_leaves_no_process(name, marks
     wait_until(lambda: not survivors(marks))
     stored = moors.load(tmp_path / "run")
     assert (stored.history.X.ravel().tolist(), stored.failures) == ([0.25, 0.5], 0)
-    assert (output, stored.stop_reason) == (("interrupted 2\n", "interrupted") if name == "SIGINT" else ("", None))
+    assert (output, stored.stop_reason) == (
+        ("interrupted 2\n", "interrupted") if name == "SIGINT" else ("", None)
+    )

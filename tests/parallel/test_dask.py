@@ -23,7 +23,9 @@ def client():
 def test_the_history_is_that_of_one_worker(client, algorithm):
     options = {"algorithm": with_fixed_batches(algorithm), "budget": 110, "seed": 5}
     problem = line_problem(vectorized=True)
-    assert_same_run(moors.solve(problem, workers=2, executor=client, **options), moors.solve(problem, **options))
+    assert_same_run(
+        moors.solve(problem, workers=2, executor=client, **options), moors.solve(problem, **options)
+    )
 
 
 def test_a_large_closure_and_a_retry(client, marks):

@@ -23,7 +23,10 @@ def test_an_external_program_gets_a_folder_per_design(tmp_path):
     assert len(list((tmp_path / "cases").iterdir())) == result.evaluations == 40
     assert all("too thin to mesh" in reason for reason in result.history.reasons if reason)
     design = result.designs[-1]
-    assert json.loads((tmp_path / "cases" / design["folder"] / "output.json").read_text())["mass"] == design["mass"]
+    assert (
+        json.loads((tmp_path / "cases" / design["folder"] / "output.json").read_text())["mass"]
+        == design["mass"]
+    )
 
 
 def test_a_dask_cluster(tmp_path):

@@ -68,7 +68,9 @@ def test_a_script_needs_no_main_guard_and_a_typed_function_no_file(source, tmp_p
 
 def test_a_module_that_solves_on_import_is_an_error_and_not_a_flood_of_processes(tmp_path):
     (tmp_path / "study.py").write_text(SCRIPT)
-    ended = subprocess.run([sys.executable, "-c", "import study"], cwd=tmp_path, text=True, capture_output=True)
+    ended = subprocess.run(
+        [sys.executable, "-c", "import study"], cwd=tmp_path, text=True, capture_output=True
+    )
     assert "move that call of solve elsewhere" in ended.stderr
 
 
@@ -101,7 +103,9 @@ def test_workers_share_the_cores_unless_the_user_has_chosen(monkeypatch):
     monkeypatch.setenv("MKL_NUM_THREADS", "77")
     result = solve_designs(lambda x: parabolas(x) | dict(os.environ), workers=2)
     seen = result.designs[0]
-    assert 1 <= int(seen["OPENBLAS_NUM_THREADS"]) == int(seen["OMP_NUM_THREADS"]) <= max(1, os.cpu_count() // 2)
+    assert (
+        1 <= int(seen["OPENBLAS_NUM_THREADS"]) == int(seen["OMP_NUM_THREADS"]) <= max(1, os.cpu_count() // 2)
+    )
     assert seen["MKL_NUM_THREADS"] == "77"
     assert "OMP_NUM_THREADS" not in os.environ
 

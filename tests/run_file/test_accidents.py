@@ -98,7 +98,9 @@ def test_quick_evaluations_are_stored_while_a_slow_one_runs(path):
                 time.sleep(0.02)
         return parabolas(x)
 
-    assert moors.solve(line_problem(function), moors.NSGA2(), budget=1000, checkpoint=path).evaluations == 1000
+    assert (
+        moors.solve(line_problem(function), moors.NSGA2(), budget=1000, checkpoint=path).evaluations == 1000
+    )
 
 
 def test_a_write_that_was_cut_off_is_undone(path):

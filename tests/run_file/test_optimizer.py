@@ -104,9 +104,13 @@ def test_failures_are_told_as_none_or_nan(path):
         assert moors.load(path).history.reasons == ["told as failed", "a is nan"]
 
 
-@pytest.mark.parametrize("change", [{"seed": 9}, {"algorithm": moors.NSGA2(population=3)}, {"budget": 1}], ids=repr)
+@pytest.mark.parametrize(
+    "change", [{"seed": 9}, {"algorithm": moors.NSGA2(population=3)}, {"budget": 1}], ids=repr
+)
 def test_designs_that_are_out_stay_pending_whatever_changes(algorithm, change, path):
-    first = moors.Optimizer(line_problem(None), with_fixed_batches(algorithm), budget=4, seed=1, checkpoint=path)
+    first = moors.Optimizer(
+        line_problem(None), with_fixed_batches(algorithm), budget=4, seed=1, checkpoint=path
+    )
     pending = first.ask()
     assert sql(path, "SELECT state FROM designs") == [("waiting",)] * len(pending)
     with moors.Optimizer(line_problem(None), checkpoint=path, **{"budget": 4} | change) as optimizer:
@@ -140,7 +144,10 @@ def test_solve_finishes_what_an_optimizer_began(algorithm, path):
 
 def test_threads_may_tell_at_once(path):
     options = {"algorithm": moors.NSGA2(population=20), "budget": 60, "seed": 1}
-    with moors.Optimizer(line_problem(None), checkpoint=path, **options) as optimizer, ThreadPoolExecutor(4) as pool:
+    with (
+        moors.Optimizer(line_problem(None), checkpoint=path, **options) as optimizer,
+        ThreadPoolExecutor(4) as pool,
+    ):
         while not optimizer.done:
             list(pool.map(lambda design: optimizer.tell(design, parabolas(**design)), optimizer.ask()))
     assert_same_run(moors.load(path), moors.solve(line_problem(), **options))

@@ -72,7 +72,10 @@ def with_variable(**variable):
         (with_variable(depth=(0, 1)), "its variables are"),
         ({"minimize": ["mass", "life"], "maximize": ()}, "'life' has goal 'maximize' there"),
         ({"constraints": {}}, "its constraints are"),
-        ({"constraints": {**plate_problem().constraints, "stress": moors.AtMost(17)}}, "'stress' has value 16.0"),
+        (
+            {"constraints": {**plate_problem().constraints, "stress": moors.AtMost(17)}},
+            "'stress' has value 16.0",
+        ),
     ],
 )
 def test_a_changed_problem(change, message, path):
@@ -109,7 +112,12 @@ def test_a_second_writer_in_this_process_or_another(path):
 
 @pytest.mark.parametrize(
     ("place", "message"),
-    [("missing/run", "folder does not exist"), ("file/run", "folder does not exist"), (".", "is a folder"), ("n" * 300, "cannot be written")],
+    [
+        ("missing/run", "folder does not exist"),
+        ("file/run", "folder does not exist"),
+        (".", "is a folder"),
+        ("n" * 300, "cannot be written"),
+    ],
     ids=["no folder", "under a file", "a folder", "name too long"],
 )
 def test_an_unwritable_path_fails_before_the_first_evaluation(place, message, tmp_path):

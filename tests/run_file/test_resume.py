@@ -86,7 +86,11 @@ def test_a_run_that_ends_in_mid_batch_goes_on_with_the_design_that_ended_it(algo
         return parabolas(x)
 
     function = Counted(once)
-    with pytest.warns(UserWarning, match="Interrupted") if error is KeyboardInterrupt else pytest.raises(moors.EvaluationError):
+    with (
+        pytest.warns(UserWarning, match="Interrupted")
+        if error is KeyboardInterrupt
+        else pytest.raises(moors.EvaluationError)
+    ):
         moors.solve(line_problem(function), algorithm, budget=40, seed=1, checkpoint=path)
     assert moors.load(path).evaluations == 13
     result = moors.solve(line_problem(function), algorithm, budget=40, checkpoint=path)
@@ -99,7 +103,9 @@ def test_a_run_that_ends_in_mid_batch_goes_on_with_the_design_that_ended_it(algo
 def test_initial_designs_are_stored_even_beyond_the_budget(algorithm, repeats_initial, path):
     initial = [{"x": 1.0, "a": 1.0, "b": 1.0}, {"x": 0.1}, {"x": 0.2}, {"x": 0.3}]
     moors.solve(line_problem(), algorithm, budget=2, seed=1, initial=initial, checkpoint=path)
-    result = moors.solve(line_problem(), budget=40, initial=initial if repeats_initial else None, checkpoint=path)
+    result = moors.solve(
+        line_problem(), budget=40, initial=initial if repeats_initial else None, checkpoint=path
+    )
     assert_same_run(result, moors.solve(line_problem(), algorithm, budget=40, seed=1, initial=initial))
     assert_loads_as(path, result)
 

@@ -23,7 +23,9 @@ def locations() -> Locations:
             spec = object.__getattribute__(module, "__spec__")
         except AttributeError:
             continue
-        if isinstance(spec, ModuleSpec) and (spec.has_location or spec.submodule_search_locations is not None):
+        if isinstance(spec, ModuleSpec) and (
+            spec.has_location or spec.submodule_search_locations is not None
+        ):
             found[name] = spec.origin if spec.has_location else None
     return found
 
@@ -38,4 +40,6 @@ class Finder:
         if name not in self._locations:
             return None
         file = self._locations[name]
-        return ModuleSpec(name, None, is_package=True) if file is None else spec_from_file_location(name, file)
+        return (
+            ModuleSpec(name, None, is_package=True) if file is None else spec_from_file_location(name, file)
+        )
