@@ -73,7 +73,7 @@ def test_rows_of_a_spreadsheet_serve_as_designs_and_outputs():
 @pytest.mark.parametrize(
     ("design", "outputs", "message"),
     [
-        ({"x": 1.23}, parabolas(1), r"not, to six digits.*nearest of 3 pending designs is .*1\.23457"),
+        ({"x": 1.23}, parabolas(1), r"not, to six digits.*nearest of 3 pending designs is .*1\.2345678"),
         ({"x": 0.7654321}, parabolas(1), "told already"),
         ({"x": 0.765432}, parabolas(1), "told already"),
         ({"x": 2.0}, parabolas(1), "any of 2 pending designs"),

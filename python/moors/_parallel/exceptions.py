@@ -7,6 +7,8 @@ import pickle
 import traceback
 from typing import Any, NamedTuple
 
+import cloudpickle
+
 from .._errors import describe, message_of
 
 
@@ -47,8 +49,6 @@ def unpack(packed: Packed) -> Exception:
 
 
 def _pickled(value: object) -> bytes:
-    import cloudpickle
-
     try:
         return bytes(cloudpickle.dumps(value))
     except Exception:

@@ -2,8 +2,14 @@
 
 from __future__ import annotations
 
+import io
+import marshal
 import pickle
 import threading
+from types import CodeType
+from typing import Any
+
+import cloudpickle
 
 from .._errors import ProblemError, describe
 from .._evaluation.model import Model
@@ -11,12 +17,20 @@ from .._evaluation.model import Model
 _loading = threading.local()
 
 
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        # cloudpickle drops the name of the file, which a traceback from the worker needs.
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
 def dump_model(model: Model) -> bytes:
     """The function, with all that it refers to."""
-    import cloudpickle
-
     try:
-        return bytes(cloudpickle.dumps(model))
+        buffer = io.BytesIO()
+        _Pickler(buffer).dump(model)
+        return buffer.getvalue()
     except Exception as error:
         raise ProblemError(
             f"the function cannot be sent to another process, as it or a choice cannot be pickled ({describe(error)}). "
