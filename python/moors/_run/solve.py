@@ -118,7 +118,7 @@ def solve(
             supervisor = Supervisor(session, bar, deadline=started + seconds, skips_errors=skips_errors)
 
             def evaluate(ids: Ids, X: Floats) -> None:
-                evaluator.evaluate(ids, X, supervisor)
+                supervisor.oversee(evaluator.evaluate, ids, X)
 
             def evaluate_within_budget(ids: Ids, X: Floats) -> None:
                 if count := int(session.allowance()):
