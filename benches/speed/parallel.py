@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from timing import duration
-
 import moors
+
+from .timing import duration
 
 SLEEP = 0.05
 WORKERS = 8

@@ -22,6 +22,12 @@ pytestmark = [
 ]
 
 
+@pytest.fixture(autouse=True, scope="module")
+def loaded(tmp_path_factory):
+    """Has all that a run imports lazily loaded before a fork, or most kills would come during that."""
+    moors.solve(line_problem(), budget=1, retries=1, checkpoint=tmp_path_factory.mktemp("first") / "run")
+
+
 def in_child(target):
     child = multiprocessing.get_context("fork").Process(target=target, daemon=True)
     child.start()
