@@ -70,7 +70,7 @@ class Dispatcher:
         self._longest = 0.0
 
     def evaluate(self, ids: Ids, X: Floats, overseer: Overseer) -> None:
-        """Evaluates the rows of ``X`` until the deadline. Whatever has finished is recorded before any exception leaves."""
+        """Like ``Model.evaluate``, it records whatever has finished before any exception leaves."""
         # A function of one design is never given a chunk, where a finished design could wait for a slow one.
         calls = min(self._workers, len(X)) if isinstance(self._model, BatchModel) else len(X)
         self._queue = deque(map(_Job, np.array_split(ids, calls), np.array_split(X, calls)))

@@ -7,9 +7,8 @@ import pickle
 import traceback
 from typing import Any, NamedTuple
 
-import cloudpickle
-
 from .._errors import describe, message_of
+from .shipping import dumps
 
 
 class Packed(NamedTuple):
@@ -50,7 +49,7 @@ def unpack(packed: Packed) -> Exception:
 
 def _pickled(value: object) -> bytes:
     try:
-        return bytes(cloudpickle.dumps(value))
+        return dumps(value)
     except Exception:
         return b""
 

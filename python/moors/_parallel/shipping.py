@@ -9,7 +9,7 @@ import threading
 from types import CodeType
 from typing import Any
 
-import cloudpickle
+import cloudpickle  # type: ignore[import-untyped]
 
 from .._errors import ProblemError, describe
 from .._evaluation.model import Model
@@ -25,12 +25,17 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return super().reducer_override(value)
 
 
+def dumps(value: object) -> bytes:
+    """A pickle that holds the code of whatever another process could not import."""
+    buffer = io.BytesIO()
+    _Pickler(buffer).dump(value)
+    return buffer.getvalue()
+
+
 def dump_model(model: Model) -> bytes:
     """The function, with all that it refers to."""
     try:
-        buffer = io.BytesIO()
-        _Pickler(buffer).dump(model)
-        return buffer.getvalue()
+        return dumps(model)
     except Exception as error:
         raise ProblemError(
             f"the function cannot be sent to another process, as it or a choice cannot be pickled ({describe(error)}). "
