@@ -8,6 +8,7 @@ The state of the study is in glue.moors, in the current folder.
 """
 
 import csv
+import re
 import sys
 from pathlib import Path
 
@@ -32,10 +33,14 @@ def read_sheet(path: Path) -> list[dict[str, str]]:
     """The rows, however a spreadsheet program has saved them."""
     data = path.read_bytes()
     try:
-        lines = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig").splitlines()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except UnicodeDecodeError:
         sys.exit(f"{path}: save it as CSV in UTF-8")
-    reader = csv.DictReader(lines, delimiter=max(",;\t", key="".join(lines[:1]).count), restval="")
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    if delimiter == ";":
+        # Spreadsheets separate by semicolons where the comma is the decimal sign.
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    reader = csv.DictReader(text.splitlines(keepends=True), delimiter=delimiter, restval="")
     reader.fieldnames = [name.strip().lower() for name in reader.fieldnames or []]
     if not set(MEASURED) <= set(reader.fieldnames):
         sys.exit(f"{path}: the first line must name the columns, with {' and '.join(MEASURED)} among them")
@@ -53,17 +58,20 @@ def tell_sheet(optimizer: moors.Optimizer, path: Path) -> None:
 
 
 def write_sheet(optimizer: moors.Optimizer) -> None:
+    designs = optimizer.ask()
     path = Path(f"samples-after-{optimizer.result().evaluations}.csv")
     # One that exists may hold measurements.
     if not path.exists():
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             writer = csv.DictWriter(file, [*problem.variables, *MEASURED])
             writer.writeheader()
-            writer.writerows(optimizer.ask())
+            writer.writerows(designs)
     print("Next, fill in", path)
 
 
-with moors.Optimizer(problem, budget=24, seed=1, checkpoint="glue.moors") as optimizer:
+with moors.Optimizer(
+    problem, moors.Adaptive(batch_size=8), budget=24, seed=1, checkpoint="glue.moors"
+) as optimizer:
     for sheet in sys.argv[1:]:
         tell_sheet(optimizer, Path(sheet))
     if optimizer.result().evaluations:

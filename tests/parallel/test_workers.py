@@ -149,6 +149,17 @@ def test_an_executor_gets_no_more_than_workers_at_once():
             solve_designs(function, executor=threads)
 
 
+def test_an_executor_that_is_shut_down_ends_the_run_and_fails_no_design():
+    def function(x):
+        if x == 0.75:
+            thread.shutdown(wait=False, cancel_futures=True)
+        return parabolas(x)
+
+    with ThreadPoolExecutor(1) as thread, pytest.raises(moors.EvaluationError, match="shut ?down") as caught:
+        solve_designs(function, workers=2, executor=thread)
+    assert (caught.value.result.evaluations, caught.value.result.failures) == (3, 0)
+
+
 def test_no_evaluation_starts_on_an_executor_after_the_time_limit():
     with ThreadPoolExecutor(1) as thread:
         thread.submit(time.sleep, 0.3)

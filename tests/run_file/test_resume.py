@@ -1,7 +1,7 @@
 """Carrying a run on from its file, and loading it."""
 
-import dataclasses
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -58,8 +58,6 @@ def test_a_finite_space_is_exhausted_over_several_calls(general_algorithm, path)
 
 
 def test_other_workers_carry_on_with_the_stored_batches(algorithm, path):
-    from concurrent.futures import ThreadPoolExecutor
-
     with ThreadPoolExecutor(7) as threads:
         options = {"seed": 1, "workers": 7, "executor": threads}
         moors.solve(line_problem(), algorithm, budget=30, checkpoint=path, **options)
@@ -135,12 +133,10 @@ def test_a_run_that_cannot_be_replayed_starts_again_from_its_evaluations(algorit
     assert sql(path, "SELECT reason IS NULL FROM starts") == [(1,), (0,)]
 
 
-def test_a_stored_batch_size_is_adopted(algorithm, path):
-    if not hasattr(algorithm, "batch_size"):
-        pytest.skip("its batches have no size of their own")
-    sized = dataclasses.replace(algorithm, batch_size=5)
+def test_a_stored_batch_size_is_adopted(path):
+    sized = moors.Adaptive(batch_size=5)
     moors.solve(line_problem(), sized, budget=23, seed=1, checkpoint=path)
-    result = moors.solve(line_problem(), algorithm, budget=50, checkpoint=path)
+    result = moors.solve(line_problem(), moors.Adaptive(), budget=50, checkpoint=path)
     assert_same_run(result, moors.solve(line_problem(), sized, budget=50, seed=1))
 
 

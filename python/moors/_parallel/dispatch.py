@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import time
 from collections import deque
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
@@ -159,11 +159,13 @@ class Dispatcher:
 
     def _breakdown(self, job: _Job, error: Exception) -> EvaluationError:
         """No design is to blame, so none is marked as failed."""
-        hint = (
-            ". This executor does not survive the death of a process; workers=N without an executor does"
-            if isinstance(error, BrokenExecutor)
-            else ""
-        )
+        hint = ""
+        if isinstance(error, BrokenExecutor):
+            hint = (
+                ". This executor does not survive the death of a process; workers=N without an executor does"
+            )
+        elif isinstance(error, CancelledError):
+            hint = ". The executor was shut down, or the connection to the cluster was lost"
         message = f"the evaluation could not be carried out: {describe(error).rstrip('.')}{hint}"
         return EvaluationError(message, self._model.arguments(job.X))
 
