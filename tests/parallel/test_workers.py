@@ -155,7 +155,7 @@ def test_an_executor_that_is_shut_down_ends_the_run_and_fails_no_design():
             thread.shutdown(wait=False, cancel_futures=True)
         return parabolas(x)
 
-    with ThreadPoolExecutor(1) as thread, pytest.raises(moors.EvaluationError, match="shut ?down") as caught:
+    with ThreadPoolExecutor(1) as thread, pytest.raises(moors.EvaluationError, match=r"shut ?down") as caught:
         solve_designs(function, workers=2, executor=thread)
     assert (caught.value.result.evaluations, caught.value.result.failures) == (3, 0)
 
