@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from operator import itemgetter
 from typing import Any
 
@@ -17,7 +17,7 @@ from .._problem.schema import Schema
 from .._types import Extras, Floats, Ids
 from .model import BatchModel, Model, Recorder, entry
 from .outputs import read_outputs, real_array, require_echo, require_outputs
-from .signature import require_keywords
+from .signature import require_keywords, takes_in_order
 
 # Immutable types that need no further look.
 _FLOATS = frozenset({float, np.float64})
@@ -33,6 +33,8 @@ class ScalarModel(Model):
         # An output with a variable's name must be compared with it, and `itemgetter` makes no tuple of one.
         is_usual = len(names) > 1 and schema.variables.keys().isdisjoint(names)
         self._pick = itemgetter(*names) if is_usual else None
+        # A dict per design costs as much as a quick function.
+        self._by_position = takes_in_order(function, tuple(schema.variables))
 
     def evaluate(self, ids: Ids, X: Floats, recorder: Recorder) -> None:
         # This loop is all the overhead of a quick function, so its names are local and its usual path is short.
@@ -41,6 +43,12 @@ class ScalarModel(Model):
         values: list[float] = []
         extras: dict[int, Extras] = {}
         first = 0
+        names, by_position = tuple(schema.variables), self._by_position
+        calls: Iterable[Any] = (
+            zip(*[field.values(X) for field in schema.fields], strict=True)
+            if by_position
+            else schema.designs(X)
+        )
 
         def record(take: Callable[[Ids, Floats, list[Extras] | None], None] = recorder.record) -> None:
             nonlocal first, values
@@ -54,18 +62,18 @@ class ScalarModel(Model):
 
         due = min(clock() + recorder.interval, recorder.deadline)
         try:
-            for row, design in enumerate(schema.designs(X)):
+            for row, arguments in enumerate(calls):
                 if clock() >= due:
                     record()
                     if clock() >= recorder.deadline:
                         return
                     due = min(clock() + recorder.interval, recorder.deadline)
                 try:
-                    returned = function(**design)
+                    returned = function(*arguments) if by_position else function(**arguments)
                 except Exception as error:
                     record()
                     first += 1
-                    recorder.raised(ids[row : row + 1], design, error)
+                    recorder.raised(ids[row : row + 1], self.arguments(X[row : row + 1]), error)
                     continue
                 if pick and type(returned) is dict and len(returned) == count:
                     try:
@@ -75,6 +83,7 @@ class ScalarModel(Model):
                     if all_floats(map(type, picked)):
                         values += picked
                         continue
+                design = dict(zip(names, arguments, strict=True)) if by_position else arguments
                 checked, further = read_outputs(returned, design, schema)
                 if further:
                     extras[row] = further

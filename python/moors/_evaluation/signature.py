@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Collection
+from types import FunctionType
 from typing import Any
 
 from .._checks import listing, suggestion
@@ -45,6 +46,14 @@ def require_keywords(function: Callable[..., Any], names: Collection[str]) -> No
     if len(required) == 1 and len(unknown) == len(names) > 1:
         faults.append("for a function of one array, use Problem.from_arrays")
     raise ProblemError(f"the function's parameters do not match the variables: {'; '.join(faults)}")
+
+
+def takes_in_order(function: Callable[..., Any], names: tuple[str, ...]) -> bool:
+    """Whether passing these keyword arguments by position is certain to come to the same."""
+    # By the code itself, since a wrapper may claim any signature.
+    if type(function) is not FunctionType or function.__code__.co_posonlyargcount:
+        return False
+    return function.__code__.co_varnames[: function.__code__.co_argcount][: len(names)] == names
 
 
 def require_one_argument(what: str, function: Callable[..., Any], argument: str) -> None:
