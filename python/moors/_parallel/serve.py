@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import pickle
 import sys
@@ -44,6 +45,8 @@ def main(request_end: int, reply_end: int) -> None:
 
 
 def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
+    # Most of the time of an exit goes into collecting NumPy's objects. The user's own are still finalised.
+    gc.freeze()
     send(replies, os.getpid())
     if (first := receive(requests)) is None:
         return
