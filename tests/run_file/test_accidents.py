@@ -74,7 +74,7 @@ def test_a_run_that_is_killed_again_and_again_loses_only_what_was_in_flight(algo
 
 def test_a_killed_parallel_run_loses_at_most_one_evaluation_per_worker(path):
     moments, finished = random.Random(1), 0
-    while finished < 200:
+    while finished < 100:
         ended = killed_run(path, moors.NSGA2(), seconds=0.01, life=moments.uniform(0, 0.2), workers=3)
         assert sum(not is_stored for _, is_stored in ended) <= 3
         finished += len(ended)

@@ -12,7 +12,7 @@ from studies import plate, plate_problem, sql, untouched
 import moors
 from support import Counted
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
+pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations? failed")
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "format-1.moors"
 # After one given design. A seventh is waiting, and an eighth is untried.

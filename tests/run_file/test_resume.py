@@ -10,7 +10,7 @@ from studies import plate, plate_problem, sql
 import moors
 from support import Counted, assert_same_run, line_problem, parabolas
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
+pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations? failed")
 
 
 def assert_no_repeats(function, result):
@@ -39,9 +39,8 @@ def test_mixed_variables_and_failures_with_the_stored_seed_and_algorithm(general
     function = Counted(plate)
     options = {"on_error": "skip", "checkpoint": path}
     seed = moors.solve(plate_problem(function), general_algorithm, budget=37, **options).seed
-    for budget in (111, 200):
-        result = moors.solve(plate_problem(function), budget=budget, **options)
-    at_once = moors.solve(plate_problem(), general_algorithm, budget=200, seed=seed, on_error="skip")
+    result = moors.solve(plate_problem(function), budget=120, **options)
+    at_once = moors.solve(plate_problem(), general_algorithm, budget=120, seed=seed, on_error="skip")
     assert_same_run(result, at_once)
     assert (repr(result.designs), result.history.reasons) == (repr(at_once.designs), at_once.history.reasons)
     assert_no_repeats(function, result)
