@@ -14,6 +14,7 @@ from ._algorithms.ray_tai_seow import RayTaiSeow
 from ._core import __version__
 from ._dominance import is_nondominated, pareto_rank
 from ._errors import CheckpointError, EvaluationError, ProblemError
+from ._indicators import hypervolume, igd_plus
 from ._problem.constraints import AtLeast, AtMost, Between, EqualTo
 from ._problem.problem import Problem
 from ._problem.variables import Choice, Integer, Permutation, Real
@@ -44,6 +45,8 @@ __all__ = [
     "Real",
     "Result",
     "__version__",
+    "hypervolume",
+    "igd_plus",
     "is_nondominated",
     "load",
     "pareto_rank",
