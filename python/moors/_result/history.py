@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._types import Flags, Floats
 from .table import Table
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas
 
 
 class History:
@@ -65,3 +70,28 @@ class History:
     def reasons(self) -> list[str]:
         """Why each evaluation failed, and an empty string where it did not."""
         return [self._table.reason(row) for row in range(len(self))]
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A row per evaluation: the columns of ``Result.to_pandas``, and then ``feasible`` and ``failed``.
+
+        If the problem has one of those two names, ours gets an underscore at its end.
+
+        >>> history = moors.solve(moors.problems.two_parabolas(), budget=20).history
+        >>> list(history.to_pandas())
+        ['x', 'f1', 'f2', 'feasible', 'failed']
+        """
+        from .export import to_frame
+
+        return to_frame(self._table, self._flags())
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Writes the table of ``to_pandas`` in the manner of ``Result.to_csv``.
+
+        >>> moors.solve(moors.problems.two_parabolas(), budget=20).history.to_csv("history.csv")
+        """
+        from .export import write_csv
+
+        write_csv(self._table, self._flags(), path)
+
+    def _flags(self) -> dict[str, Flags]:
+        return {"feasible": self._table.feasible, "failed": self._table.failed}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._checks import brief
-from .._types import Design, Plain
+from .._types import Array, Design, Plain
 from .table import Table
 
 if TYPE_CHECKING:
@@ -47,12 +47,57 @@ def call(design: Design) -> str:
     return ", ".join(arguments[:12]) + (", ..." if len(arguments) > 12 else "")
 
 
+def ending(result: Result) -> str:
+    """Why the run ended, in words."""
+    return _ENDINGS[result.stop_reason]
+
+
+def finding(result: Result) -> str:
+    """What was found, and at what cost."""
+    found = (
+        f"{counted(len(result._whole), 'design')} on the front" if result.feasible else "No feasible design"
+    )
+    part = f"{len(result):,} of " if len(result) < len(result._whole) else ""
+    return f"{part}{found} after {counted(result.evaluations, 'evaluation')}"
+
+
 def headline(result: Result) -> str:
     """One line on what was found, and how."""
-    account, name = result._account, result._schema.name
-    found = f"{counted(len(result), 'design')} on the front" if result.feasible else "No feasible design"
-    how = f"{type(account.algorithm).__name__}, seed {account.seed}, {_ENDINGS[account.stop_reason]}"
-    return f"{name + ': ' if name else ''}{found} after {counted(account.evaluations, 'evaluation')} ({how})"
+    name = result._schema.name
+    how = f"{type(result._account.algorithm).__name__}, seed {result.seed}, {ending(result)}"
+    return f"{name + ': ' if name else ''}{finding(result)} ({how})"
+
+
+def why_empty(result: Result) -> str:
+    """Why a result has no design."""
+    if len(result._whole):
+        return f"the limits leave none of the front's {counted(len(result._whole), 'design')}"
+    if result.closest is not None:
+        return "no feasible design was found; see result.closest and result.violations"
+    return "the front is empty" if result.feasible else "no evaluation has succeeded"
+
+
+def pareto_set(result: Result) -> str:
+    """One line on the intervals of ``CPOS``, and an empty string if there are none."""
+    if not (intervals := result.intervals):
+        return ""
+    pieces = [f"{low:.7g}" if low == high else f"[{low:.7g}, {high:.7g}]" for low, high in intervals]
+    more = f" and {len(pieces) - MOST_ROWS:,} more" if len(pieces) > MOST_ROWS else ""
+    return f"Pareto set: {', '.join(pieces[:MOST_ROWS])}{more}"
+
+
+def breaches(result: Result) -> list[str]:
+    """A line for each constraint that the closest design breaks."""
+    closest, constraints = result.closest or {}, result._schema.constraints
+    return [
+        f"{name} is {show(closest[name])} and must be {constraints[name]}: off by {show(amount)}"
+        for name, amount in result.violations.items()
+    ]
+
+
+def even_rows(length: int, most: int) -> Array:
+    """At most ``most`` evenly spaced rows, with the first and the last."""
+    return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
 
 
 def failure_note(result: Result) -> str:
@@ -66,22 +111,12 @@ def failure_note(result: Result) -> str:
 
 def printout(result: Result) -> str:
     """The headline, and a sample of the front or else what keeps the closest design from being feasible."""
-    parts = [headline(result)]
-    if result.intervals:
-        pieces = [
-            f"{low:.7g}" if low == high else f"[{low:.7g}, {high:.7g}]" for low, high in result.intervals
-        ]
-        more = f" and {len(pieces) - MOST_ROWS:,} more" if len(pieces) > MOST_ROWS else ""
-        parts.append(f"Pareto set: {', '.join(pieces[:MOST_ROWS])}{more}")
+    parts = [headline(result), pareto_set(result)]
     if len(result):
         parts.append(_tabulate(result._front))
-    if (closest := result.closest) is not None:
-        broken = [
-            f"  {name} is {show(closest[name])} and must be {result._schema.constraints[name]}: off by {show(amount)}"
-            for name, amount in result.violations.items()
-        ]
+    if result.closest is not None:
         parts += [
-            "\n".join(["The closest design breaks these constraints:", *broken]),
+            "\n  ".join(["The closest design breaks these constraints:", *breaches(result)]),
             _tabulate(result._account.closest),
         ]
     return "\n\n".join(filter(None, [*parts, failure_note(result)]))
@@ -90,7 +125,7 @@ def printout(result: Result) -> str:
 def _tabulate(table: Table) -> str:
     """Evenly spaced rows, with the objectives first and as many other columns as fit."""
     schema = table.schema
-    rows = np.linspace(0, len(table) - 1, min(len(table), MOST_ROWS)).round().astype(int)
+    rows = even_rows(len(table), MOST_ROWS)
     cells = table.take(rows).columns()
     columns = [_column("", list(rows.tolist()))]
     columns += [_column(f"{name} (min)", cells.pop(name)) for name in schema.minimize]

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._algorithms.base import Algorithm
-from .._types import Design, Floats, StopReason
+from .._algorithms.ev_moga import boxes_per_objective
+from .._checks import whole
+from .._extras import require
+from .._indicators import dominated_volume
+from .._types import Array, Design, Floats, StopReason
+from .choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
 from .history import History
-from .printout import printout
+from .limits import within
+from .printout import printout, why_empty
+from .reference import minimized_reference
 from .table import Table
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PlotKind = Literal["scatter", "parallel", "pairs", "levels", "intervals", "convergence"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +65,19 @@ class Result:
         self._front = front.take(np.lexsort(front.F.T[::-1]))
         self._schema = front.schema
         self._account = account
+        # The run's own front, of which `where`, `thin` and `smart` keep a part.
+        self._whole = self._front
 
     def __len__(self) -> int:
         return len(self._front)
 
     def __repr__(self) -> str:
         return printout(self)
+
+    def _repr_html_(self) -> str:
+        from .notebook import notebook_view
+
+        return notebook_view(self)
 
     @cached_property
     def X(self) -> Floats:
@@ -128,3 +152,140 @@ class Result:
     def details(self) -> Any:
         """What only this algorithm reports, or ``None``."""
         return self._account.algorithm._details(self._account.details, self._schema)
+
+    def knee(self) -> Design:
+        """The design where the front bends most: beyond it, a small gain costs much elsewhere.
+
+        With each objective scaled to the front's range, 0 being best, it has the least sum; ties go to the
+        most balanced design. On a front that does not bulge toward the ideal it has the least maximum.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.knee()["x"], 1)
+        1.0
+        """
+        return self._design(knee_row(self._scaled_to_choose()))
+
+    def best(self, weights: Mapping[str, float]) -> Design:
+        """The design that suits how much each objective matters. An objective without a weight has 0.
+
+        With objectives scaled as for ``knee``, it has the least maximum of weight × objective, and ties go
+        to the least sum. So twice the weight keeps an objective half as far from its best.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.best({"f1": 9, "f2": 1})["x"], 1)
+        0.5
+        """
+        checked = checked_weights(weights, self._schema.objectives)
+        return self._design(best_row(self._scaled_to_choose(), checked))
+
+    def where(self, /, **limits: object) -> Result:
+        """The designs of the front that lie within limits on any variables and outputs.
+
+        A limit on a number is ``AtMost``, ``AtLeast``, ``Between`` or ``EqualTo``. For a choice, an integer
+        or text it may be a value or a list of values, and for a permutation an order. A name that is no
+        identifier goes in a mapping: ``where(**{"mass (kg)": AtMost(3), "order[0]": "steel"})``.
+
+        >>> result = moors.solve(moors.problems.i_beam(), budget=300, seed=1)
+        >>> result.where(area=moors.AtMost(300)).best({"deflection": 1})["area"] <= 300
+        True
+        """
+        return self._narrowed(within(self._front, limits))
+
+    def thin(self, n: int) -> Result:
+        """``n`` well-spread designs, among them the best in each objective, or all if there are no more.
+
+        If ``n`` is too small for all those ends, the first objectives keep theirs. ``thin(1)`` is the knee.
+
+        >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).thin(5))
+        5
+        """
+        return self._narrowed(spread_rows(scaled(self._front), whole("n", n, least=1)))
+
+    def smart(self, boxes: int | Sequence[int] = 40) -> Result:
+        """The designs that differ enough to matter: many where the trade-off is strong, few where it is flat.
+
+        Each objective's range is cut into ``boxes`` (one number, or one per objective), and each box that no
+        other dominates keeps one design, as in ``EvMOGA``.
+
+        >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).smart(boxes=10)) <= 11
+        True
+        """
+        return self._narrowed(smart_rows(scaled(self._front), boxes_per_objective(boxes, self._schema)))
+
+    def hypervolume(self, reference: Sequence[float] | Mapping[str, float] | Floats | None = None) -> float:
+        """The volume that the front dominates up to a reference point, in the user's units and signs.
+
+        ``None`` puts the reference 10% of the front's range beyond its worst values, and leaves out an
+        objective with no range. To compare runs, give them the same one. See also ``moors.hypervolume``.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.hypervolume({"f1": 4, "f2": 4}))
+        13
+        """
+        corner, used = minimized_reference(self._front, reference)
+        if not len(used):
+            return 0.0
+        signs, names = self._schema.signs[used], [repr(self._schema.objectives[index]) for index in used]
+        return dominated_volume(self._front.F[:, used] * signs, corner, signs, names)
+
+    def plot(self, kind: PlotKind | None = None, ax: Axes | None = None) -> Figure:
+        """Draws the result with matplotlib. Save the figure with ``savefig``, or call ``pyplot.show()``.
+
+        Args:
+            kind: ``"scatter"``, ``"parallel"``, ``"pairs"``, ``"levels"``, ``"intervals"`` or
+                ``"convergence"``. ``None`` takes the one that suits the result.
+            ax: Where to draw, instead of in a new figure. A plot of several panels takes its place.
+
+        >>> figure = moors.solve(moors.problems.i_beam(), budget=300, seed=1).plot()
+        >>> figure.axes[0].get_xlabel()
+        'area'
+        """
+        require("matplotlib", purpose="Result.plot", extra="plot")
+        from .._plots.draw import draw
+
+        return draw(self, kind, ax)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Writes a web page for exploring the front: one file, which works offline. It needs plotly.
+
+        >>> moors.solve(moors.problems.i_beam(), budget=300, seed=1).report("beam.html")
+        """
+        from .._report.page import write_report
+
+        write_report(self, path)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The front as a table of variables and outputs. A permutation has a column per place.
+
+        >>> list(moors.solve(moors.problems.two_parabolas(), budget=20).to_pandas())
+        ['x', 'f1', 'f2']
+        """
+        from .export import to_frame
+
+        return to_frame(self._front, {})
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Writes the table of ``to_pandas`` at full precision, for Excel or any other reader. It needs no pandas.
+
+        Text that a spreadsheet would run as a formula gets an apostrophe in front, which ``initial`` accepts.
+
+        >>> moors.solve(moors.problems.two_parabolas(), budget=20).to_csv("front.csv")
+        """
+        from .export import write_csv
+
+        write_csv(self._front, {}, path)
+
+    def _scaled_to_choose(self) -> Floats:
+        if not len(self):
+            raise ValueError(f"there is no design to choose: {why_empty(self)}")
+        return scaled(self._front)
+
+    def _design(self, row: int) -> Design:
+        return self._front.take(np.array([row])).designs()[0]
+
+    def _narrowed(self, rows: Array) -> Result:
+        kept = np.zeros(len(self), dtype=bool)
+        kept[rows] = True
+        part = Result(self._front.take(kept), self._account)
+        part._whole = self._whole
+        return part

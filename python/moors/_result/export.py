@@ -1,0 +1,81 @@
+"""A table as a DataFrame or a CSV file."""
+
+from __future__ import annotations
+
+import csv
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._checks import brief
+from .._errors import ProblemError
+from .._extras import require
+from .._problem.labels import escape
+from .._types import Flags, Plain
+from .table import Table
+
+if TYPE_CHECKING:
+    import pandas
+
+# A long history is written in pieces, since its cells as Python objects take many times its own memory.
+ROWS_AT_ONCE = 20_000
+
+
+def checked_path(path: object) -> Path:
+    """The place to write a file, with ``~`` expanded."""
+    if not isinstance(path, (str, os.PathLike)) or not os.fspath(path):
+        raise ProblemError(f"path must be the name of a file, got {brief(path)}")
+    return Path(path).expanduser()
+
+
+def to_frame(table: Table, flags: Mapping[str, Flags]) -> pandas.DataFrame:
+    """The table's columns, and then ``flags``."""
+    library = require("pandas", purpose="to_pandas", extra="pandas")
+    columns = table.columns()
+    frame: pandas.DataFrame = library.DataFrame(
+        columns | _giving_way(flags, [*table.schema.reserved, *columns])
+    )
+    return frame
+
+
+def write_csv(table: Table, flags: Mapping[str, Flags], path: object) -> None:
+    """The same columns as ``to_frame``."""
+    further = (name for id_ in table.ids.tolist() for name in table.extras.get(id_, ()))
+    names = list(dict.fromkeys([*table.take(np.arange(0)).columns(), *further]))
+    flags = _giving_way(flags, [*table.schema.reserved, *names])
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    with checked_path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(escape, [*names, *flags]))
+        for start in range(0, len(table), ROWS_AT_ONCE):
+            rows = np.arange(start, min(start + ROWS_AT_ONCE, len(table)))
+            columns = table.take(rows).columns()
+            cells = [map(_cell, columns.get(name, [None] * len(rows))) for name in names]
+            writer.writerows(zip(*cells, *(values[rows].tolist() for values in flags.values()), strict=True))
+
+
+def _giving_way(flags: Mapping[str, Flags], taken: list[str]) -> dict[str, Flags]:
+    """Our own columns, with underscores added to a name that the user has."""
+    renamed = {}
+    for name, values in flags.items():
+        while name in taken:
+            name += "_"
+        renamed[name] = values
+    return renamed
+
+
+def _cell(value: Plain | None) -> Plain | None:
+    if isinstance(value, str):
+        return escape(value)
+    if not isinstance(value, float):
+        return value
+    text = repr(value)
+    if len(text) > 18 and 1e-4 <= abs(value) < 0.1:
+        # pandas reads 17 digits, and counts the leading zeros among them.
+        digits = text.lstrip("-0.")
+        exponent = len(text) - text.index(".") - len(digits)
+        return f"{'-' if value < 0 else ''}{digits[0]}.{digits[1:]}e-{exponent:02}"
+    return "" if text == "nan" else text

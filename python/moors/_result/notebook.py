@@ -1,0 +1,59 @@
+"""A result as a notebook shows it. It has no script and sets no colour, so it suits any notebook and theme."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .choosing import knee_row, scaled
+from .printout import MOST_ROWS, breaches, counted, even_rows, failure_note, headline, pareto_set, show
+from .table import Table
+
+if TYPE_CHECKING:
+    from .result import Result
+
+MOST_COLUMNS = 30
+
+
+def notebook_view(result: Result) -> str:
+    """What ``printout`` says, as HTML, with the knee among the rows."""
+    parts = [f"<p><strong>{escape(headline(result))}</strong></p>", _paragraph(pareto_set(result))]
+    if len(result):
+        mark = "knee" if len(result._schema.objectives) > 1 else "best"
+        parts.append(_table(result._front, knee_row(scaled(result._front)), mark))
+    if result.closest is not None:
+        items = "".join(f"<li>{escape(line)}</li>" for line in breaches(result))
+        parts.append(f"<p>The closest design breaks these constraints:</p><ul>{items}</ul>")
+        parts.append(_table(result._account.closest, 0, "closest"))
+    parts.append(_paragraph(failure_note(result)))
+    # The classes keep MathJax from setting a name between dollar signs as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>" if text else ""
+
+
+def _table(table: Table, marked: int, mark: str) -> str:
+    schema = table.schema
+    rows = np.union1d(even_rows(len(table), MOST_ROWS), [marked])
+    cells = table.take(rows).columns()
+    names = list(dict.fromkeys([*schema.objectives, *cells]))[:MOST_COLUMNS]
+    goals = dict.fromkeys(schema.minimize, " (min)") | dict.fromkeys(schema.maximize, " (max)")
+    header = "".join(f"<th>{escape(name)}{goals.get(name, '')}</th>" for name in names)
+    lines = []
+    for place, row in enumerate(rows.tolist()):
+        values = [cells[name][place] for name in names]
+        data = "".join(
+            f"<td>{escape(value if isinstance(value, str) else show(value))}</td>" for value in values
+        )
+        style, label = (' style="font-weight: bold"', f"{mark} {row}") if row == marked else ("", row)
+        lines.append(f"<tr{style}><th>{label}</th>{data}</tr>")
+    hidden = [(len(table) - len(rows), "more row"), (len(cells) - len(names), "more column")]
+    more = " and ".join(counted(count, noun) for count, noun in hidden if count)
+    return (
+        f'<div style="overflow-x: auto"><table class="dataframe"><thead><tr><th></th>{header}</tr></thead>'
+        f"<tbody>{''.join(lines)}</tbody></table></div>"
+    ) + _paragraph(more and f"{more} in result.{'designs' if table.feasible.all() else 'closest'}")
