@@ -1,0 +1,125 @@
+"""Chooses the kind of plot, makes its figure and gives it a heading."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._checks import brief, one_of
+from .._errors import ProblemError
+from .._result.printout import breaches, finding
+from .._views.scene import Scene, scene_of
+from . import lines, parallel, points
+from .style import MUTED, as_typed
+
+if TYPE_CHECKING:
+    from .._result.result import Result
+
+
+class Kind(NamedTuple):
+    """A kind of plot."""
+
+    draw: Callable[[Axes, Scene], None]
+    # The width and height of its own figure, in inches.
+    size: Callable[[Scene], tuple[float, float]]
+    # A larger front is sampled.
+    most_designs: int
+
+
+KINDS = {
+    "scatter": Kind(points.scatter, points.scatter_size, 20_000),
+    "parallel": Kind(parallel.parallel, parallel.parallel_size, 2_000),
+    "pairs": Kind(points.pairs, points.pairs_size, 2_000),
+    "levels": Kind(points.levels, points.levels_size, 2_000),
+    "intervals": Kind(lines.intervals, lines.intervals_size, 20_000),
+    "convergence": Kind(lines.progress, lambda _: (7, 4.4), 2),
+}
+
+
+class ShownOnce(Figure):
+    """A notebook shows a cell's value and then every open figure. This one closes when it is shown as a value."""
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        from matplotlib import pyplot
+
+        if "inline" in matplotlib.get_backend():
+            pyplot.close(self)
+        # The notebook's own formatter for figures supplies the picture.
+        return {}
+
+
+def draw(result: Result, kind: str | None, ax: Axes | None) -> Figure:
+    """``Result.plot``."""
+    name = _default_kind(result) if kind is None else one_of("kind", kind, list(KINDS))
+    _require_drawable(result, name, ax)
+    plot = KINDS[name]
+    scene = scene_of(result, plot.most_designs)
+    if ax is None:
+        from matplotlib import pyplot
+
+        own = pyplot.figure(figsize=plot.size(scene), layout="constrained", FigureClass=ShownOnce)
+        solid = name == "scatter" and len(result._schema.objectives) > 2 and len(scene.designs) > 0
+        ax = own.add_subplot(projection="3d" if solid else None)
+        _head(own, scene, sampled=name != "convergence" and len(scene.designs) < scene.total)
+    # That of a subfigure is the whole figure.
+    figure: Figure = ax.figure.figure
+    if len(scene.designs) or name == "convergence":
+        plot.draw(ax, scene)
+    else:
+        ax.set_axis_off()
+        ax.annotate("No design to show", (0.5, 0.5), xycoords="axes fraction", ha="center", color=MUTED)
+    return figure
+
+
+def _default_kind(result: Result) -> str:
+    objectives = len(result._schema.objectives)
+    if result.intervals is not None:
+        return "intervals"
+    if objectives == 1 and result.history is not None:
+        return "convergence"
+    return "scatter" if objectives in (2, 3) else "parallel"
+
+
+def _require_drawable(result: Result, kind: str, ax: object) -> None:
+    if ax is not None and not isinstance(ax, Axes):
+        raise ProblemError(f"ax must be one matplotlib Axes, got {brief(ax)}")
+    if ax is not None and ax.name == "3d" and (kind != "scatter" or len(result._schema.objectives) < 3):
+        raise ProblemError("3-D axes suit only a scatter of three or more objectives")
+    if kind == "intervals" and result.intervals is None:
+        algorithm = type(result._account.algorithm).__name__
+        raise ProblemError(f"only CPOS finds intervals, and this result is from {algorithm}")
+    if kind == "convergence" and result.history is None:
+        raise ProblemError("a convergence plot needs the history, and this run had history=False")
+
+
+def _head(figure: Figure, scene: Scene, *, sampled: bool) -> None:
+    """Puts the problem's name, what was found and what was wanted above the plot."""
+    result, schema = scene.result, scene.result._schema
+    width, height = figure.get_size_inches()
+    goals = [
+        f"{verb} {', '.join(names) if len(names) <= 5 else f'{len(names)} objectives'}"
+        for verb, names in (("minimise", schema.minimize), ("maximise", schema.maximize))
+        if names
+    ]
+    goal = "; ".join(goals)
+    notes = [
+        goal[0].upper() + goal[1:] + "." + (f" {len(scene.designs):,} designs are drawn." if sampled else "")
+    ]
+    if broken := breaches(result):
+        more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
+        notes.append(f"In the closest design, {broken[0]}{more}.")
+    title = textwrap.wrap(f"{schema.name + ': ' if schema.name else ''}{finding(result)}", int(width * 10))
+    notes = [line for note in notes for line in textwrap.wrap(note, int(width * 13))]
+    # In inches from the top.
+    below_title = 0.14 + 0.21 * len(title)
+    below_notes = below_title + 0.17 * len(notes)
+    left = 0.14 / width
+    figure.text(left, 1 - 0.12 / height, "\n".join(title), va="top", size=11.5, weight="bold", **as_typed())
+    figure.text(left, 1 - below_title / height, "\n".join(notes), va="top", size=9, color=MUTED, **as_typed())
+    room = (0.01, 0.01, 0.98, 0.98 - below_notes / height)
+    figure.set_layout_engine("constrained", rect=room)

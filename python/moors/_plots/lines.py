@@ -1,0 +1,71 @@
+"""The plots of curves: a run's convergence, and the intervals of ``CPOS`` over the objectives."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from .._views.convergence import convergence
+from .._views.scene import Scene, curves
+from .style import FAINT, FRONTS, MARKED, MUTED, as_typed, panels, tidy
+
+MOST_CURVES = 10
+
+
+def progress(ax: Axes, scene: Scene) -> None:
+    """The measure that ``convergence`` picks, over the evaluations."""
+    run = convergence(scene.result)
+    assert run is not None
+    colour = FRONTS[len(ax.lines) % len(FRONTS)]
+    last = [len(run.values) - 1] if len(run.values) else []
+    ax.plot(
+        run.evaluations, run.values, "o-", drawstyle="steps-post", color=colour, lw=2, ms=5, markevery=last
+    )
+    ax.set_xlabel("evaluations")
+    ax.set_ylabel(run.label, **as_typed())
+    ax.update_datalim([(0, 0)], updatey=not scene.result.feasible)
+    ax.autoscale_view()
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    tidy(ax)
+
+
+def intervals_size(scene: Scene) -> tuple[float, float]:
+    return 7.6, 1.6 + 1.9 * min(len(scene.designs.schema.objectives), MOST_CURVES)
+
+
+def intervals(ax: Axes, scene: Scene) -> None:
+    """A panel per objective, since their units differ, with the Pareto set shaded through all of them."""
+    schema, designs, evaluated = scene.designs.schema, scene.designs, curves(scene.result)
+    names = schema.objectives[:MOST_CURVES]
+    figure, grid = ax.figure, panels(ax, len(names), 1)
+    x, blue = evaluated.X[:, 0], FRONTS[0]
+    axes: list[Axes] = []
+    for place, name in enumerate(names):
+        panel = figure.add_subplot(grid[place], sharex=axes[0] if axes else None)
+        axes.append(panel)
+        values = np.where(evaluated.failed, np.nan, evaluated.F[:, place])
+        # The front alone has gaps, which a line would bridge with values that were never seen.
+        if scene.result.history is not None:
+            if (~evaluated.feasible & ~evaluated.failed).any():
+                panel.plot(x, values, color=FAINT, linewidth=1.2, linestyle="--", label="infeasible")
+            panel.plot(x, np.where(evaluated.feasible, values, np.nan), color=MUTED, linewidth=1.3)
+        for index, (low, high) in enumerate(scene.result.intervals or []):
+            # The edge keeps a point, or an interval narrower than a pixel, in sight.
+            panel.axvspan(
+                low, high, fc=f"{blue}22", ec=f"{blue}55", lw=0.8, label=None if index else "Pareto set"
+            )
+        if scene.result.feasible:
+            panel.scatter(designs.X[:, 0], designs.F[:, place], s=12, c=blue, lw=0, zorder=3, label="front")
+        marked = designs.X[scene.marked, 0], designs.F[scene.marked, place]
+        panel.scatter(*marked, **MARKED | {"s": 190}, label=scene.mark)
+        panel.set_ylabel(name, **as_typed())
+        panel.tick_params(labelbottom=place == len(names) - 1)
+        tidy(panel)
+    if getattr(schema.fields[0], "log", False):
+        panel.set_xscale("log")
+    panel.set_xlabel(schema.fields[0].name, **as_typed())
+    axes[0].legend(
+        loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, fontsize="small", borderaxespad=0
+    )

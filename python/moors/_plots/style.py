@@ -1,0 +1,89 @@
+"""The look that all plots share. It is set on each artist, so the user's ``rcParams`` stay as they are."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import ListedColormap
+
+from .._result.printout import even_rows
+from .._views.columns import Column
+
+# From Okabe and Ito's palette, and viridis without its palest end: both suit colour-blind readers.
+FRONTS = ("#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+ACCENT = "#D55E00"
+RAMP = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
+MUTED = "#6B7480"
+FAINT = "#AEB6BF"
+
+MARKED: dict[str, Any] = {
+    "marker": "*",
+    "s": 260,
+    "c": ACCENT,
+    "edgecolors": "white",
+    "linewidths": 0.8,
+    "zorder": 5,
+}
+OTHERS: dict[str, Any] = {"s": 9, "c": FAINT, "alpha": 0.45, "linewidths": 0, "zorder": 1}
+LEFT_OUT: dict[str, Any] = {"s": 14, "c": "#9CC7E0", "linewidths": 0, "zorder": 2}
+
+MOST_LEVELS = 12
+
+# matplotlib's own font has no Chinese, Japanese or Korean, and it tries only the fonts that it is told of.
+_WIDE_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Microsoft YaHei", "Yu Gothic"),
+    *("Malgun Gothic", "PingFang SC", "Hiragino Sans", "Arial Unicode MS"),
+)
+
+
+def as_typed() -> dict[str, Any]:
+    """The properties of a text that holds the user's words: no mathematics, no TeX, and any script."""
+    installed = set(font_manager.get_font_names())
+    families = [*matplotlib.rcParams["font.family"], *(name for name in _WIDE_FONTS if name in installed)]
+    return {"parse_math": False, "usetex": False, "fontfamily": families}
+
+
+def dot_size(count: int) -> float:
+    """The area of a design's dot, which shrinks as they crowd."""
+    return float(np.clip(300 / np.sqrt(count), 5, 42))
+
+
+def tidy(ax: Axes) -> None:
+    """A light frame and grid."""
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(MUTED)
+    ax.tick_params(color=MUTED, labelsize="small")
+    ax.grid(color=FAINT, alpha=0.3, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def level_ticks(column: Column) -> tuple[list[int], list[str]]:
+    """The places and the names of a choice's values: all of a few, or else some of those in use."""
+    levels = column.levels or []
+    used = np.arange(len(levels)) if len(levels) <= MOST_LEVELS else np.unique(column.values).astype(np.intp)
+    places = used[even_rows(len(used), MOST_LEVELS)].tolist()
+    return places, [levels[place] for place in places]
+
+
+def label(axis: Axis, column: Column) -> None:
+    """Puts a column's name on an axis, with ticks that suit its values."""
+    axis.set_label_text(column.name, **as_typed())
+    if column.levels:
+        axis.set_ticks(*level_ticks(column), **as_typed())
+    elif column.field is not None and column.field.integer:
+        axis.get_major_locator().set_params(integer=True, min_n_ticks=1)  # type: ignore[call-arg]
+
+
+def panels(ax: Axes, rows: int, columns: int) -> Any:
+    """A grid for new axes in the place of ``ax``, which is removed."""
+    place = ax.get_subplotspec()
+    figure, box = ax.figure, ax.get_position()
+    ax.remove()
+    if place is None:
+        return figure.add_gridspec(rows, columns, left=box.x0, right=box.x1, bottom=box.y0, top=box.y1)
+    return place.subgridspec(rows, columns)

@@ -1,0 +1,123 @@
+"""How a run improved with its evaluations, at a cost that is bounded whatever the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._dominance import is_nondominated
+from .._result.choosing import has_range
+from .._result.printout import even_rows
+from .._result.reference import MARGIN
+from .._result.table import Table
+from .._types import Array, Floats
+
+if TYPE_CHECKING:
+    from .._result.result import Result
+
+MOST_STEPS = 300
+# Exact volumes are taken at fewer steps when the front is large, so that this many points are sorted in all.
+MOST_SORTED = 3_000_000
+# Beyond this many objectives the volume is estimated, from so many designs along so many directions.
+MOST_EXACT_OBJECTIVES = 3
+MOST_ESTIMATED = 20_000
+DIRECTIONS = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Convergence:
+    """A measure after each of some counts of evaluations. It is NaN while there is nothing to measure."""
+
+    evaluations: Array
+    values: Floats
+    label: str
+
+
+def convergence(result: Result) -> Convergence | None:
+    """The progress of the whole run, or ``None`` without a history.
+
+    It is the least violation if nothing is feasible, the best value of a lone objective, and otherwise
+    the hypervolume. Designs of the front that came with their outputs count from the start.
+    """
+    if result.history is None:
+        return None
+    history, front, signs = result.history._table, result._whole, result._schema.signs
+    steps = even_rows(len(history), MOST_STEPS) + 1
+    if not len(front):
+        return Convergence(
+            steps, _least_so_far(history.violation, np.inf)[steps - 1], "least violation so far"
+        )
+    given = front.F[~np.isin(front.ids, history.ids)] * signs
+    if len(signs) == 1:
+        values = np.where(history.feasible, history.F[:, 0] * signs[0], np.inf)
+        best = _least_so_far(values, given.min(initial=np.inf))[steps - 1] * signs[0]
+        return Convergence(steps, best, f"best {front.schema.objectives[0]} so far")
+    return _hypervolumes(history, front, given)
+
+
+def _least_so_far(values: Floats, start: float) -> Floats:
+    least = np.minimum(np.minimum.accumulate(values), start)
+    return np.where(np.isfinite(least), least, np.nan)
+
+
+def _hypervolumes(history: Table, front: Table, given: Floats) -> Convergence:
+    signs = front.schema.signs
+    rows = np.flatnonzero(history.feasible)
+    # A design is known after `times` evaluations.
+    times = np.concatenate([np.zeros(len(given), dtype=np.intp), rows + 1])
+    depths = _depths(np.concatenate([given, history.F[rows] * signs]), front.F * signs)
+    counts = (depths > 0).all(axis=1) & np.isfinite(depths).all(axis=1)
+    times, depths = times[counts], depths[counts]
+    exact = len(signs) <= MOST_EXACT_OBJECTIVES
+    most_steps = min(max(MOST_SORTED // len(front), 10), MOST_STEPS) if exact else MOST_STEPS
+    # Most happens early, so half of the steps are spaced by ratio.
+    early = np.geomspace(1, max(len(history), 1), min(len(history), most_steps // 2)).round().astype(np.intp)
+    steps = np.union1d(early, even_rows(len(history), most_steps // 2) + 1)
+    if not exact:
+        sample = even_rows(len(times), MOST_ESTIMATED)
+        times, depths = times[sample], depths[sample]
+    batches = np.split(depths, np.searchsorted(times, steps, side="right"))[:-1]
+    volumes = np.array(_exact(batches) if exact else _estimated(batches, len(signs)))
+    label = f"{'' if exact else 'estimated '}hypervolume, % of final"
+    return Convergence(steps, 100 * volumes / (volumes.max(initial=0) or 1), label)
+
+
+def _depths(F: Floats, front: Floats) -> Floats:
+    """How far each design is better than the front's default reference, in units of the front's range."""
+    best = front.min(axis=0)
+    # Where the front has no range, the run's own spread shows how it came there.
+    spread = np.median(F, axis=0) - best
+    span = np.where(has_range(front), front.max(axis=0) - best, np.where(spread > 0, spread, np.inf))
+    with np.errstate(over="ignore"):
+        depths: Floats = 1 + MARGIN - (F - best) / span
+    return depths
+
+
+def _exact(batches: list[Floats]) -> list[float]:
+    import moocore
+
+    volumes, volume, kept = [], 0.0, None
+    for batch in batches:
+        if len(batch):
+            kept = -batch if kept is None else np.concatenate([kept, -batch])
+            kept = kept[is_nondominated(kept)]
+            volume = moocore.hypervolume(kept, ref=np.zeros(kept.shape[1]))
+        volumes.append(volume)
+    return volumes
+
+
+def _estimated(batches: list[Floats], objectives: int) -> list[float]:
+    """In proportion to the volume: the mean m-th power of how far the dominated region reaches from the
+    reference in a random direction (Deng and Zhang 2019). Each batch only has to extend those reaches."""
+    directions = np.abs(np.random.default_rng(0).normal(size=(objectives, DIRECTIONS)))
+    directions /= np.linalg.norm(directions, axis=0)
+    reach, reaches = np.zeros(DIRECTIONS), []
+    for batch in batches:
+        own = np.full((len(batch), DIRECTIONS), np.inf)
+        for depth, share in zip(batch.T, directions, strict=True):
+            np.minimum(own, depth[:, None] / share, out=own)
+        reach = np.maximum(reach, own.max(axis=0, initial=0))
+        reaches.append(reach)
+    return [float(np.mean((each / (reach.max() or 1)) ** objectives)) for each in reaches]
