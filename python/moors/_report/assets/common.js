@@ -1,0 +1,89 @@
+// What all parts of the page share. The user's words reach the page only through `element` and `plotText`.
+
+const BLUE = "#0072b2";
+const ACCENT = "#d55e00";
+const FAINT = "#c3c9d0";
+// Viridis without its palest end, which suits colour-blind readers.
+const RAMP = ["#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"];
+const ROLES = { minimize: "minimise", maximize: "maximise", variable: "variable", constraint: "constraint", output: "output" };
+const STAR = { symbol: "star", size: 19, color: ACCENT, line: { color: "white", width: 1 } };
+const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false };
+
+const byId = (id) => document.getElementById(id);
+const isObjective = (column) => column.role === "minimize" || column.role === "maximize";
+const counted = (count) => count.toLocaleString("en");
+const clamp = (share) => Math.min(Math.max(share, 0), 1);
+
+/** A new element. Children that are strings become text, never markup. */
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** Text for plotly, which reads tags and entities in every label. */
+function plotText(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+function formatNumber(value, digits = 5) {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "" : value > 0 ? "∞" : "-∞";
+  const size = Math.abs(value);
+  if (size >= 10 ** digits && size < 1e9) return value.toFixed(0);
+  const rounded = Number(value.toPrecision(digits));
+  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+}
+
+function formatValue(column, value) {
+  if (column.levels) return column.levels[value] ?? "";
+  return column.whole && Number.isFinite(value) ? String(value) : formatNumber(value, column.digits);
+}
+
+/** Adds to a column its range, and as many digits as tell its values apart. */
+function prepare(column) {
+  column.values = column.values.map(Number);
+  const finite = column.values.filter(Number.isFinite);
+  column.low = column.levels ? -0.5 : finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
+  column.high = column.levels ? column.levels.length - 0.5 : finite.reduce((a, b) => Math.max(a, b), finite[0] ?? 0);
+  column.whole = finite.every((value) => Number.isInteger(value) && Math.abs(value) < 1e12);
+  const size = Math.max(Math.abs(column.low), Math.abs(column.high));
+  const shared = Math.floor(Math.log10(size / (column.high - column.low)));
+  column.digits = shared < 12 ? Math.max(5, shared + 3) : 5;
+}
+
+/** Where a value lies from 0 to 1 in a column's range, or in another. */
+function shareOf(column, value, low = column.low, high = column.high) {
+  if (low === high) return Number.isNaN(value) ? NaN : 0.5;
+  return column.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+}
+
+function valueAt(column, share) {
+  const { low, high } = column;
+  return column.log ? low * (high / low) ** share : low + share * (high - low);
+}
+
+/** At most `most` evenly spaced entries, with the first and the last. */
+function sample(list, most) {
+  if (list.length <= most) return list;
+  return Array.from({ length: most }, (_, place) => list[Math.round((place * (list.length - 1)) / (most - 1))]);
+}
+
+/** The indices of the levels that get a tick. */
+const levelTicks = (column) => sample([...column.levels.keys()], 12);
+
+function plotTicks(column) {
+  if (!column.levels) return { exponentformat: "e", minexponent: 5, separatethousands: true };
+  const tickvals = levelTicks(column);
+  return { tickmode: "array", tickvals, ticktext: tickvals.map((level) => plotText(column.levels[level])) };
+}
+
+function plotAxis(title, more = {}) {
+  const look = { gridcolor: "#eef0f3", linecolor: "#8b949e", showline: true, zeroline: false, automargin: true };
+  return { title: { text: plotText(title), standoff: 10 }, ...look, ...plotTicks({}), ...more };
+}
+
+function plotLayout(more) {
+  const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2630" };
+  const hoverlabel = { bgcolor: "white", bordercolor: FAINT, font, align: "left" };
+  return { font, hoverlabel, margin: { l: 60, r: 12, t: 12, b: 45 }, hovermode: "closest", showlegend: false, ...more };
+}

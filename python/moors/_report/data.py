@@ -1,0 +1,114 @@
+"""The numbers that the page's scripts draw."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._problem.constraints import Between, Constraint, EqualTo
+from .._result.table import Table
+from .._types import Floats
+from .._views.columns import Column, objective_columns, output_columns, variable_columns
+from .._views.convergence import convergence
+from .._views.scene import Scene, curves, scene_of, window
+
+if TYPE_CHECKING:
+    from .._result.result import Result
+
+# A front beyond either limit is sampled, which keeps the file small enough to mail.
+MOST_DESIGNS = 20_000
+MOST_VALUES = 500_000
+# The designs behind the front are sent for this many columns.
+MOST_COLUMNS_BEHIND = 40
+# A constraint binds a design that lies within this share of its limit.
+BINDING = 0.01
+
+
+def scene_for_page(result: Result) -> Scene:
+    """The scene with as many designs as the page has room for."""
+    width = len(result._front.take(np.arange(min(len(result), 1))).columns())
+    return scene_of(result, max(min(MOST_DESIGNS, MOST_VALUES // width), 10))
+
+
+def page_data(scene: Scene) -> dict[str, Any]:
+    """Everything as JSON can hold it."""
+    result, designs = scene.result, scene.designs
+    behind = {column.name: column.values for column in _inputs_and_goals(scene.others)[:MOST_COLUMNS_BEHIND]}
+    columns = _inputs_and_goals(designs) + output_columns(designs)
+    run = convergence(result)
+    return {
+        "feasible": result.feasible,
+        "rows": scene.rows.tolist(),
+        "marked": scene.marked,
+        "mark": scene.mark,
+        "columns": [_column(column, behind.get(column.name)) for column in columns] if len(designs) else [],
+        "constraints": [_constraint(result, name) for name in result._schema.constraints],
+        "convergence": run and {"x": run.evaluations.tolist(), "y": _listed(run.values), "label": run.label},
+        "intervals": _intervals(result) if result.intervals else None,
+    }
+
+
+def _inputs_and_goals(table: Table) -> list[Column]:
+    return objective_columns(table) + variable_columns(table)
+
+
+def _listed(values: Floats) -> list[float | str]:
+    """JSON has only finite numbers. The others go as the text that JavaScript's ``Number`` reads."""
+    words = {math.inf: "Infinity", -math.inf: "-Infinity"}
+    return [value if math.isfinite(value) else words.get(value, "NaN") for value in values.tolist()]
+
+
+def _column(column: Column, behind: Floats | None) -> dict[str, Any]:
+    field = column.field
+    finite = column.values[np.isfinite(column.values)]
+    return {
+        "name": column.name,
+        "role": column.role,
+        "values": _listed(column.values),
+        "levels": column.levels,
+        "bounds": field and [field.low, field.high],
+        "log": column.log,
+        "behind": None if behind is None else _listed(behind),
+        "window": _listed(
+            np.array(window(finite, finite if behind is None else behind) if len(finite) else (0, 1))
+        ),
+    }
+
+
+def _constraint(result: Result, name: str) -> dict[str, Any]:
+    constraint = result._schema.constraints[name]
+    return {
+        "name": name,
+        "text": str(constraint),
+        "sides": [side._asdict() for side in constraint._sides()],
+        "near": BINDING * _yardstick(result, name, constraint),
+    }
+
+
+def _yardstick(result: Result, name: str, constraint: Constraint) -> float:
+    """The size beside which a design's distance from the limit is small or not."""
+    if isinstance(constraint, EqualTo):
+        # An equality always binds.
+        return 2 * float(constraint.tolerance) / BINDING
+    if isinstance(constraint, Between):
+        return float(constraint.high) - float(constraint.low)
+    if constraint._sides()[0].value == 0 and result.history is not None:
+        # A limit of 0 has no size. The first designs, which cover the whole space, show that of the output.
+        sizes = abs(result.history._table.outputs[:100, result._schema.outputs.index(name)])
+        if len(sizes := sizes[np.isfinite(sizes)]):
+            return float(np.median(sizes))
+    return constraint._scale()
+
+
+def _intervals(result: Result) -> dict[str, Any]:
+    evaluated = curves(result)
+    F = np.where(evaluated.feasible[:, None], evaluated.F, np.nan)
+    return {
+        "pieces": result.intervals,
+        "variable": result._schema.fields[0].name,
+        "joined": result.history is not None,
+        "x": _listed(evaluated.X[:, 0]),
+        "curves": [_listed(values) for values in F.T],
+    }

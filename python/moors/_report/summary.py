@@ -1,0 +1,93 @@
+"""The parts of the page that are plain HTML, and so can be read where scripts do not run."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from html import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._result.printout import breaches, call, counted, ending, failure_note, pareto_set, why_empty
+from .._views.scene import Scene
+
+if TYPE_CHECKING:
+    from .._result.result import Result
+
+MOST_NAMES = 12
+MOST_REASONS = 10
+MOST_REASON_LENGTH = 500
+# The failures whose reasons are looked up.
+MOST_FAILURES = 100_000
+
+
+def _names(names: Iterable[str]) -> str:
+    listed = list(names)
+    more = f" and {len(listed) - MOST_NAMES:,} more" if len(listed) > MOST_NAMES else ""
+    return ", ".join(listed[:MOST_NAMES]) + more
+
+
+def summary(result: Result) -> str:
+    """The problem and the run, as the entries of a description list."""
+    schema, history = result._schema, result.history
+    spent = [f"{result.evaluations:,}"]
+    if history is not None and schema.constraints:
+        spent.append(f"{history.feasible.sum():,} feasible")
+    if result.failures:
+        spent.append(f"{result.failures:,} failed")
+    entries = {
+        "Minimise": _names(schema.minimize),
+        "Maximise": _names(schema.maximize),
+        "By varying": _names(schema.variables),
+        "Subject to": _names(f"{name} {constraint}" for name, constraint in schema.constraints.items()),
+        "Evaluations": f"{', '.join(spent)}; {ending(result)}",
+        "Method": f"{result._account.algorithm!r}, seed {result.seed}",
+    }
+    return "".join(f"<dt>{term}</dt><dd>{escape(text)}</dd>" for term, text in entries.items() if text)
+
+
+def notices(scene: Scene) -> str:
+    """What the reader must know before looking at the designs."""
+    result, parts = scene.result, []
+    if result.closest is not None:
+        items = "".join(f"<li>{escape(line)}</li>" for line in breaches(result))
+        parts.append(
+            '<div class="notice warning"><strong>No design meets every constraint.</strong> '
+            f"This page shows the {counted(scene.total, 'design')} that came nearest. In the closest:<ul>{items}</ul></div>"
+        )
+    elif not scene.total:
+        parts.append(
+            f'<div class="notice warning">There is no design to show: {escape(why_empty(result))}.</div>'
+        )
+    if len(scene.designs) < scene.total:
+        parts.append(
+            f'<div class="notice">This page holds an even sample of {len(scene.designs):,} of the '
+            f"{scene.total:,} designs, with the {scene.mark} and the best in each objective.</div>"
+        )
+    if line := pareto_set(result):
+        parts.append(f'<div class="notice">{escape(line)}</div>')
+    return "".join(parts)
+
+
+def failures(result: Result) -> str:
+    """The commonest reasons for failed evaluations, each with the first design that had it."""
+    if not result.failures:
+        return '<p class="hint">No evaluation failed.</p>'
+    if result.history is None:
+        return f"<p>{escape(failure_note(result))}</p>"
+    history = result.history._table
+    groups: dict[str, list[int]] = {}
+    for row in np.flatnonzero(history.failed)[:MOST_FAILURES].tolist():
+        groups.setdefault(history.reason(row), []).append(row)
+    commonest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST_REASONS]
+    lines = []
+    for reason, rows in commonest:
+        text = reason if len(reason) <= MOST_REASON_LENGTH else reason[:MOST_REASON_LENGTH] + "…"
+        design = call(history.schema.designs(history.X[rows[:1]])[0])
+        lines.append(
+            f'<tr><td>{len(rows):,}</td><td>{escape(text)}<div class="hint">first at {escape(design)}</div></td></tr>'
+        )
+    if rest := result.failures - sum(len(rows) for _, rows in commonest):
+        lines.append(f"<tr><td>{rest:,}</td><td>not listed</td></tr>")
+    share = f"{result.failures:,} of {counted(result.evaluations, 'evaluation')} failed."
+    return f"<p>{share}</p><table><tr><th>Count</th><th>Reason</th></tr>{''.join(lines)}</table>"
