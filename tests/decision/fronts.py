@@ -1,0 +1,152 @@
+"""Results with known contents, for the tests of choosing and showing."""
+
+import functools
+import math
+import warnings
+
+import numpy as np
+
+import moors
+
+# Each would be markup, mathematics or a formula somewhere, or dropped from a legend.
+AWKWARD = [
+    "<b>mass</b>",
+    "</script>",
+    "$cost_1$",
+    "=A1",
+    "Größe µ Ω",
+    "_hidden",
+    "a &amp; b",
+    '"q", $\\frac$',
+]
+
+
+def result_with(F, maximize=(), **options):
+    """The result of evaluating each row of `F`. Its objectives are a, b, c..., and `row` is the place in `F`."""
+    F = np.asarray(F, dtype=float)
+    names = list("abcdefghijkl"[: F.shape[1]])
+    problem = moors.Problem(
+        lambda row: dict(zip(names, F[row].T, strict=True)),
+        variables={"row": moors.Integer(0, len(F) - 1)},
+        minimize=[name for name in names if name not in maximize],
+        maximize=list(maximize),
+        vectorized=True,
+    )
+    return moors.solve(problem, moors.NSGA2(), budget=len(F), initial=np.arange(len(F))[:, None], **options)
+
+
+def rows_of(result):
+    return [design["row"] for design in result.designs]
+
+
+def arc(count, power):
+    """Points of x^power + y^power = 1, which bulges toward the ideal for a power below 1."""
+    share = np.linspace(0, 1, count)
+    return np.column_stack([share, 1 - share]) ** (1 / power)
+
+
+def sphere(count, objectives):
+    points = np.abs(np.random.default_rng(0).normal(size=(count, objectives)))
+    return points / np.linalg.norm(points, axis=1, keepdims=True)
+
+
+def run(problem, budget=400, **options):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*evaluations? failed")
+        return moors.solve(problem, moors.NSGA2(population=40), budget=budget, seed=1, **options)
+
+
+@functools.cache
+def solved(name):
+    """A short run on one of `moors.problems`."""
+    return run(getattr(moors.problems, name)(), budget=1200)
+
+
+class Alloy:
+    def __repr__(self):
+        return "Alloy(7075)"
+
+
+MATERIALS = ["steel", "stainless steel", None, 2.5, Alloy()]
+
+
+def bracket(thickness, ribs, material, order):
+    grade = MATERIALS.index(material)
+    return {
+        "mass": thickness * (5 + ribs) * (1 + grade),
+        "stiffness": math.sqrt(thickness) * ribs * (1 + grade) ** 0.8 + order.index("weld"),
+        "stress": 30 / thickness,
+        "price": 3.5 * thickness,
+        "supplier": "north" if ribs % 2 else "south",
+    }
+
+
+def bracket_problem(function=bracket, limit=20):
+    """Every kind of variable, a maximised objective, a constraint, and further outputs."""
+    variables = {
+        "thickness": (1, 5),
+        "ribs": moors.Integer(1, 6),
+        "material": moors.Choice(MATERIALS),
+        "order": moors.Permutation(["cut", "bend", "weld"]),
+    }
+    constraints = {"stress": moors.AtMost(limit)}
+    return moors.Problem(
+        function, variables=variables, minimize="mass", maximize="stiffness", constraints=constraints
+    )
+
+
+@functools.cache
+def mixed():
+    return run(bracket_problem())
+
+
+@functools.cache
+def infeasible():
+    return run(bracket_problem(limit=5))
+
+
+@functools.cache
+def awkward():
+    """Awkward text as every name, choice, output and reason for a failure."""
+    mass, script, cost, formula, size, hidden, entity, quoted = AWKWARD
+
+    def function(**design):
+        x, place = design[formula], AWKWARD.index(design[script])
+        if x > 0.95:
+            raise RuntimeError(script + mass)
+        y = design[hidden]
+        return {mass: x + place, cost: 8 - place - x * x + y, size: y, entity: x, quoted: AWKWARD[-place]}
+
+    problem = moors.Problem(
+        function,
+        variables={formula: (0, 1), script: moors.Choice(AWKWARD), hidden: (0, 1)},
+        minimize=[mass, cost],
+        maximize=size,
+        constraints={entity: moors.AtMost(0.9)},
+        name=f"{script}{mass} {cost}",
+    )
+    return run(problem, on_error="skip")
+
+
+def all_failed():
+    try:
+        run(bracket_problem(lambda **_: 1 / 0), budget=5, on_error="skip")
+    except moors.EvaluationError as error:
+        return error.result
+    raise AssertionError("the run should have failed")
+
+
+# The results that every way of showing one must cope with.
+ODD_RESULTS = {
+    "mixed": mixed,
+    "infeasible": infeasible,
+    "one design": lambda: result_with([[1, 2], [2, 3]]),
+    "two designs": lambda: result_with([[1, 2], [2, 1]]),
+    "one objective": lambda: result_with([[3], [5], [4]], maximize=["a"]),
+    "constant objective": lambda: result_with([[1, 7, 2], [2, 7, 1], [1.2, 7, 1.2]]),
+    "extreme units": lambda: result_with(arc(9, 0.5) * [1e-14, 1e14]),
+    "no history": lambda: run(bracket_problem(), history=False),
+    "infeasible without history": lambda: run(bracket_problem(limit=5), history=False),
+    "narrowed to nothing": lambda: mixed().where(mass=moors.AtMost(0)),
+    "all failed": all_failed,
+}
