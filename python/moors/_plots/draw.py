@@ -15,10 +15,13 @@ from .._errors import ProblemError
 from .._result.printout import breaches, finding
 from .._views.scene import Scene, scene_of
 from . import lines, parallel, points
-from .style import MUTED, as_typed
+from .style import FAINT, MUTED, as_typed
 
 if TYPE_CHECKING:
     from .._result.result import Result
+
+# The broken constraints that a heading spells out.
+MOST_BREACHES = 2
 
 
 class Kind(NamedTuple):
@@ -63,13 +66,16 @@ def draw(result: Result, kind: str | None, ax: Axes | None) -> Figure:
         from matplotlib import pyplot
 
         own = pyplot.figure(figsize=plot.size(scene), layout="constrained", FigureClass=ShownOnce)
-        solid = name == "scatter" and len(result._schema.objectives) > 2 and len(scene.designs) > 0
-        ax = own.add_subplot(projection="3d" if solid else None)
+        # 3-D axes take the colour of their grid only when they are made.
+        with matplotlib.rc_context({"grid.color": "#DFE3E8"}):
+            ax = own.add_subplot(projection="3d" if name == "scatter" and points.is_solid(scene) else None)
         _head(own, scene, sampled=name != "convergence" and len(scene.designs) < scene.total)
     # That of a subfigure is the whole figure.
     figure: Figure = ax.figure.figure
     if len(scene.designs) or name == "convergence":
+        others = [each for each in figure.axes if each is not ax]
         plot.draw(ax, scene)
+        _add_key(figure, [each for each in figure.axes if each not in others])
     else:
         ax.set_axis_off()
         ax.annotate("No design to show", (0.5, 0.5), xycoords="axes fraction", ha="center", color=MUTED)
@@ -78,6 +84,8 @@ def draw(result: Result, kind: str | None, ax: Axes | None) -> Figure:
 
 def _default_kind(result: Result) -> str:
     objectives = len(result._schema.objectives)
+    if result.closest is not None:
+        return "scatter"
     if result.intervals is not None:
         return "intervals"
     if objectives == 1 and result.history is not None:
@@ -97,6 +105,18 @@ def _require_drawable(result: Result, kind: str, ax: object) -> None:
         raise ProblemError("a convergence plot needs the history, and this run had history=False")
 
 
+def _add_key(figure: Figure, axes: list[Axes]) -> None:
+    """One legend for all of a plot's axes. Among the designs, its star could be taken for one of them."""
+    named = {text: mark for ax in axes for mark, text in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if not named:
+        return
+    if isinstance(figure, ShownOnce):
+        figure.legends.clear()
+        figure.legend(named.values(), named, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    else:
+        axes[0].legend(named.values(), named, fontsize="small", edgecolor=FAINT, framealpha=0.95)
+
+
 def _head(figure: Figure, scene: Scene, *, sampled: bool) -> None:
     """Puts the problem's name, what was found and what was wanted above the plot."""
     result, schema = scene.result, scene.result._schema
@@ -111,8 +131,9 @@ def _head(figure: Figure, scene: Scene, *, sampled: bool) -> None:
         goal[0].upper() + goal[1:] + "." + (f" {len(scene.designs):,} designs are drawn." if sampled else "")
     ]
     if broken := breaches(result):
-        more = f" (and {len(broken) - 1} more)" if len(broken) > 1 else ""
-        notes.append(f"In the closest design, {broken[0]}{more}.")
+        more = f" It breaks {len(broken) - MOST_BREACHES} more." if len(broken) > MOST_BREACHES else ""
+        notes += [f"In the closest design, {line}." for line in broken[:MOST_BREACHES]]
+        notes[-1] += more
     title = textwrap.wrap(f"{schema.name + ': ' if schema.name else ''}{finding(result)}", int(width * 10))
     notes = [line for note in notes for line in textwrap.wrap(note, int(width * 13))]
     # In inches from the top.
@@ -122,4 +143,4 @@ def _head(figure: Figure, scene: Scene, *, sampled: bool) -> None:
     figure.text(left, 1 - 0.12 / height, "\n".join(title), va="top", size=11.5, weight="bold", **as_typed())
     figure.text(left, 1 - below_title / height, "\n".join(notes), va="top", size=9, color=MUTED, **as_typed())
     room = (0.01, 0.01, 0.98, 0.98 - below_notes / height)
-    figure.set_layout_engine("constrained", rect=room)
+    figure.set_layout_engine("constrained", rect=room, h_pad=0.08, w_pad=0.06)

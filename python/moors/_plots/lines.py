@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._views.convergence import convergence
 from .._views.scene import Scene, curves
-from .style import FAINT, FRONTS, MARKED, MUTED, as_typed, panels, tidy
+from .style import FAINT, FRONTS, MARKED, MUTED, PlainNumbers, as_typed, label, panels, tidy
 
 MOST_CURVES = 10
 
@@ -24,7 +24,9 @@ def progress(ax: Axes, scene: Scene) -> None:
     )
     ax.set_xlabel("evaluations")
     ax.set_ylabel(run.label, **as_typed())
-    ax.update_datalim([(0, 0)], updatey=not scene.result.feasible)
+    ax.set_yscale("log" if run.log else "linear")
+    ax.yaxis.set_major_formatter("{x:,g}" if run.log else PlainNumbers())
+    ax.update_datalim([(0, 1)], updatey=False)
     ax.autoscale_view()
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     ax.xaxis.set_major_formatter("{x:,.0f}")
@@ -60,12 +62,11 @@ def intervals(ax: Axes, scene: Scene) -> None:
             panel.scatter(designs.X[:, 0], designs.F[:, place], s=12, c=blue, lw=0, zorder=3, label="front")
         marked = designs.X[scene.marked, 0], designs.F[scene.marked, place]
         panel.scatter(*marked, **MARKED | {"s": 190}, label=scene.mark)
-        panel.set_ylabel(name, **as_typed())
+        label(panel.yaxis, scene.columns[name], ticks=5)
         panel.tick_params(labelbottom=place == len(names) - 1)
         tidy(panel)
-    if getattr(schema.fields[0], "log", False):
+    variable = scene.columns[schema.fields[0].name]
+    if variable.log:
         panel.set_xscale("log")
-    panel.set_xlabel(schema.fields[0].name, **as_typed())
-    axes[0].legend(
-        loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, fontsize="small", borderaxespad=0
-    )
+    label(panel.xaxis, variable)
+    figure.align_ylabels(axes)

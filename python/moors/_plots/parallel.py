@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
@@ -11,68 +14,82 @@ from matplotlib.ticker import MaxNLocator
 from .._result.choosing import has_range
 from .._result.printout import show
 from .._types import Floats
-from .._views.columns import Column, objective_columns, variable_columns
+from .._views.columns import Column
 from .._views.scene import Scene
-from .style import ACCENT, MUTED, RAMP, as_typed, level_ticks
+from .style import ACCENT, ALLOWED, MUTED, RAMP, as_typed, level_ticks
 
-MOST_OBJECTIVES = 30
+MOST_CRITERIA = 30
 # The variables are shown if they fit too.
 MOST_AXES = 16
 
-_ROLES = {"minimize": "minimise", "maximize": "maximise", "variable": "variable"}
+_ROLES = {"minimize": "minimise", "maximize": "maximise"}
 
 
 def _columns(scene: Scene) -> list[Column]:
-    objectives, variables = objective_columns(scene.designs), variable_columns(scene.designs)
-    if len(objectives) + len(variables) <= MOST_AXES or len(objectives) == 1:
-        return (objectives + variables)[:MOST_AXES]
-    return objectives[:MOST_OBJECTIVES]
+    criteria, variables = scene.criteria, scene.variables
+    if len(criteria) + len(variables) <= MOST_AXES or len(criteria) == 1:
+        return (criteria + variables)[:MOST_AXES]
+    return criteria[:MOST_CRITERIA]
 
 
 def parallel_size(scene: Scene) -> tuple[float, float]:
     return float(np.clip(1.25 * len(_columns(scene)), 7, 16)), 5.2
 
 
-def _scale(column: Column) -> tuple[Floats, Floats, list[str]]:
-    """The heights from 0 to 1 of a column's values and of its ticks, and the ticks' texts."""
+class Scale(NamedTuple):
+    """An axis from ``low`` to ``high``, with the places and the texts of its ticks."""
+
+    low: float
+    high: float
+    ticks: Sequence[float]
+    texts: list[str]
+    log: bool = False
+
+    def heights(self, values: Sequence[float] | Floats) -> Floats:
+        """From 0 to 1. An infinite value stands at an end."""
+        places = np.array([self.low, self.high, *np.clip(values, self.low, self.high)])
+        low, high = (places := np.log(places) if self.log else places)[:2]
+        return (places[2:] - low) / (high - low) if high > low else np.full(len(values), 0.5)
+
+
+def _scale(column: Column, low: float, high: float) -> Scale:
     if column.levels:
-        places, texts = level_ticks(column)
-        return (
-            (column.values + 0.5) / len(column.levels),
-            (np.array(places) + 0.5) / len(column.levels),
-            texts,
-        )
-    if not has_range(column.values):
-        return np.full(len(column.values), 0.5), np.array([0.5]), [show(float(column.values[0]))]
-    low, high = column.values.min(), column.values.max()
-    if column.log and high > 100 * low:
-        values = np.log10(column.values)
-        ticks = np.asarray(MaxNLocator(5, integer=True).tick_values(values.min(), values.max()))
-        texts = [f"{10**tick:g}" for tick in ticks]
+        return Scale(low, high, *level_ticks(column))
+    if not has_range(np.array([low, high])):
+        return Scale(low, low, [low], [show(low)])
+    log = column.log and high > 100 * low
+    if log:
+        ticks = 10.0 ** np.asarray(MaxNLocator(5, integer=True).tick_values(np.log10(low), np.log10(high)))
     else:
         integer = column.field is not None and column.field.integer
-        locator = MaxNLocator(5, steps=[1, 2, 2.5, 5, 10], integer=integer)
+        locator = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10], integer=integer)
         # In units of a power of ten near the range, since the locator takes a tiny range for none.
         unit = 1.0 if integer else 10 ** np.floor(np.log10(high - low))
-        values, ticks = column.values, unit * np.asarray(locator.tick_values(low / unit, high / unit))
-        texts = [f"{tick:,.12g}" if abs(ticks).max() < 1e8 else f"{tick:.10g}" for tick in ticks]
-        if abs(ticks).max() >= 1e8:
-            texts = [np.format_float_scientific(tick, precision=10, trim="-") for tick in ticks]
-    span = ticks[-1] - ticks[0]
-    return (values - ticks[0]) / span, (ticks - ticks[0]) / span, texts
+        ticks = unit * np.asarray(locator.tick_values(low / unit, high / unit))
+    if abs(ticks).max() < 1e8:
+        texts = [f"{tick:,.12g}" for tick in ticks]
+    else:
+        texts = [f"{tick:.11g}" if abs(tick) < 1e4 else _scientific(tick) for tick in ticks]
+    return Scale(ticks[0], ticks[-1], ticks.tolist(), texts, log)
+
+
+def _scientific(value: float) -> str:
+    return np.format_float_scientific(float(f"{value:.11g}"), trim="-")
 
 
 def parallel(ax: Axes, scene: Scene) -> None:
-    """The lines take their colour from the first objective."""
+    """The lines take their colour from the first axis."""
     columns, typed = _columns(scene), as_typed()
-    scales = [_scale(column) for column in columns]
-    heights = np.column_stack([scale[0] for scale in scales])
+    scales = [_scale(column, *scene.span(column)) for column in columns]
+    heights = np.column_stack([s.heights(column.values) for s, column in zip(scales, columns, strict=True)])
     places = np.arange(len(columns))
     # Shuffled, so that no end of the front lies on top of the rest.
     order = np.random.default_rng(0).permutation(len(heights))
     paths = np.stack(np.broadcast_arrays(places, heights[order]), axis=-1)
     alpha = float(np.clip(6 / np.sqrt(len(heights)), 0.15, 0.9))
-    ax.add_collection(LineCollection(list(paths), colors=RAMP(heights[order, 0]), alpha=alpha, linewidths=1))
+    first = heights[order, 0]
+    colours = RAMP((first - first.min()) / (np.ptp(first) or 1))
+    ax.add_collection(LineCollection(list(paths), colors=colours, alpha=alpha, linewidths=1))
     outline = [patheffects.withStroke(linewidth=4.6, foreground="white")]
     ax.plot(
         places,
@@ -85,11 +102,15 @@ def parallel(ax: Axes, scene: Scene) -> None:
         path_effects=outline,
     )
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8}
-    for place, (column, (_, ticks, texts)) in enumerate(zip(columns, scales, strict=True)):
+    for place, (column, scale) in enumerate(zip(columns, scales, strict=True)):
+        ticks = scale.heights(scale.ticks)
+        if column.name in scene.allowed:
+            band = scale.heights(scene.allowed[column.name])
+            ax.plot([place, place], band, color=ALLOWED, lw=7, alpha=0.6, label="allowed", zorder=2.5)
         ax.plot([place, place], [0, 1], color=MUTED, linewidth=1)
         ax.plot([place] * len(ticks), ticks, "_", color=MUTED, markersize=5)
-        ax.text(place, 1.05, _ROLES[column.role], ha="center", size="x-small", color=MUTED)
-        for tick, text in zip(ticks, texts, strict=True):
+        ax.text(place, 1.05, _ROLES.get(column.role, column.role), ha="center", size="x-small", color=MUTED)
+        for tick, text in zip(ticks, scale.texts, strict=True):
             words = {
                 "ha": "right",
                 "va": "center",
@@ -106,4 +127,3 @@ def parallel(ax: Axes, scene: Scene) -> None:
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     ax.grid(False)
-    ax.legend(loc="lower right", bbox_to_anchor=(1, 0.99), frameon=False, fontsize="small", borderaxespad=0)

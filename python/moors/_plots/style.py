@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import matplotlib
@@ -10,6 +11,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import ListedColormap
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from .._result.printout import even_rows
 from .._views.columns import Column
@@ -17,6 +19,7 @@ from .._views.columns import Column
 # From Okabe and Ito's palette, and viridis without its palest end: both suit colour-blind readers.
 FRONTS = ("#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 ACCENT = "#D55E00"
+ALLOWED = "#009E73"
 RAMP = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MUTED = "#6B7480"
 FAINT = "#AEB6BF"
@@ -53,6 +56,17 @@ def dot_size(count: int) -> float:
     return float(np.clip(300 / np.sqrt(count), 5, 42))
 
 
+class PlainNumbers(ScalarFormatter):
+    """Ticks as people write numbers: 2,500,000 rather than 2.5 and a power of ten in the corner."""
+
+    def __init__(self) -> None:
+        super().__init__(useOffset=False)
+        self.set_powerlimits((-5, 8))
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return re.sub(r"(?<![.\d])\d{4,}", lambda digits: f"{int(digits[0]):,}", super().__call__(x, pos))
+
+
 def tidy(ax: Axes) -> None:
     """A light frame and grid."""
     ax.spines[["top", "right"]].set_visible(False)
@@ -70,13 +84,17 @@ def level_ticks(column: Column) -> tuple[list[int], list[str]]:
     return places, [levels[place] for place in places]
 
 
-def label(axis: Axis, column: Column) -> None:
-    """Puts a column's name on an axis, with ticks that suit its values."""
+def label(axis: Axis, column: Column, ticks: int = 8) -> None:
+    """Puts a column's name on an axis, with about so many ticks that suit its values."""
     axis.set_label_text(column.name, **as_typed())
     if column.levels:
         axis.set_ticks(*level_ticks(column), **as_typed())
-    elif column.field is not None and column.field.integer:
-        axis.get_major_locator().set_params(integer=True, min_n_ticks=1)  # type: ignore[call-arg]
+    elif axis.get_scale() == "linear":
+        integer = column.field is not None and column.field.integer
+        axis.set_major_locator(
+            MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=integer, min_n_ticks=2 - integer)
+        )
+        axis.set_major_formatter(PlainNumbers())
 
 
 def panels(ax: Axes, rows: int, columns: int) -> Any:

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._problem.constraints import Between, Constraint, EqualTo
-from .._result.table import Table
 from .._types import Floats
-from .._views.columns import Column, objective_columns, output_columns, variable_columns
+from .._views.columns import Column, columns_of, further_columns
 from .._views.convergence import convergence
-from .._views.scene import Scene, curves, scene_of, window
+from .._views.scene import FIRST_EVALUATIONS, Scene, curves, scene_of
 
 if TYPE_CHECKING:
     from .._result.result import Result
@@ -35,34 +34,34 @@ def scene_for_page(result: Result) -> Scene:
 def page_data(scene: Scene) -> dict[str, Any]:
     """Everything as JSON can hold it."""
     result, designs = scene.result, scene.designs
-    behind = {column.name: column.values for column in _inputs_and_goals(scene.others)[:MOST_COLUMNS_BEHIND]}
-    columns = _inputs_and_goals(designs) + output_columns(designs)
+    behind = {name: c.values for name, c in list(columns_of(scene.others).items())[:MOST_COLUMNS_BEHIND]}
+    columns = [*scene.columns.values(), *further_columns(designs)] if len(designs) else []
     run = convergence(result)
     return {
         "feasible": result.feasible,
         "rows": scene.rows.tolist(),
         "marked": scene.marked,
         "mark": scene.mark,
-        "columns": [_column(column, behind.get(column.name)) for column in columns] if len(designs) else [],
+        "columns": [_column(scene, column, behind.get(column.name)) for column in columns],
+        "axes": [column.name for column in scene.axes(2)],
         "constraints": [_constraint(result, name) for name in result._schema.constraints],
-        "convergence": run and {"x": run.evaluations.tolist(), "y": _listed(run.values), "label": run.label},
+        "convergence": run
+        and {"x": run.evaluations.tolist(), "y": _listed(run.values), "label": run.label, "log": run.log},
         "intervals": _intervals(result) if result.intervals else None,
     }
 
 
-def _inputs_and_goals(table: Table) -> list[Column]:
-    return objective_columns(table) + variable_columns(table)
-
-
-def _listed(values: Floats) -> list[float | str]:
+def _listed(values: Floats | tuple[float, float]) -> list[float | str]:
     """JSON has only finite numbers. The others go as the text that JavaScript's ``Number`` reads."""
     words = {math.inf: "Infinity", -math.inf: "-Infinity"}
-    return [value if math.isfinite(value) else words.get(value, "NaN") for value in values.tolist()]
+    return [
+        value if math.isfinite(value) else words.get(value, "NaN") for value in np.asarray(values).tolist()
+    ]
 
 
-def _column(column: Column, behind: Floats | None) -> dict[str, Any]:
+def _column(scene: Scene, column: Column, behind: Floats | None) -> dict[str, Any]:
     field = column.field
-    finite = column.values[np.isfinite(column.values)]
+    allowed = scene.allowed.get(column.name)
     return {
         "name": column.name,
         "role": column.role,
@@ -71,9 +70,9 @@ def _column(column: Column, behind: Floats | None) -> dict[str, Any]:
         "bounds": field and [field.low, field.high],
         "log": column.log,
         "behind": None if behind is None else _listed(behind),
-        "window": _listed(
-            np.array(window(finite, finite if behind is None else behind) if len(finite) else (0, 1))
-        ),
+        "span": scene.span(column),
+        "window": _listed(scene.window(column, np.empty(0) if behind is None else behind)),
+        "allowed": allowed and _listed(allowed),
     }
 
 
@@ -95,8 +94,8 @@ def _yardstick(result: Result, name: str, constraint: Constraint) -> float:
     if isinstance(constraint, Between):
         return float(constraint.high) - float(constraint.low)
     if constraint._sides()[0].value == 0 and result.history is not None:
-        # A limit of 0 has no size. The first designs, which cover the whole space, show that of the output.
-        sizes = abs(result.history._table.outputs[:100, result._schema.outputs.index(name)])
+        # A limit of 0 has no size. The first designs show that of the output.
+        sizes = abs(result.history._table.outputs[:FIRST_EVALUATIONS, result._schema.outputs.index(name)])
         if len(sizes := sizes[np.isfinite(sizes)]):
             return float(np.median(sizes))
     return constraint._scale()

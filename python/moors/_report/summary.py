@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
@@ -20,27 +21,30 @@ MOST_REASON_LENGTH = 500
 # The failures whose reasons are looked up.
 MOST_FAILURES = 100_000
 
+_NUMBER = re.compile(r"-?\d[\d.]*(e[-+]?\d+)?")
 
-def _names(names: Iterable[str]) -> str:
+
+def _names(names: Iterable[str], separator: str = ", ") -> str:
     listed = list(names)
     more = f" and {len(listed) - MOST_NAMES:,} more" if len(listed) > MOST_NAMES else ""
-    return ", ".join(listed[:MOST_NAMES]) + more
+    return separator.join(listed[:MOST_NAMES]) + more
 
 
 def summary(result: Result) -> str:
     """The problem and the run, as the entries of a description list."""
     schema, history = result._schema, result.history
-    spent = [f"{result.evaluations:,}"]
+    shares = []
     if history is not None and schema.constraints:
-        spent.append(f"{history.feasible.sum():,} feasible")
+        shares.append(f"{history.feasible.sum():,} feasible")
     if result.failures:
-        spent.append(f"{result.failures:,} failed")
+        shares.append(f"{result.failures:,} failed")
+    of_which = f" ({', '.join(shares)})" if shares else ""
     entries = {
         "Minimise": _names(schema.minimize),
         "Maximise": _names(schema.maximize),
         "By varying": _names(schema.variables),
-        "Subject to": _names(f"{name} {constraint}" for name, constraint in schema.constraints.items()),
-        "Evaluations": f"{', '.join(spent)}; {ending(result)}",
+        "Subject to": _names((f"{name} {limit}" for name, limit in schema.constraints.items()), "; "),
+        "Evaluations": f"{result.evaluations:,}{of_which}; {ending(result)}",
         "Method": f"{result._account.algorithm!r}, seed {result.seed}",
     }
     return "".join(f"<dt>{term}</dt><dd>{escape(text)}</dd>" for term, text in entries.items() if text)
@@ -51,9 +55,10 @@ def notices(scene: Scene) -> str:
     result, parts = scene.result, []
     if result.closest is not None:
         items = "".join(f"<li>{escape(line)}</li>" for line in breaches(result))
+        rest = "This page shows near misses, which looser limits would allow. " if scene.total > 1 else ""
         parts.append(
             '<div class="notice warning"><strong>No design meets every constraint.</strong> '
-            f"This page shows the {counted(scene.total, 'design')} that came nearest. In the closest:<ul>{items}</ul></div>"
+            f"{rest}In the closest design:<ul>{items}</ul></div>"
         )
     elif not scene.total:
         parts.append(
@@ -72,13 +77,18 @@ def notices(scene: Scene) -> str:
 def failures(result: Result) -> str:
     """The commonest reasons for failed evaluations, each with the first design that had it."""
     if not result.failures:
-        return '<p class="hint">No evaluation failed.</p>'
+        return '<p class="none">No evaluation failed.</p>'
     if result.history is None:
         return f"<p>{escape(failure_note(result))}</p>"
     history = result.history._table
     groups: dict[str, list[int]] = {}
     for row in np.flatnonzero(history.failed)[:MOST_FAILURES].tolist():
         groups.setdefault(history.reason(row), []).append(row)
+    if len(groups) > MOST_REASONS:
+        # A message that quotes a value is different every time.
+        exact, groups = groups, {}
+        for reason, rows in exact.items():
+            groups.setdefault(_NUMBER.sub("…", reason), []).extend(rows)
     commonest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST_REASONS]
     lines = []
     for reason, rows in commonest:

@@ -14,6 +14,9 @@ from .._types import Floats, Plain
 
 Role = Literal["minimize", "maximize", "variable", "constraint", "output"]
 
+# The least share of a variable's range that its axis shows when all designs lie at one of its bounds.
+NEAR_BOUND = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -30,39 +33,48 @@ class Column:
     def log(self) -> bool:
         return self.field is not None and self.field.log
 
+    @property
+    def extent(self) -> tuple[float, float]:
+        """The range that an axis of its own should show."""
+        if self.levels:
+            return -0.5, len(self.levels) - 0.5
+        finite = self.values[np.isfinite(self.values)]
+        low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
+        if self.role != "variable" or self.field is None or self.field.grid:
+            return low, high
+        # On a tight axis, the last digits of a variable that sits at a bound would look like a trend.
+        first, last = self.field.low, self.field.high
+        places = (np.geomspace if self.log else np.linspace)(first, last, round(1 / NEAR_BOUND) + 1).tolist()
+        if high <= places[1]:
+            return first, places[1]
+        return (places[-2], last) if low >= places[-2] else (low, high)
 
-def objective_columns(table: Table) -> list[Column]:
-    """The objectives, in the user's signs."""
+
+def columns_of(table: Table) -> dict[str, Column]:
+    """The objectives in the user's signs, the other variables, and the other constrained outputs, by name.
+
+    A permutation has a column per place.
+    """
     schema = table.schema
+    outputs = dict(zip(schema.outputs, table.outputs.T, strict=True))
     numbers = {field.name: field for field in schema.fields if isinstance(field, NumberField)}
-    return [
-        Column(name, "minimize" if name in schema.minimize else "maximize", values, field=numbers.get(name))
-        for name, values in zip(schema.objectives, table.F.T, strict=True)
-    ]
-
-
-def variable_columns(table: Table) -> list[Column]:
-    """The variables that are not objectives too. A permutation has a column per place."""
-    return [
-        _variable(field, header, values)
-        for field in table.schema.fields
-        for header, values in zip(field.headers, table.X[:, field.columns].T, strict=True)
-        if header not in table.schema.objectives
-    ]
-
-
-def output_columns(table: Table) -> list[Column]:
-    """The constrained outputs that are neither objectives nor variables, and then the further outputs."""
-    schema = table.schema
-    columns = [
-        Column(name, "constraint", values)
-        for name, values in zip(schema.outputs, table.outputs.T, strict=True)
-        if name not in schema.objectives and name not in schema.variables
-    ]
-    rows = [table.extras.get(id_, {}) for id_ in table.ids.tolist()]
-    for name in dict.fromkeys(name for row in rows for name in row):
-        columns.append(_further(name, [row.get(name) for row in rows]))
+    columns = {
+        name: Column(name, "minimize" if sign > 0 else "maximize", outputs[name], field=numbers.get(name))
+        for name, sign in zip(schema.objectives, schema.signs, strict=True)
+    }
+    for field in schema.fields:
+        for header, values in zip(field.headers, table.X[:, field.columns].T, strict=True):
+            columns.setdefault(header, _variable(field, header, values))
+    for name, values in outputs.items():
+        columns.setdefault(name, Column(name, "constraint", values))
     return columns
+
+
+def further_columns(table: Table) -> list[Column]:
+    """The outputs that are only recorded."""
+    rows = [table.extras.get(id_, {}) for id_ in table.ids.tolist()]
+    names = dict.fromkeys(name for row in rows for name in row)
+    return [_further(name, [row.get(name) for row in rows]) for name in names]
 
 
 def _all_numbers(cells: Sequence[Plain | None]) -> bool:

@@ -33,6 +33,8 @@ class Convergence:
     evaluations: Array
     values: Floats
     label: str
+    # Whether it needs a logarithmic axis.
+    log: bool = False
 
 
 def convergence(result: Result) -> Convergence | None:
@@ -46,8 +48,10 @@ def convergence(result: Result) -> Convergence | None:
     history, front, signs = result.history._table, result._whole, result._schema.signs
     steps = even_rows(len(history), MOST_STEPS) + 1
     if not len(front):
+        least = _least_so_far(history.violation, np.inf)[steps - 1]
+        known = least[np.isfinite(least)]
         return Convergence(
-            steps, _least_so_far(history.violation, np.inf)[steps - 1], "least violation so far"
+            steps, least, "least violation so far", log=bool(known.any() and known[0] > 10 * known[-1])
         )
     given = front.F[~np.isin(front.ids, history.ids)] * signs
     if len(signs) == 1:
@@ -80,7 +84,7 @@ def _hypervolumes(history: Table, front: Table, given: Floats) -> Convergence:
         times, depths = times[sample], depths[sample]
     batches = np.split(depths, np.searchsorted(times, steps, side="right"))[:-1]
     volumes = np.array(_exact(batches) if exact else _estimated(batches, len(signs)))
-    label = f"{'' if exact else 'estimated '}hypervolume, % of final"
+    label = f"hypervolume, % of final{'' if exact else ' (estimate)'}"
     return Convergence(steps, 100 * volumes / (volumes.max(initial=0) or 1), label)
 
 

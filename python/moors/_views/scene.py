@@ -3,20 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._dominance import is_nondominated
 from .._result.choosing import end_rows, knee_row, scaled
 from .._result.printout import even_rows
 from .._result.table import Table
 from .._types import Array, Floats
+from .columns import Column, columns_of
 
 if TYPE_CHECKING:
     from .._result.result import Result
 
-# Without a feasible design, this many of the least violating ones stand in for the front.
-MOST_NEAR_MISSES = 100
+# Without a feasible design, so many near misses, picked from so many evaluations, stand in for the front.
+MOST_NEAR_MISSES = 300
+MOST_CANDIDATES = 5_000
+# The constraints that get an axis when no design is feasible.
+MOST_BROKEN = 3
+# The first evaluations of a run cover the whole space, and so show what is typical of it.
+FIRST_EVALUATIONS = 100
 # Of each of the two kinds of faint design behind the front.
 MOST_BEHIND = 2_000
 MOST_CURVE_POINTS = 2_000
@@ -39,6 +47,72 @@ class Scene:
     left_out: Table
     # The feasible evaluations that are not on the run's front.
     others: Table
+
+    @cached_property
+    def columns(self) -> dict[str, Column]:
+        return columns_of(self.designs)
+
+    @cached_property
+    def allowed(self) -> dict[str, tuple[float, float]]:
+        """What the constraints allow that the closest design breaks, the worst broken first."""
+        violations, constraints = self.result.violations, self.designs.schema.constraints
+        worst = sorted(violations, key=lambda name: -violations[name] / constraints[name]._scale())
+        ends = {
+            name: {sign: value + sign * slack for sign, value, slack in constraints[name]._sides()}
+            for name in worst[:MOST_BROKEN]
+            if not self.columns[name].levels
+        }
+        return {name: (end.get(-1, -np.inf), end.get(1, np.inf)) for name, end in ends.items()}
+
+    @property
+    def criteria(self) -> list[Column]:
+        """What the designs are judged by: any constraints that keep them infeasible, and the objectives."""
+        return [
+            self.columns[name] for name in dict.fromkeys([*self.allowed, *self.designs.schema.objectives])
+        ]
+
+    @property
+    def variables(self) -> list[Column]:
+        """The variables that are not criteria too."""
+        return [c for name, c in self.columns.items() if c.role == "variable" and name not in self.allowed]
+
+    def axes(self, count: int) -> list[Column]:
+        """What a scatter shows. A lone objective or broken constraint stands over the next column."""
+        columns = (self.criteria + self.variables)[:count]
+        if len(self.allowed or self.designs.schema.objectives) == 1 and count == 2:
+            return [columns[-1], columns[0]]
+        return columns
+
+    def span(self, column: Column) -> tuple[float, float]:
+        """A column's extent, stretched to reach a limit that its designs miss."""
+        (low, high), (least, most) = column.extent, self.allowed.get(column.name, (-np.inf, np.inf))
+        return min(low, most), max(high, least)
+
+    def window(self, column: Column, behind: Floats) -> tuple[float, float]:
+        """The range of a scatter's axis: the ``span``, and a little more where ``behind`` has designs.
+
+        Early designs can be worse by orders of magnitude, and showing them all would squash the front.
+        """
+        low, high = self.span(column)
+        if column.levels:
+            return low, high
+        behind = behind[np.isfinite(behind)]
+        if column.role == "variable":
+            low, high = behind.min(initial=low), behind.max(initial=high)
+        elif low == high and len(behind):
+            low, high = (
+                min(low, float(np.quantile(behind, 0.25))),
+                max(high, float(np.quantile(behind, 0.75))),
+            )
+        size = high - low or abs(low) or 1.0
+        near = behind[(behind > low - size / 4) & (behind < high + size / 4)]
+        low, high = float(near.min(initial=low)), float(near.max(initial=high))
+        if column.log:
+            ratio = (high / low) ** 0.05 if high > low else 1.05
+            return low / ratio, high * ratio
+        # A limit that is missed needs room to show the side on which it is met.
+        margin = size * (0.12 if column.name in self.allowed else 0.05)
+        return low - margin, high + margin
 
 
 def scene_of(result: Result, most: int) -> Scene:
@@ -69,26 +143,24 @@ def _sample(table: Table, wanted: Array) -> Table:
 
 
 def _near_misses(closest: Table, history: Table) -> Table:
+    """The closest design, and those that looser limits would put on the front, unless they are far off."""
     # The closest design may have been given with its outputs, and is then not in the history.
     rows = np.flatnonzero(~history.failed & ~np.isin(history.ids, closest.ids))
-    rest = history.take(rows[np.argsort(history.violation[rows], kind="stable")[: MOST_NEAR_MISSES - 1]])
+    if not len(rows):
+        return closest
+    rows = rows[history.violation[rows] <= np.median(history.violation[rows[:FIRST_EVALUATIONS]])]
+    rows = rows[np.argsort(history.violation[rows], kind="stable")]
+    rest, schema = history.take(rows[even_rows(len(rows), MOST_CANDIDATES)]), history.schema
+    excesses = [
+        np.maximum(constraint._excess(rest.outputs[:, schema.outputs.index(name)]), 0)
+        for name, constraint in schema.constraints.items()
+    ]
+    rest = rest.take(is_nondominated(np.column_stack([rest.F * schema.signs, *excesses])))
+    rest = rest.take(even_rows(len(rest), MOST_NEAR_MISSES - 1))
     parts = ("ids", "X", "outputs", "violation")
     return replace(
         closest, **{part: np.concatenate([getattr(closest, part), getattr(rest, part)]) for part in parts}
     )
-
-
-def window(values: Floats, behind: Floats) -> tuple[float, float]:
-    """The range of an axis: that of ``values``, and a little more where ``behind`` has designs.
-
-    Early designs can be worse by orders of magnitude, and showing them all would squash the front.
-    """
-    low, high = float(values.min()), float(values.max())
-    if low == high and len(behind):
-        low, high = min(low, float(np.quantile(behind, 0.25))), max(high, float(np.quantile(behind, 0.75)))
-    span = high - low or abs(low) or 1.0
-    near = behind[(behind > low - 0.25 * span) & (behind < high + 0.25 * span)]
-    return float(near.min(initial=low)) - 0.05 * span, float(near.max(initial=high)) + 0.05 * span
 
 
 def curves(result: Result) -> Table:

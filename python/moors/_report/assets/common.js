@@ -2,6 +2,7 @@
 
 const BLUE = "#0072b2";
 const ACCENT = "#d55e00";
+const ALLOWED = "#009e73";
 const FAINT = "#c3c9d0";
 // Viridis without its palest end, which suits colour-blind readers.
 const RAMP = ["#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"];
@@ -12,6 +13,7 @@ const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false 
 const byId = (id) => document.getElementById(id);
 const isObjective = (column) => column.role === "minimize" || column.role === "maximize";
 const counted = (count) => count.toLocaleString("en");
+const listed = (names) => new Intl.ListFormat("en-GB").format(names);
 const clamp = (share) => Math.min(Math.max(share, 0), 1);
 
 /** A new element. Children that are strings become text, never markup. */
@@ -21,30 +23,30 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-/** Text for plotly, which reads tags and entities in every label. */
+/** Text for plotly, which reads tags, entities and TeX in every label. */
 function plotText(text) {
-  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("$", "&#36;");
 }
 
 function formatNumber(value, digits = 5) {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "" : value > 0 ? "∞" : "-∞";
   const size = Math.abs(value);
-  if (size >= 10 ** digits && size < 1e9) return value.toFixed(0);
+  if (size >= 10 ** digits && size < 1e9) return counted(Math.round(value));
   const rounded = Number(value.toPrecision(digits));
-  return size !== 0 && (size < 1e-4 || size >= 1e9) ? rounded.toExponential() : String(rounded);
+  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return rounded.toExponential();
+  return String(rounded).replace(/(?<![.\d])\d{4,}/, (whole) => counted(Number(whole)));
 }
 
 function formatValue(column, value) {
   if (column.levels) return column.levels[value] ?? "";
-  return column.whole && Number.isFinite(value) ? String(value) : formatNumber(value, column.digits);
+  return column.whole && Number.isFinite(value) ? counted(value) : formatNumber(value, column.digits);
 }
 
-/** Adds to a column its range, and as many digits as tell its values apart. */
+/** Adds to a column the ends of its range, and as many digits as tell its values apart. */
 function prepare(column) {
   column.values = column.values.map(Number);
   const finite = column.values.filter(Number.isFinite);
-  column.low = column.levels ? -0.5 : finite.reduce((a, b) => Math.min(a, b), finite[0] ?? 0);
-  column.high = column.levels ? column.levels.length - 0.5 : finite.reduce((a, b) => Math.max(a, b), finite[0] ?? 0);
+  [column.low, column.high] = column.span;
   column.whole = finite.every((value) => Number.isInteger(value) && Math.abs(value) < 1e12);
   const size = Math.max(Math.abs(column.low), Math.abs(column.high));
   const shared = Math.floor(Math.log10(size / (column.high - column.low)));
@@ -72,7 +74,7 @@ function sample(list, most) {
 const levelTicks = (column) => sample([...column.levels.keys()], 12);
 
 function plotTicks(column) {
-  if (!column.levels) return { exponentformat: "e", minexponent: 5, separatethousands: true };
+  if (!column.levels) return { exponentformat: "e", minexponent: 8, separatethousands: true };
   const tickvals = levelTicks(column);
   return { tickmode: "array", tickvals, ticktext: tickvals.map((level) => plotText(column.levels[level])) };
 }

@@ -2,7 +2,7 @@
 
 const MOST_CURVES = 6;
 
-function showConvergence({ convergence, feasible }) {
+function showConvergence({ convergence }) {
   const y = convergence?.y.map(Number);
   if (!y?.some(Number.isFinite)) {
     byId("convergence").hidden = true;
@@ -13,7 +13,7 @@ function showConvergence({ convergence, feasible }) {
   const trace = { x: convergence.x, y, mode: y.length > 1 ? "lines" : "markers", line, hovertemplate: "%{y:.5~g} after %{x:,}<extra></extra>" };
   const layout = plotLayout({
     xaxis: plotAxis("evaluations", { rangemode: "tozero", exponentformat: "none" }),
-    yaxis: plotAxis(convergence.label, { rangemode: feasible ? "normal" : "tozero" }),
+    yaxis: plotAxis(convergence.label, convergence.log ? { type: "log", tickformat: "~g", nticks: 5 } : {}),
     hovermode: "x",
   });
   Plotly.newPlot("convergence", [trace], layout, PLOT_OPTIONS);

@@ -21,14 +21,20 @@ function objectiveLine(column, row) {
   return valueLine(column, row, gauge(shareOf(column, values[row])), best ? badge("best") : range);
 }
 
+/** "lower" or "upper" if a design's variable is at that bound. */
+function boundOf(column, row) {
+  const [low, high] = column.bounds ?? [];
+  const share = shareOf(column, column.values[row], low, high);
+  return column.bounds && (share <= AT_BOUND ? "lower" : share >= 1 - AT_BOUND ? "upper" : null);
+}
+
 function variableLine(column, row) {
   if (!column.bounds) return valueLine(column, row);
   const [low, high] = column.bounds;
   if (low === high) return valueLine(column, row, "", "fixed");
-  const share = shareOf(column, column.values[row], low, high);
-  const bound = share <= AT_BOUND ? "lower" : share >= 1 - AT_BOUND ? "upper" : null;
+  const bound = boundOf(column, row);
   const range = `${formatNumber(low, column.digits)} to ${formatNumber(high, column.digits)}`;
-  return valueLine(column, row, gauge(share), bound ? badge(`at ${bound} bound`) : range);
+  return valueLine(column, row, gauge(shareOf(column, column.values[row], low, high)), bound ? badge(`at ${bound} bound`) : range);
 }
 
 /** How a design stands to a constraint. `urgency` is 2 if it breaks it, 1 if it is bound by it, and otherwise 0. */
@@ -59,9 +65,13 @@ function showDesign(data, selection) {
     byId("design-values").replaceChildren(
       ...Object.entries(groups).flatMap(([title, lines]) => (lines.length ? [heading(title), ...lines] : [])),
     );
-    const names = (urgency) => standings.filter((each) => each.urgency === urgency).map(({ name }) => name).join(", ");
+    const names = (urgency) => listed(standings.filter((each) => each.urgency === urgency).map(({ name }) => name));
     const unbound = standings.length ? "No constraint binds it." : "";
-    const note = names(2) ? `It breaks ${names(2)}.` : names(1) ? `Bound by ${names(1)}.` : unbound;
+    const held = withRole("variable").filter((column) => boundOf(column, row)).length;
+    const note = [
+      names(2) ? `It breaks ${names(2)}.` : names(1) ? `It is at the limit of ${names(1)}.` : unbound,
+      held ? `${held} ${held === 1 ? "variable is" : "variables are"} at a bound.` : "",
+    ].join(" ");
     byId("design-note").replaceChildren(selection.shown.includes(row) ? "" : badge("outside the limits"), ` ${note}`);
     byId("design-title").textContent = `Design ${data.rows[row]}${row === data.marked ? `, the ${data.mark}` : ""}`;
     byId("to-marked").disabled = row === data.marked;

@@ -36,7 +36,9 @@ function makeAxis(column, selection) {
     const text = column.levels || column.whole ? formatValue(column, value) : formatNumber(value, column.digits - 1);
     return element("span", { className: "tick", style: `bottom: ${100 * shareOf(column, value)}%` }, text);
   });
-  const track = element("div", { className: "track" }, band, ...ticks);
+  const allowed = element("div", { className: "allowed", title: "allowed" });
+  placeBand(allowed, limitShares(column, column.allowed?.map(Number)));
+  const track = element("div", { className: "track" }, allowed, band, ...ticks);
   const shareAt = (event) => {
     const box = track.getBoundingClientRect();
     return clamp((box.bottom - event.clientY) / box.height);
@@ -65,6 +67,7 @@ function makeAxis(column, selection) {
 function showParallel(data, selection) {
   const plot = byId("lines");
   const roles = new Set(["minimize", "maximize", "variable"]);
+  if (!data.feasible) roles.add("constraint");
   let axes = [];
   let wanted = [];
 
@@ -92,7 +95,7 @@ function showParallel(data, selection) {
     const within = new Set(shown);
     drawn = sample(shown, most);
     const shade = (row) => Math.round((RAMP.length - 1) * (clamp(shareOf(colour, colour.values[row])) || 0));
-    const opacity = Math.min(0.9, Math.max(0.3, 6 / Math.sqrt(drawn.length)));
+    const opacity = Math.min(0.9, Math.max(0.4, 8 / Math.sqrt(drawn.length)));
     const traces = [
       lines(sample(all.filter((row) => !within.has(row)), Math.floor(most / 2)), { color: "#e4e7eb", width: 1 }),
       ...RAMP.map((color, place) => lines(drawn.filter((row) => shade(row) === place), { color, width: 1 }, { opacity })),

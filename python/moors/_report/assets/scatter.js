@@ -14,17 +14,25 @@ function distinctDots(rows, across, up, most, ranges = [[], []]) {
 
 function scatterAxis(column) {
   const title = isObjective(column) ? `${column.name} (${ROLES[column.role]})` : column.name;
-  const range = column.levels ? [column.low, column.high] : column.window.map(Number);
-  const scale = column.log ? { type: "log" } : { type: "linear", range };
+  const range = column.window.map(Number);
+  const scale = column.log ? { type: "log", range: range.map(Math.log10) } : { type: "linear", range };
   return plotAxis(title, { ...scale, ...plotTicks(column), uirevision: column.name });
+}
+
+/** A shape over the part of the plot in which a design would meet the constraints that all of them break. */
+function allowedShapes(across, up) {
+  if (!across.allowed && !up.allowed) return [];
+  const ends = ({ allowed, window }) => (allowed ?? window).map((end) => Math.min(Math.max(end, window[0]), window[1]));
+  const [[x0, x1], [y0, y1]] = [ends(across), ends(up)];
+  const paint = { fillcolor: `${ALLOWED}26`, line: { color: ALLOWED, width: 1 } };
+  return [{ type: "rect", x0, x1, y0, y1, layer: "below", name: "allowed", showlegend: true, ...paint }];
 }
 
 function showScatter(data, selection) {
   const { columns } = data;
   const plot = byId("scatter");
   const objectives = columns.filter(isObjective);
-  const second = columns[1] ?? columns[0];
-  const start = objectives.length > 1 ? [columns[0], second] : [second, columns[0]];
+  const start = data.axes.map((wanted) => columns.find(({ name }) => name === wanted));
   for (const [id, column] of [["across", start[0]], ["up", start[1]], ["colour", selection.colour]]) {
     byId(id).append(...columns.map(({ name }) => element("option", {}, name)));
     byId(id).selectedIndex = columns.indexOf(column);
@@ -59,13 +67,13 @@ function showScatter(data, selection) {
     const drawn = distinctDots(shown, across, up, MOST_DOTS, [span(across), span(up)]);
     const within = new Set(shown);
     const outside = distinctDots(all.filter((row) => !within.has(row)), across, up, MOST_DOTS / 2);
-    const size = drawn.length > 400 ? 5 : drawn.length > 100 ? 7 : 9;
+    const size = drawn.length > 600 ? 5 : drawn.length > 100 ? 7 : 9;
     const behind = across.behind && up.behind ? sample([...across.behind.keys()], MOST_DOTS / 2) : [];
     const others = dots("other feasible designs", [], { size: 4, color: FAINT, opacity: 0.55 }, false);
     const traces = [
       { ...others, x: behind.map((row) => across.behind[row]), y: behind.map((row) => up.behind[row]) },
       dots("outside the limits", outside, { size: size - 1, color: "#8b949e", symbol: "circle-open" }, false),
-      dots(data.feasible ? "front" : "least infeasible designs", drawn, {
+      dots(data.feasible ? "front" : "near misses", drawn, {
         size,
         symbol: data.feasible ? "circle" : "x",
         color: drawn.map((row) => colour.values[row]),
@@ -80,6 +88,7 @@ function showScatter(data, selection) {
     const layout = plotLayout({
       xaxis: scatterAxis(across),
       yaxis: scatterAxis(up),
+      shapes: allowedShapes(across, up),
       uirevision: "kept",
       // A new revision drops plotly's own box, since the limits now stand for it.
       selectionrevision: performance.now(),

@@ -19,7 +19,9 @@ function limitControls(column, selection) {
   const nodes = ["at least", "at most"].map((words, end) => {
     const input = element("input", { placeholder: words, ariaLabel: `${column.name} ${words}` });
     input.onchange = () => {
-      const value = input.value.trim() ? Number(input.value) : open[end];
+      // A comma is taken only where the table writes one, so that 0,5 is refused rather than read as 5.
+      const text = input.value.trim().replace(/^-?[1-9]\d{0,2}(,\d{3})+(?=\.|$)/, (whole) => whole.replaceAll(",", ""));
+      const value = text ? Number(text) : open[end];
       input.ariaInvalid = Number.isNaN(value);
       input.title = Number.isNaN(value) ? "Type a number, such as 1250.5 or 2e-3" : "";
       if (!Number.isNaN(value)) selection.limit([column, (selection.limits.get(column) ?? open).with(end, value)]);
