@@ -128,6 +128,23 @@ def awkward():
     return run(problem, on_error="skip")
 
 
+def odd_axes(limit):
+    """A logarithmic variable, a fixed one, a choice of booleans, and outputs that are infinite or absent."""
+
+    def function(rate, fixed, coated):
+        outputs = {"a": math.log(rate) + coated, "b": 1 / rate, "load": 2 + rate if coated else math.inf}
+        return outputs | {"slack": -math.inf} | ({"late": math.nan} if rate > 1e-3 else {})
+
+    variables = {
+        "rate": moors.Real(1e-6, 1, log=True),
+        "fixed": (3, 3),
+        "coated": moors.Choice([True, False]),
+    }
+    constraints = {"load": limit, "slack": moors.AtMost(0)}
+    problem = moors.Problem(function, variables=variables, minimize=["a", "b"], constraints=constraints)
+    return run(problem, budget=80)
+
+
 def all_failed():
     try:
         run(bracket_problem(lambda **_: 1 / 0), budget=5, on_error="skip")
@@ -145,6 +162,8 @@ ODD_RESULTS = {
     "one objective": lambda: result_with([[3], [5], [4]], maximize=["a"]),
     "constant objective": lambda: result_with([[1, 7, 2], [2, 7, 1], [1.2, 7, 1.2]]),
     "extreme units": lambda: result_with(arc(9, 0.5) * [1e-14, 1e14]),
+    "odd axes": lambda: odd_axes(moors.AtLeast(0)),
+    "unmet equality": lambda: odd_axes(moors.EqualTo(1)),
     "no history": lambda: run(bracket_problem(), history=False),
     "infeasible without history": lambda: run(bracket_problem(limit=5), history=False),
     "narrowed to nothing": lambda: mixed().where(mass=moors.AtMost(0)),

@@ -135,6 +135,7 @@ def test_a_limit_includes_its_end():
         ({"ribs": (2, 4)}, "'ribs': expected AtMost"),
         ({"ribs": 9}, "outside its bounds"),
         ({"mass": Between(3, 1)}, "low end 3"),
+        ({"material": ("steel", None)}, "give Between or a list"),
         ({"material": "oak"}, "'oak' is not one of"),
         ({"order[0]": AtMost(1)}, "not numbers"),
         ({"supplier": AtMost(1)}, "it is text"),

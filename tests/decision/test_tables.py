@@ -1,9 +1,11 @@
 """to_pandas, to_csv and the notebook view, and exports read back as `initial`."""
 
 import csv
+import io
 import re
 import subprocess
 import sys
+import unicodedata
 from html import unescape
 
 import numpy as np
@@ -97,7 +99,7 @@ def test_a_csv_is_marked_as_utf_8_and_holds_no_formula(path):
     "options",
     [
         AWKWARD,
-        ["=1", "'=1", "''=1", "-x", "+", "@a", " =2", "\t3", "two\nlines"],
+        ["=1", "'=2", "''=3", "-x", "+", "@a", " =2", "\t3", "two\nlines"],
         ["007", "1e3", "-5", "2.50"],
         ["1", "01", "1.0"],
         ["NA", "None", "null", "x"],
@@ -125,8 +127,52 @@ def test_choices_come_back_from_a_csv_as_themselves(options, path):
         function.calls.clear()
         second = run(problem, budget=1, initial=table)
         assert len(function.calls) == 1
-        kept = second.X[second.X[:, 0] != function.calls[0]["=x"]]
-        np.testing.assert_allclose(kept, first.X, rtol=1e-15)
+        same = np.isclose(first.X[:, None], second.X, rtol=1e-15, atol=0).all(axis=2)
+        assert same.any(axis=1).all()
+
+
+def test_a_choice_that_looks_like_another_one_escaped_is_not_guessed(path):
+    problem = line_problem(
+        lambda x: {"a": len(x), "b": -len(x)}, variables={"x": moors.Choice(["=1", "'=1"])}
+    )
+    first = run(problem)
+    assert run(problem, initial=first.designs).designs == first.designs
+    first.to_csv(path)
+    with pytest.raises(moors.ProblemError, match="could be any of"):
+        run(problem, initial=pd.read_csv(path))
+
+
+def retyped_problem():
+    variables = {"Größe": (0, 2000), "grade": moors.Choice(["Légère", "m", "M"])}
+    return line_problem(lambda **design: parabolas(design["Größe"]), variables=variables)
+
+
+@pytest.mark.parametrize(
+    ("text", "index"),
+    [
+        (unicodedata.normalize("NFD", "Größe,grade\n7,Légère"), 0),
+        ("GRÖSSE,Grade\n7,LÉGÈRE\xa0", 0),
+        ("Größe,grade\n7, M ", 2),
+    ],
+)
+def test_case_spaces_and_the_encoding_of_accents_do_not_matter(text, index):
+    result = run(retyped_problem(), budget=1, initial=pd.read_csv(io.StringIO(text)))
+    assert result.X.tolist() == [[7, index]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("My study,\nGröße,grade\n7,m", "skiprows="),
+        ("sep=,\nGröße,grade\n7,m", "skiprows="),
+        ("Größe;grade\n7,5;m", "sep="),
+        ('Größe,grade\n"1,250.5",m', "thousands="),
+        ("Größe,grade\n7,", "an empty cell is not one of"),
+    ],
+)
+def test_a_misread_table_says_how_to_read_it(text, message):
+    with pytest.raises(moors.ProblemError, match=message):
+        run(retyped_problem(), initial=pd.read_csv(io.StringIO(text)))
 
 
 def test_a_history_read_back_costs_nothing_and_gives_the_same_front(path):

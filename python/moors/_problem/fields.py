@@ -114,7 +114,7 @@ def read_number(cell: Any) -> float:
         value = None
     if value is None:
         comma = isinstance(cell, str) and "," in cell
-        hint = " (for decimal commas, read the table with decimal=',')" if comma else ""
+        hint = " (read the table with decimal=',' or thousands=',', whichever the comma is)" if comma else ""
         raise ValueError(f"{brief(cell)} is not a number{hint}")
     return value
 
@@ -138,13 +138,14 @@ class ListedField(Field):
     def _find(self, cell: Any) -> list[int]:
         found = self._recogniser.find(cell)
         if not found:
-            raise ValueError(f"{brief(cell)} is not one of {listing(self.labels)}")
+            shown = "an empty cell" if is_blank(cell) and cell is not None else brief(cell)
+            raise ValueError(f"{shown} is not one of {listing(self.labels)}")
         if len({(type(self.labels[index]), self.labels[index]) for index in found}) > 1 and not any(
             self.options[index] is cell for index in found
         ):
-            raise ValueError(
-                f"{brief(cell)} could be any of {listing(self.labels[index] for index in found)}"
-            )
+            hint = "" if isinstance(cell, str) else "; read the table with dtype=str, keep_default_na=False"
+            labels = listing(self.labels[index] for index in found)
+            raise ValueError(f"{brief(cell)} could be any of {labels}{hint}")
         return found
 
 

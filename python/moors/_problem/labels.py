@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -33,6 +34,11 @@ def plain(value: object) -> Plain | None:
 def escape(text: str) -> str:
     """Text as a CSV cell that a spreadsheet will not run as a formula."""
     return "'" + text if text.lstrip(" '").startswith(_FORMULA_STARTS) else text
+
+
+def folded(text: str) -> str:
+    """Text without what typing or saving it again can change: case, outer spaces, how accents are encoded."""
+    return unicodedata.normalize("NFKC", text).lstrip("\ufeff").strip().casefold()
 
 
 def is_blank(cell: Any) -> bool:
@@ -77,7 +83,9 @@ class Recogniser:
     def __init__(self, values: Sequence[Any], labels: Sequence[Plain]) -> None:
         self._values = values
         self._exact: dict[tuple[type, Plain], list[int]] = {}
+        self._escaped: dict[Plain, list[int]] = {}
         self._loose: dict[object, list[int]] = {}
+        self._folded: dict[str, list[int]] = {}
         for index, label in enumerate(labels):
             self._exact.setdefault((type(label), label), []).append(index)
             forms = {_loose_form(label), _loose_form(escape(label) if isinstance(label, str) else label)}
@@ -85,6 +93,10 @@ class Recogniser:
                 forms.add(None)
             for form in forms:
                 self._loose.setdefault(form, []).append(index)
+            if isinstance(label, str):
+                self._folded.setdefault(folded(label), []).append(index)
+                if escape(label) != label:
+                    self._escaped.setdefault(escape(label), []).append(index)
 
     def find(self, cell: Any) -> list[int]:
         """The indices of the values that fit best. There are several if values repeat or the cell is ambiguous."""
@@ -94,9 +106,13 @@ class Recogniser:
             found = same or [index for index, value in enumerate(self._values) if equal(value, cell)]
         else:
             found = self._exact.get((type(label), label), [])
+            # One value may be what another looks like in a CSV file.
+            if not any(self._values[index] is cell for index in found):
+                found = found + self._escaped.get(label, [])
         if found or (label is None and not is_blank(cell)):
             return found
-        return self._loose.get(None if label is None or is_blank(cell) else _loose_form(label), [])
+        found = self._loose.get(None if label is None or is_blank(cell) else _loose_form(label), [])
+        return found or (self._folded.get(folded(label), []) if isinstance(label, str) else [])
 
 
 def _loose_form(label: Plain) -> object:

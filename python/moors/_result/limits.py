@@ -76,9 +76,11 @@ def _allowed_options(field: ListedField, limit: object) -> list[int]:
             raise ValueError(f"its values are not numbers, so give one or a list of {listing(field.labels)}")
         return [int(index) for index in np.flatnonzero(_number_meets(numbers, limit))]
     # An option may itself be a list.
-    return field._recogniser.find(limit) or [
-        index for value in _alternatives(limit) for index in field._find(value)
-    ]
+    if found := field._recogniser.find(limit):
+        return found
+    if isinstance(limit, tuple):
+        raise ValueError(f"{brief(limit)} could be a range or some values; give Between or a list")
+    return [index for value in _alternatives(limit) for index in field._find(value)]
 
 
 def _order_meets(field: PermutationField, X: Floats, limit: object) -> Flags:

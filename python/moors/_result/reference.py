@@ -28,9 +28,8 @@ def minimized_reference(front: Table, reference: Any) -> tuple[Floats, Array]:
         if missing := [name for name in schema.objectives if name not in given]:
             raise ProblemError(f"the reference has no value for {listing(missing)}")
         reference = [number(f"the reference for {name!r}", given[name]) for name in schema.objectives]
-    return reference_point(reference, len(schema.objectives)) * schema.signs, np.arange(
-        len(schema.objectives)
-    )
+    count = len(schema.objectives)
+    return reference_point(reference, count) * schema.signs, np.arange(count)
 
 
 def _default(F: Floats) -> tuple[Floats, Array]:

@@ -14,7 +14,7 @@ from .._checks import brief, listing, suggestion
 from .._errors import ProblemError
 from .._evaluation.outputs import real_array
 from .._problem.fields import Field, ListedField, NumberField, PermutationField, read_number
-from .._problem.labels import escape, is_blank
+from .._problem.labels import escape, folded, is_blank
 from .._problem.schema import Schema
 from .._result.result import Result
 from .._types import Extras, Floats
@@ -97,8 +97,9 @@ def _frame_rows(frame: Any, schema: Schema) -> Iterator[tuple[Any, dict[Any, Any
     for name in schema.reserved:
         if names.count(name) > 1:
             raise ProblemError(f"initial has {names.count(name)} columns named {name!r}")
-    for label, *cells in frame.itertuples(name=None):
-        yield label, dict(zip(names, cells, strict=True))
+    for place, (label, *cells) in enumerate(frame.itertuples(name=None)):
+        # pandas puts the cells that a misread header has no names for into the index.
+        yield label if len(str(label)) <= 20 else place, dict(zip(names, cells, strict=True))
 
 
 def _array_rows(rows: list[Any], schema: Schema) -> Iterator[list[float]]:
@@ -177,13 +178,17 @@ def _value(field: Field, cells: dict[str, Any], keys: list[Any]) -> Any:
         return cells[field.name]
     if isinstance(field, NumberField) and field.low == field.high:
         return field.low
-    if len(keys) == 1 and any(separator in str(keys[0]) for separator in ";\t"):
-        raise ValueError(
-            f"it is missing, and the only name is {brief(keys[0])}; read the table with the right sep="
-        )
-    raise ValueError(
-        f"it is missing; the names are {listing(keys)}{suggestion(field.name, set(keys) - set(cells))}"
-    )
+    raise ValueError(f"it is missing; the names are {listing(keys)}{_why_missing(field.name, cells, keys)}")
+
+
+def _why_missing(name: str, cells: dict[str, Any], keys: list[Any]) -> str:
+    """A hint at the likely cause, or an empty string."""
+    texts = [str(key) for key in keys]
+    if not cells and any(text.startswith(("Unnamed: ", "sep=")) for text in texts):
+        return "; if other rows stand above the names, read the table with skiprows="
+    if not cells and any(separator in text for text in texts for separator in ";\t|"):
+        return "; read the table with the right sep="
+    return suggestion(name, set(keys) - set(cells))
 
 
 def _match(names: Sequence[str], keys: Sequence[Any]) -> dict[str, Any]:
@@ -193,17 +198,13 @@ def _match(names: Sequence[str], keys: Sequence[Any]) -> dict[str, Any]:
     spare: dict[str, list[str]] = {}
     for key in keys:
         if isinstance(key, str) and key not in matches:
-            spare.setdefault(_folded(key), []).append(key)
+            spare.setdefault(folded(key), []).append(key)
     claimed: dict[str, str] = {}
     for name in names:
-        found = [] if name in matches else spare.get(_folded(name)) or spare.get(_folded(escape(name)), [])
+        found = [] if name in matches else spare.get(folded(name)) or spare.get(folded(escape(name)), [])
         if len(found) > 1:
             raise ProblemError(f"{name!r} could be any of the columns {listing(found)}")
         if found and claimed.setdefault(found[0], name) != name:
             raise ProblemError(f"the column {found[0]!r} could be {claimed[found[0]]!r} or {name!r}")
         matches.update((name, key) for key in found)
     return matches
-
-
-def _folded(name: str) -> str:
-    return name.lstrip("\ufeff").strip().casefold()

@@ -1,0 +1,221 @@
+"""Result.report, in headless Chromium. Every test also checks that the page logs nothing and fetches nothing."""
+
+import contextlib
+import os
+import shutil
+
+import numpy as np
+import pytest
+from fronts import AWKWARD, ODD_RESULTS, arc, awkward, infeasible, mixed, result_with, run, sphere
+from playwright.sync_api import expect, sync_playwright
+
+import moors
+from moors._report import data
+from support import ALGORITHMS, line_problem, name_of, parabolas
+
+# The point of the screen at which the scatter draws the values [x, y].
+PIXEL_OF = """([x, y]) => {
+  const plot = document.getElementById("scatter");
+  const box = plot.querySelector(".nsewdrag").getBoundingClientRect();
+  const share = (value, { range: [low, high] }) => (value - low) / (high - low);
+  return [box.left + box.width * share(x, plot.layout.xaxis), box.bottom - box.height * share(y, plot.layout.yaxis)];
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def tab(browser):
+    # Tall enough for the whole page, so that the mouse reaches all of it.
+    return browser.new_page(viewport={"width": 1280, "height": 2400})
+
+
+@pytest.fixture
+def show(tab, tmp_path):
+    """Opens a result's report."""
+    path, complaints, requests = tmp_path / "report.html", [], set()
+    listeners = {
+        "console": lambda message: complaints.append(message.text),
+        "pageerror": lambda error: complaints.append(error),
+        "request": lambda request: requests.add(request.url),
+    }
+
+    def open_report(result):
+        result.report(path)
+        tab.goto(path.as_uri())
+        assert tab.wait_for_selector("body[data-state]").get_attribute("data-state") == "ready"
+        return tab
+
+    with contextlib.ExitStack() as stack:
+        for event, listener in listeners.items():
+            tab.on(event, listener)
+            stack.callback(tab.remove_listener, event, listener)
+        yield open_report
+    assert complaints == []
+    assert requests == {path.as_uri()}
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+
+
+def table_rows(page):
+    return [int(text.split()[0]) for text in page.locator("#table tbody td:first-child").all_inner_texts()]
+
+
+def assert_all_views_show(page, rows):
+    expect(page.locator("#count")).to_contain_text(f"{len(rows)} of")
+    assert table_rows(page) == rows
+    assert page.evaluate("scatter.data.find(({ name }) => name === 'front').customdata") == rows
+    # The first trace is the designs outside the limits, the last two are the chosen one, and a null ends a line.
+    lines = page.evaluate("lines.data.slice(1, -2).flatMap(({ x }) => x).filter((x) => x === null).length")
+    assert lines == len(rows)
+
+
+def type_limit(page, label, text):
+    page.get_by_label(label).fill(text)
+    page.keyboard.press("Enter")
+
+
+def test_narrowing_any_view_narrows_all(show):
+    page = show(result_with([[1000 * row, row] for row in range(11)], maximize=["b"]))
+    assert_all_views_show(page, list(range(11)))
+
+    drag(page, page.evaluate(PIXEL_OF, [1500, 8.5]), page.evaluate(PIXEL_OF, [9500, 0.5]))
+    assert_all_views_show(page, [2, 3, 4, 5, 6, 7, 8])
+
+    track = page.locator(".track").nth(2).bounding_box()
+    drag(page, *([track["x"] + 12, track["y"] + track["height"] * share] for share in (0.02, 0.65)))
+    assert_all_views_show(page, [4, 5, 6, 7, 8])
+
+    type_limit(page, "a at most", "6,000")
+    assert_all_views_show(page, [4, 5, 6])
+    type_limit(page, "a at most", "0,5")
+    expect(page.get_by_label("a at most")).to_have_attribute("aria-invalid", "true")
+    assert_all_views_show(page, [4, 5, 6])
+    type_limit(page, "a at most", "-1")
+    assert_all_views_show(page, [])
+
+    page.locator("#limits button", has_text="≤ a ≤").click()
+    assert_all_views_show(page, [4, 5, 6, 7, 8])
+    page.get_by_text("Show all").click()
+    assert_all_views_show(page, list(range(11)))
+
+    page.mouse.click(*page.evaluate(PIXEL_OF, [9000, 9]))
+    expect(page.locator("#design-title")).to_have_text("Design 9")
+    expect(page.locator("#table .chosen td").nth(1)).to_have_text("9,000")
+
+
+def test_the_table_sorts_and_filters_and_the_chosen_design_shows_what_binds_it(show):
+    result = mixed()
+    designs = result.designs
+    page = show(result)
+    expect(page.locator("#design-title")).to_have_text(f"Design {designs.index(result.knee())}, the knee")
+    expect(page.locator("#summary")).to_contain_text("stress at most 20")
+
+    for _ in range(2):
+        page.locator("#table th button", has_text="stress").click()
+    by_stress = sorted(range(len(designs)), key=lambda row: -designs[row]["stress"])
+    assert table_rows(page) == by_stress[:12]
+    page.get_by_text("Next").click()
+    assert table_rows(page) == by_stress[12:24]
+
+    page.get_by_label("material", exact=True).select_option(label="steel")
+    steel = [row for row in by_stress if designs[row]["material"] == "steel"]
+    assert table_rows(page) == steel[:12]
+    page.get_by_text("Show all").click()
+
+    assert designs[by_stress[0]]["stress"] > 19.8
+    page.locator("#table tbody tr").first.click()
+    expect(page.locator("#design-note")).to_contain_text("at the limit of stress")
+    values = dict(
+        text.split("\t")[:2] for text in page.locator("#design-values tr:has(td)").all_inner_texts()
+    )
+    assert float(values["stiffness"]) == pytest.approx(designs[by_stress[0]]["stiffness"], rel=1e-4)
+    assert values["order[0]"] == designs[by_stress[0]]["order"][0]
+
+    page.locator("#table th button", has_text="stress").click()
+    page.locator("#table tbody tr").first.click()
+    expect(page.locator("#design-note")).to_contain_text("No constraint binds it")
+
+
+def test_names_choices_and_reasons_stay_text(show):
+    page = show(awkward())
+    assert page.title() == page.inner_text("h1") == "</script><b>mass</b> $cost_1$"
+    assert set(page.locator("#table th span").all_inner_texts()) == {"Design", *AWKWARD}
+    page.select_option("#up", label="</script>")
+    page.select_option("#colour", label="$cost_1$")
+    assert {*AWKWARD, "<b>mass</b> (minimise)"} <= set(page.locator("#scatter text").all_text_contents())
+    expect(page.locator("#failures")).to_contain_text("RuntimeError: </script><b>mass</b>")
+    assert page.locator("b").count() == 0
+
+
+def test_without_a_feasible_design_the_page_shows_what_is_broken(show):
+    page = show(infeasible())
+    expect(page.locator(".warning:visible")).to_contain_text("must be at most 5")
+    expect(page.locator("#design-note")).to_contain_text("It breaks stress")
+    expect(page.locator("#up")).to_have_value("stress")
+    assert page.evaluate("scatter.layout.shapes.map(({ y1 }) => y1)") == [5]
+
+
+def test_a_front_of_10_000_is_all_there_but_not_all_drawn(show):
+    result = result_with(sphere(10_000, 3))
+    page = show(result)
+    expect(page.locator("#count")).to_have_text("10,000 of 10,000 designs")
+    assert page.locator("body *").count() < 5_000
+    type_limit(page, "c at least", "0.5")
+    expect(page.locator("#place")).to_have_text(f"1–12 of {(result.F[:, 2] >= 0.5).sum():,}")
+
+
+def test_a_larger_front_is_sampled_and_keeps_its_numbers(show, monkeypatch):
+    monkeypatch.setattr(data, "MOST_DESIGNS", 10)
+    page = show(result_with(arc(101, 0.5)))
+    expect(page.locator(".notice:visible")).to_contain_text("sample of 11 of the 101 designs")
+    assert table_rows(page) == [0, 11, 22, 33, 44, 50, 56, 67, 78, 89, 100]
+
+
+@pytest.mark.parametrize("name", ["one design", "one objective", "odd axes", "unmet equality", "all failed"])
+def test_the_page_copes_with(show, name):
+    result = ODD_RESULTS[name]()
+    page = show(result)
+    assert repr(result).startswith(page.inner_text(".finding"))
+    assert page.locator("#explorer").is_visible() == (name != "all failed")
+    assert not any(word in page.inner_text("body") for word in ("NaN", "undefined", "null"))
+
+
+@pytest.mark.parametrize("algorithm", [a for a in ALGORITHMS if name_of(a) == "CPOS"], ids=name_of)
+def test_the_page_shows_intervals(show, algorithm):
+    result = moors.solve(moors.problems.shifted_sines(), algorithm, seed=1)
+    page = show(result)
+    expect(page.locator("#pareto-set")).to_be_visible()
+    shaded = page.evaluate("intervals.layout.shapes.map(({ x0, x1 }) => [x0, x1])")
+    np.testing.assert_array_equal(shaded, result.intervals)
+
+
+@pytest.mark.parametrize("name", ODD_RESULTS)
+def test_a_report_is_one_file_small_enough_to_mail(name, tmp_path):
+    ODD_RESULTS[name]().report(tmp_path / "report.html")
+    (path,) = tmp_path.iterdir()
+    assert path.stat().st_size < 3e6
+
+
+def test_failures_that_differ_only_in_a_number_are_counted_together(tmp_path):
+    def function(x):
+        if x < 0:
+            raise RuntimeError(f"no mesh at {x}")
+        return parabolas(x)
+
+    result = run(line_problem(function), on_error="skip")
+    result.report(tmp_path / "report.html")
+    row = f"<td>{result.failures}</td><td>RuntimeError: no mesh at …"
+    assert row in (tmp_path / "report.html").read_text(encoding="utf-8")
