@@ -57,7 +57,7 @@ def reference_point(reference: Any, objectives: int | None) -> Floats:
 
 def dominated_volume(points: Floats, corner: Floats, signs: Floats, names: Sequence[str]) -> float:
     """The hypervolume of minimised points. ``signs`` and ``names`` put a warning in the user's terms."""
-    import moocore
+    import moocore  # type: ignore[import-untyped, unused-ignore]
 
     if not len(points):
         return 0.0

@@ -177,6 +177,10 @@ def test_a_plot_goes_into_the_users_axes_and_leaves_the_rest_alone():
     assert dict(matplotlib.rcParams) == settings
 
 
+def test_a_figure_can_show_itself_in_a_notebook():
+    assert result_with(arc(5, 1)).plot()._repr_png_().startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

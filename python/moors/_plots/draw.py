@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import textwrap
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -54,6 +55,12 @@ class ShownOnce(Figure):
             pyplot.close(self)
         # The notebook's own formatter for figures supplies the picture.
         return {}
+
+    def _repr_png_(self) -> bytes:
+        """For the first cell that uses matplotlib, in which the notebook may not have that formatter yet."""
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
 
 
 def draw(result: Result, kind: str | None, ax: Axes | None) -> Figure:

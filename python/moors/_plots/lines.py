@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from .._views.convergence import convergence
 from .._views.scene import Scene, curves
-from .style import FAINT, FRONTS, MARKED, MUTED, PlainNumbers, as_typed, label, panels, tidy
+from .style import FAINT, FRONTS, MUTED, PlainNumbers, as_typed, label, panels, star, tidy
 
 MOST_CURVES = 10
 
@@ -61,7 +61,7 @@ def intervals(ax: Axes, scene: Scene) -> None:
         if scene.result.feasible:
             panel.scatter(designs.X[:, 0], designs.F[:, place], s=12, c=blue, lw=0, zorder=3, label="front")
         marked = designs.X[scene.marked, 0], designs.F[scene.marked, place]
-        panel.scatter(*marked, **MARKED | {"s": 190}, label=scene.mark)
+        panel.scatter(*marked, **star(0.75), label=scene.mark)
         label(panel.yaxis, scene.columns[name], ticks=5)
         panel.tick_params(labelbottom=place == len(names) - 1)
         tidy(panel)

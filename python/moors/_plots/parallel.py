@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import patheffects
@@ -102,6 +102,13 @@ def parallel(ax: Axes, scene: Scene) -> None:
         path_effects=outline,
     )
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.8}
+    words: dict[str, Any] = typed | {
+        "ha": "right",
+        "va": "center",
+        "size": "x-small",
+        "color": "#222",
+        "bbox": backing,
+    }
     for place, (column, scale) in enumerate(zip(columns, scales, strict=True)):
         ticks = scale.heights(scale.ticks)
         if column.name in scene.allowed:
@@ -111,17 +118,10 @@ def parallel(ax: Axes, scene: Scene) -> None:
         ax.plot([place] * len(ticks), ticks, "_", color=MUTED, markersize=5)
         ax.text(place, 1.05, _ROLES.get(column.role, column.role), ha="center", size="x-small", color=MUTED)
         for tick, text in zip(ticks, scale.texts, strict=True):
-            words = {
-                "ha": "right",
-                "va": "center",
-                "size": "x-small",
-                "color": "#222",
-                "bbox": backing,
-            } | typed
             ax.annotate(text, (place, tick), xytext=(-5, 0), textcoords="offset points", **words)
     room = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi / len(columns)
     crowded = max(len(column.name) for column in columns) > 15 * room
-    slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    slant: dict[str, Any] = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     ax.set_xticks(places, [column.name for column in columns], **typed | slant)
     ax.set(xlim=(-0.5, len(columns) - 0.7), ylim=(-0.04, 1.1), yticks=[])
     ax.tick_params(length=0)

@@ -13,17 +13,18 @@ from .._result.choosing import scaled
 from .._views.columns import Column, columns_of
 from .._views.scene import Scene
 from .style import (
+    ACCENT,
     ALLOWED,
     FAINT,
     FRONTS,
     LEFT_OUT,
-    MARKED,
     MUTED,
     OTHERS,
     RAMP,
     dot_size,
     label,
     panels,
+    star,
     tidy,
 )
 
@@ -72,8 +73,8 @@ def _dots(
         label=f"{name} {earlier + 1}" if earlier else name,
         **paint | flat,
     )
-    star = MARKED | flat | {"s": MARKED["s"] * scale, "label": None if earlier else scene.mark}
-    ax.scatter(*(column.values[[scene.marked]] for column in columns), **star)
+    marked = (column.values[[scene.marked]] for column in columns)
+    ax.scatter(*marked, label=None if earlier else scene.mark, **star(scale) | flat)
     return dots
 
 
@@ -81,7 +82,7 @@ def _mark_allowed(ax: Axes, scene: Scene, columns: list[Column]) -> None:
     """Shades where a design would meet the broken constraints among the columns, which lie across and up."""
     if not any(column.name in scene.allowed for column in columns):
         return
-    ends = [ax.get_xlim(), ax.get_ylim()]
+    ends = np.array([ax.get_xlim(), ax.get_ylim()])
     for place, column in enumerate(columns):
         ends[place] = np.clip(scene.allowed.get(column.name, ends[place]), *ends[place])
     (left, right), (bottom, top) = ends
@@ -130,7 +131,7 @@ def _stage(ax: Any, scene: Scene, columns: list[Column]) -> None:
     floor = ax.get_zlim()[0]
     ax.scatter(columns[0].values, columns[1].values, floor, depthshade=False, **OTHERS)
     x, y, z = (column.values[scene.marked] for column in columns)
-    ax.plot([x, x], [y, y], [floor, z], color=MARKED["c"], linewidth=0.9, linestyle=":", zorder=4)
+    ax.plot([x, x], [y, y], [floor, z], color=ACCENT, linewidth=0.9, linestyle=":", zorder=4)
     across, along = (-1 if column.role == "maximize" else 1 for column in columns[:2])
     ax.view_init(elev=24, azim=math.degrees(math.atan2(along, across)) - 12)
     ax.tick_params(labelsize="small")
@@ -200,7 +201,7 @@ def levels(ax: Axes, scene: Scene) -> None:
             column.values, height.values, s=size, c=columns[0].values, cmap=RAMP, linewidths=0
         )
         panel.scatter(
-            column.values[scene.marked], height.values[scene.marked], **MARKED | {"s": 170}, label=scene.mark
+            column.values[scene.marked], height.values[scene.marked], **star(0.65), label=scene.mark
         )
         tidy(panel)
         if column.log:

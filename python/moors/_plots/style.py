@@ -24,14 +24,6 @@ RAMP = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MUTED = "#6B7480"
 FAINT = "#AEB6BF"
 
-MARKED: dict[str, Any] = {
-    "marker": "*",
-    "s": 260,
-    "c": ACCENT,
-    "edgecolors": "white",
-    "linewidths": 0.8,
-    "zorder": 5,
-}
 OTHERS: dict[str, Any] = {"s": 9, "c": FAINT, "alpha": 0.45, "linewidths": 0, "zorder": 1}
 LEFT_OUT: dict[str, Any] = {"s": 14, "c": "#9CC7E0", "linewidths": 0, "zorder": 2}
 
@@ -54,6 +46,11 @@ def as_typed() -> dict[str, Any]:
 def dot_size(count: int) -> float:
     """The area of a design's dot, which shrinks as they crowd."""
     return float(np.clip(300 / np.sqrt(count), 5, 42))
+
+
+def star(scale: float = 1) -> dict[str, Any]:
+    """The look of the marked design."""
+    return {"marker": "*", "s": 260 * scale, "c": ACCENT, "edgecolors": "white", "lw": 0.8, "zorder": 5}
 
 
 class PlainNumbers(ScalarFormatter):

@@ -48,6 +48,14 @@ class Table:
         arrays = (self.ids[rows], self.X[rows], self.outputs[rows], self.violation[rows])
         return Table(self.schema, *arrays, self.extras, self.errors)
 
+    def followed_by(self, other: Table) -> Table:
+        """These rows, and then those of another table of the same run."""
+        ids, X, outputs, violation = (
+            np.concatenate([getattr(self, part), getattr(other, part)])
+            for part in ("ids", "X", "outputs", "violation")
+        )
+        return Table(self.schema, ids, X, outputs, violation, self.extras, self.errors)
+
     def designs(self) -> list[Design]:
         """Each row as a mapping of its variables and all its outputs."""
         designs = self.schema.designs(self.X)

@@ -100,7 +100,7 @@ def _depths(F: Floats, front: Floats) -> Floats:
 
 
 def _exact(batches: list[Floats]) -> list[float]:
-    import moocore
+    import moocore  # type: ignore[import-untyped, unused-ignore]
 
     volumes, volume, kept = [], 0.0, None
     for batch in batches:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -157,10 +157,7 @@ def _near_misses(closest: Table, history: Table) -> Table:
     ]
     rest = rest.take(is_nondominated(np.column_stack([rest.F * schema.signs, *excesses])))
     rest = rest.take(even_rows(len(rest), MOST_NEAR_MISSES - 1))
-    parts = ("ids", "X", "outputs", "violation")
-    return replace(
-        closest, **{part: np.concatenate([getattr(closest, part), getattr(rest, part)]) for part in parts}
-    )
+    return closest.followed_by(rest)
 
 
 def curves(result: Result) -> Table:
