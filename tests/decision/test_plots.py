@@ -95,12 +95,12 @@ def test_a_design_has_one_level_in_every_diagram():
         np.testing.assert_allclose(ax.collections[0].get_offsets()[:, 1], [1, np.hypot(0.3, 0.6), 1])
 
 
-def test_a_variable_that_sits_at_a_bound_looks_still():
-    initial = [[0, 80], [1, 79.999]]
+@pytest.mark.parametrize(("value", "least_width"), [(80, 7), (40, 0.35)])
+def test_a_variable_that_hardly_moves_looks_still(value, least_width):
     problem = moors.Problem.from_arrays(lambda X: X[:, :1] * [1, -1], [(0, 1), (10, 80)], objectives=2)
-    ax = moors.solve(problem, budget=2, initial=initial).plot("levels").axes[3]
+    ax = moors.solve(problem, budget=2, initial=[[0, value], [1, value - 0.001]]).plot("levels").axes[3]
     assert ax.get_xlabel() == "x2"
-    assert 70 < ax.get_xlim()[0] < 75
+    assert least_width < np.ptp(ax.get_xlim()) < 1.2 * least_width
 
 
 @pytest.mark.parametrize(("objectives", "tolerance"), [(2, 1e-9), (3, 1e-9), (5, 3)])

@@ -155,7 +155,7 @@ def test_names_choices_and_reasons_stay_text(show):
     assert set(page.locator("#table th span").all_inner_texts()) == {"Design", *AWKWARD}
     page.select_option("#up", label="</script>")
     page.select_option("#colour", label="$cost_1$")
-    assert {*AWKWARD, "<b>mass</b> (minimise)"} <= set(page.locator("#scatter text").all_text_contents())
+    assert {*AWKWARD, "minimise <b>mass</b>"} <= set(page.locator("#scatter text").all_text_contents())
     expect(page.locator("#failures")).to_contain_text("RuntimeError: </script><b>mass</b>")
     assert page.locator("b").count() == 0
 

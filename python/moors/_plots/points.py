@@ -107,7 +107,7 @@ def is_solid(scene: Scene) -> bool:
 
 
 def scatter_size(scene: Scene) -> tuple[float, float]:
-    return (7.6, 6.6) if is_solid(scene) else (7, 5.2)
+    return (7.8, 6.2) if is_solid(scene) else (7, 5.2)
 
 
 def scatter(ax: Axes, scene: Scene) -> None:
@@ -138,7 +138,7 @@ def _stage(ax: Any, scene: Scene, columns: list[Column]) -> None:
     for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
         axis.set_pane_color(FAINT, alpha=0.08)
         axis.line.set_color(MUTED)
-        axis.labelpad = 8
+        axis.labelpad = 11
     # Upright ticks stand side by side with the name, and long ones would run into it.
     digits = min(len(f"{max(map(abs, ax.get_zlim())):,.0f}"), 10)
     ax.set_box_aspect(None, zoom=0.96 - 0.018 * digits)

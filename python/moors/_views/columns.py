@@ -14,8 +14,8 @@ from .._types import Floats, Plain
 
 Role = Literal["minimize", "maximize", "variable", "constraint", "output"]
 
-# The least share of a variable's range that its axis shows when all designs lie at one of its bounds.
-NEAR_BOUND = 0.1
+# The least share of a variable's range that its axis shows: at one of its bounds, and elsewhere.
+AT_BOUND, WITHIN_BOUNDS = 0.1, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +42,22 @@ class Column:
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
         if self.role != "variable" or self.field is None or self.field.grid:
             return low, high
-        # On a tight axis, the last digits of a variable that sits at a bound would look like a trend.
-        first, last = self.field.low, self.field.high
-        places = (np.geomspace if self.log else np.linspace)(first, last, round(1 / NEAR_BOUND) + 1).tolist()
-        if high <= places[1]:
-            return first, places[1]
-        return (places[-2], last) if low >= places[-2] else (low, high)
+        # On a tight axis, the last digits of a variable that hardly moves would look like a trend.
+        ends = np.array([self.field.low, low, high, self.field.high])
+        first, start, stop, last = np.log(ends) if self.log else ends
+        edge, reach, middle = (
+            AT_BOUND * (last - first),
+            WITHIN_BOUNDS / 2 * (last - first),
+            start / 2 + stop / 2,
+        )
+        if stop <= first + edge:
+            wider = [first, first + edge]
+        elif start >= last - edge:
+            wider = [last - edge, last]
+        else:
+            wider = [middle - reach, middle + reach]
+        least, most = np.clip(np.exp(wider) if self.log else wider, ends[0], ends[-1]).tolist()
+        return min(low, least), max(high, most)
 
 
 def columns_of(table: Table) -> dict[str, Column]:

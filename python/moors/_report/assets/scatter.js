@@ -13,7 +13,7 @@ function distinctDots(rows, across, up, most, ranges = [[], []]) {
 }
 
 function scatterAxis(column) {
-  const title = isObjective(column) ? `${column.name} (${ROLES[column.role]})` : column.name;
+  const title = isObjective(column) ? `${ROLES[column.role]} ${column.name}` : column.name;
   const range = column.window.map(Number);
   const scale = column.log ? { type: "log", range: range.map(Math.log10) } : { type: "linear", range };
   return plotAxis(title, { ...scale, ...plotTicks(column), uirevision: column.name });
