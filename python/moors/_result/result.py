@@ -239,6 +239,7 @@ class Result:
         >>> figure = moors.solve(moors.problems.i_beam(), budget=300, seed=1).plot()
         >>> figure.axes[0].get_xlabel()
         'area'
+        >>> figure.savefig("front.png")
         """
         require("matplotlib", purpose="Result.plot", extra="plot")
         from .._plots.draw import draw
