@@ -152,11 +152,15 @@ def test_every_kind_copes_with(name):
 
 
 def test_every_algorithm_gives_a_result_to_plot(algorithm):
-    result = moors.solve(moors.problems.shifted_sines(), algorithm, budget=600, seed=1)
+    result = moors.solve(moors.problems.two_parabolas(), algorithm, budget=200, seed=1)
+    np.testing.assert_array_equal(dots(result.plot("scatter").axes[0], "front"), result.F)
+
+
+@pytest.mark.parametrize("history", [True, False])
+def test_cpos_gives_its_intervals_over_each_objective(history):
+    result = moors.solve(moors.problems.shifted_sines(), moors.CPOS(), seed=1, history=history)
     axes = result.plot().axes
-    if result.intervals is None:
-        np.testing.assert_array_equal(dots(axes[0], "front"), result.F)
-        return
+    assert len(axes[0].lines) == history
     assert [(ax.get_ylabel(), len(ax.patches)) for ax in axes] == [("f1", 4), ("f2", 4)]
     for shade, interval in zip(axes[1].patches, result.intervals, strict=True):
         across = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]

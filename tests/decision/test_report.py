@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import moors
 from moors._report import data
-from support import ALGORITHMS, line_problem, name_of, parabolas
+from support import line_problem, parabolas
 
 # The point of the screen at which the scatter draws the values [x, y].
 PIXEL_OF = """([x, y]) => {
@@ -193,9 +193,8 @@ def test_the_page_copes_with(show, name):
     assert not any(word in page.inner_text("body") for word in ("NaN", "undefined", "null"))
 
 
-@pytest.mark.parametrize("algorithm", [a for a in ALGORITHMS if name_of(a) == "CPOS"], ids=name_of)
-def test_the_page_shows_intervals(show, algorithm):
-    result = moors.solve(moors.problems.shifted_sines(), algorithm, seed=1)
+def test_the_page_shows_the_intervals_of_cpos(show):
+    result = moors.solve(moors.problems.shifted_sines(), moors.CPOS(), seed=1)
     page = show(result)
     expect(page.locator("#pareto-set")).to_be_visible()
     shaded = page.evaluate("intervals.layout.shapes.map(({ x0, x1 }) => [x0, x1])")
