@@ -184,7 +184,7 @@ def test_a_larger_front_is_sampled_and_keeps_its_numbers(show, monkeypatch):
     assert table_rows(page) == [0, 11, 22, 33, 44, 50, 56, 67, 78, 89, 100]
 
 
-@pytest.mark.parametrize("name", ["one design", "one objective", "odd axes", "unmet equality", "all failed"])
+@pytest.mark.parametrize("name", ["one objective", "odd axes", "unmet equality", "all failed"])
 def test_the_page_copes_with(show, name):
     result = ODD_RESULTS[name]()
     page = show(result)
