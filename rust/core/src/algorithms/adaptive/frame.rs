@@ -70,3 +70,21 @@ fn sensible(front: &Matrix) -> Matrix {
     }
     front.select(&marked(&is_nondominated(tilted.view())))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_member_that_wins_by_a_hair_does_not_stretch_the_frame() {
+        let mut front = Matrix::from_rows(2, (0..=10).map(|step| [step as f64, 1e6 * (10 - step) as f64]));
+        front.push(&[-1e-9, 1e12]);
+        assert_eq!(Frame::new(&front, &front).scaled(&[10.0, 5e6]), [1.0, 0.5]);
+    }
+
+    #[test]
+    fn one_member_takes_its_ranges_from_the_other_designs() {
+        let all = Matrix::from_rows(2, [[1.0, 3.0], [5.0, 3.0], [20.0, 3.0]]);
+        assert_eq!(Frame::new(&all.select(&[0]), &all).range, [4.0, 1.0]);
+    }
+}

@@ -209,3 +209,39 @@ impl Pool {
         self.present = self.members.x.iter().map(fingerprint).collect();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::adaptive::testing::{at_most, evaluated, known, sampled, task, valley};
+
+    #[test]
+    fn it_stays_bounded_and_keeps_the_best_of_each_objective() {
+        let (task, mut rng) = (task(2, vec![]), Rng::new(0));
+        let (mut known, mut best) = (known(&task, &Matrix::new(2), valley, &mut rng), f64::INFINITY);
+        for _ in 0..20 {
+            let batch = evaluated(&task, &sampled(&task, 500, &mut rng), valley);
+            best = best.min(batch.f.view().extent().0[1]);
+            known.add(&batch, &mut rng);
+            assert!(known.pool.len() <= MOST_MEMBERS);
+            assert_eq!(known.pool.members.f.row(known.pool.ends[1])[1], best);
+        }
+    }
+
+    #[test]
+    fn until_one_is_feasible_the_gain_is_the_fall_in_violation() {
+        let (task, mut rng) = (task(2, at_most(0.25)), Rng::new(1));
+        let mut known = known(&task, &Matrix::from_rows(2, [[0.5, 0.75]]), valley, &mut rng);
+        let batch = Matrix::from_rows(2, [[0.5, 0.5], [0.5, 0.9], [0.5, 0.5]]);
+        assert_eq!(known.add(&evaluated(&task, &batch, valley), &mut rng), [0.5, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn repeats_are_made_new() {
+        let (task, mut rng) = (task(2, vec![]), Rng::new(2));
+        let known = known(&task, &Matrix::from_rows(2, [[0.0, 1.0]]), valley, &mut rng);
+        let mut designs = Matrix::from_rows(2, [[0.5, 0.5], [0.0, 1.0], [0.5, 0.5]]);
+        known.pool.make_new(&task.space, &mut designs, &mut rng);
+        assert!(designs.row(0) == [0.5, 0.5] && designs.row(1) != [0.0, 1.0] && designs.row(2) != [0.5, 0.5]);
+    }
+}

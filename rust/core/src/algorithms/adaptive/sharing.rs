@@ -84,3 +84,36 @@ impl Sharing {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The designs that each of two sources gets in 50 batches of two, if only the `winner` gains.
+    fn play(sharing: &mut Sharing, winner: usize, gain: f64) -> [usize; 2] {
+        let mut totals = [0; 2];
+        for _ in 0..50 {
+            let counts = sharing.split(2, |_| true);
+            let sources = (0..2).flat_map(|source| std::iter::repeat_n(source, counts[source]));
+            let outcomes: Vec<_> = sources.map(|source| (source, if source == winner { gain } else { 0.0 })).collect();
+            sharing.record(&outcomes, 20.0);
+            totals = [totals[0] + counts[0], totals[1] + counts[1]];
+        }
+        totals
+    }
+
+    #[test]
+    fn the_source_that_gains_gets_all_but_the_floors_at_any_size_of_gain() {
+        let mut sharing = Sharing::new(&[(0.1, 1.0), (0.1, 0.1)]);
+        for (winner, gain) in [(1, 1.0), (0, 1e-9)] {
+            play(&mut sharing, winner, gain);
+            let totals = play(&mut sharing, winner, gain);
+            assert!((88..=91).contains(&totals[winner]) && totals[0] + totals[1] == 100, "{totals:?}");
+        }
+    }
+
+    #[test]
+    fn a_closed_source_gets_nothing() {
+        assert_eq!(Sharing::new(&[(0.1, 1.0); 3]).split(10, |source| source != 1), [5, 0, 5]);
+    }
+}

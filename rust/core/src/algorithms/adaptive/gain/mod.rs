@@ -189,3 +189,6 @@ fn reach(factors: &[Lanes], distances: &[f32]) -> Lanes {
 fn lesser(one: f32, other: f32) -> f32 {
     if one < other { one } else { other }
 }
+
+#[cfg(test)]
+mod tests;

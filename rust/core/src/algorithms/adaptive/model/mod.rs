@@ -173,3 +173,6 @@ fn respond(output: &Output, knowledge: &mut Knowledge, brief: &Brief) -> Option<
         tolerance,
     })
 }
+
+#[cfg(test)]
+mod tests;

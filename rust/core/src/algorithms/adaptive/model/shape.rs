@@ -166,3 +166,41 @@ impl Shape {
 fn usual_log_relevance(features: usize) -> f64 {
     (tune("rel0", 0.5) / (features as f64).sqrt()).ln()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::adaptive::model::kriging::{Kriging, Sample};
+    use crate::matrix::Matrix;
+    use crate::random::Rng;
+    use crate::testing::mixed_space;
+
+    #[test]
+    fn the_slopes_are_those_of_the_likelihood() {
+        let (space, mut rng) = (mixed_space(), Rng::new(0));
+        let encoding = Encoding::new(&space);
+        let (mut designs, mut features) = (Matrix::new(space.columns()), Matrix::new(encoding.len()));
+        space.sample(21, &mut rng, &mut designs);
+        designs.iter().for_each(|design| encoding.encode(design, features.push_filled(0.0)));
+        let values = (0..21).map(|_| rng.unit()).collect();
+        let sample = Sample { features, values, ordered: encoding.ordered, radius: 0.7 };
+        let mut shape = Shape::guess(&encoding, false);
+        shape.bends.iter_mut().for_each(|(climber, _)| climber.value = 1.5);
+        shape.log_noise.value = -4.0;
+
+        let fit = |shape: &Shape| Kriging::fit(&sample, shape, &Warp::options(&sample.values, None)[..1]).unwrap();
+        let check = |slope: f64, part: &dyn Fn(&mut Shape) -> &mut Climber| {
+            let [below, above] = [-1e-5, 1e-5].map(|step| {
+                let mut moved = shape.clone();
+                part(&mut moved).value += step;
+                fit(&moved).log_likelihood
+            });
+            assert!((slope - (above - below) / 2e-5).abs() < 1e-6, "{slope} {below} {above}");
+        };
+        let slopes = fit(&shape).likelihood_slopes(&sample);
+        check(slopes.log_noise, &|shape| &mut shape.log_noise);
+        (0..2).for_each(|at| check(slopes.log_strengths[at], &|shape| &mut shape.log_strengths[at]));
+        (0..3).for_each(|at| check(slopes.bends[at], &|shape| &mut shape.bends[at].0));
+        (0..encoding.len()).for_each(|at| check(slopes.log_relevances[at], &|shape| &mut shape.log_relevances[at]));
+    }
+}

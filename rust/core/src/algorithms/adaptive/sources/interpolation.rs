@@ -133,3 +133,25 @@ impl<'a> Plane<'a> {
         is_sound.then_some(Offer { design, objectives })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::adaptive::testing::{known, task, valley};
+
+    #[test]
+    fn proposals_are_nearer_the_pareto_set_than_the_front_is() {
+        let (task, mut rng) = (task(9, vec![]), Rng::new(0));
+        let mut front = Matrix::new(9);
+        for place in 0..40 {
+            let design = front.push_filled(0.3);
+            design.iter_mut().for_each(|value| *value += if rng.chance(0.5) { 0.01 } else { -0.01 });
+            design[0] = f64::from(place) / 39.0;
+        }
+        let (known, mut designs) = (known(&task, &front, valley, &mut rng), Matrix::new(9));
+        propose(20, &known, &mut known.pool.envelope.clone(), &mut rng, &mut designs);
+        let distance = |design: &[f64]| valley(design)[0] - design[0];
+        assert_eq!(designs.rows(), 20);
+        assert!(designs.iter().map(distance).sum::<f64>() / 20.0 < 0.5 * distance(front.row(0)));
+    }
+}

@@ -115,3 +115,24 @@ fn mutate_anywhere(gene: &Gene, design: &mut [f64], rng: &mut Rng) {
         _ => mutate_gene(gene, design, 0.0, rng),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::Matrix;
+    use crate::testing::{assert_valid, mixed_space};
+
+    #[test]
+    fn every_move_makes_a_valid_new_design_even_of_equal_parents() {
+        let (space, mut rng) = (mixed_space(), Rng::new(0));
+        let mut designs = Matrix::new(space.columns());
+        space.sample(2, &mut rng, &mut designs);
+        for kind in MOVES.into_iter().cycle().take(600) {
+            let [base, mate, one, other] = [0; 4].map(|_| designs.row(rng.below(2)));
+            let gene = rng.below(space.genes().len());
+            let child = kind.apply(&space, &Parents { base, mate, pair: [one, other] }, gene, &mut rng);
+            assert_valid(&space, &child);
+            assert_ne!(child, base);
+        }
+    }
+}

@@ -24,3 +24,22 @@ pub fn latin_hypercube(space: &Space, count: usize, rng: &mut Rng, designs: &mut
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::space::Variable;
+    use crate::testing::real;
+
+    #[test]
+    fn each_stratum_and_each_choice_gets_its_share() {
+        let (space, mut designs) = (Space::new(&[real(0.0, 6.0), Variable::Choice { count: 3 }]), Matrix::new(2));
+        latin_hypercube(&space, 6, &mut Rng::new(0), &mut designs);
+        let cells = |column: usize| {
+            let mut cells: Vec<usize> = designs.iter().map(|design| design[column] as usize).collect();
+            cells.sort_unstable();
+            cells
+        };
+        assert_eq!([cells(0), cells(1)], [[0, 1, 2, 3, 4, 5], [0, 0, 1, 1, 2, 2]]);
+    }
+}

@@ -124,3 +124,25 @@ fn fit(modeller: &mut Modeller, region: Region, steps: f64, known: &Known) -> Op
     })?;
     Some(View { region, surrogate })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algorithms::adaptive::testing::{at_most, equal_to, known, sampled, task, valley};
+
+    #[test]
+    fn proposals_lie_on_the_pareto_set_under_each_kind_of_constraint() {
+        for (limits, second) in [(vec![], 0.3), (at_most(0.1), 0.1), (equal_to(0.6, 1e-3), 0.6)] {
+            let (task, mut rng) = (task(3, limits), Rng::new(0));
+            let mut known = known(&task, &sampled(&task, 50, &mut rng), valley, &mut rng);
+            let view = Modelled::new(&task.criteria).whole(&mut known, &mut rng).unwrap();
+            let mut designs = Matrix::new(3);
+            view.propose(3, 0.0, &known, &mut known.pool.envelope.clone(), &mut rng, &mut designs);
+            assert_eq!(designs.rows(), 3);
+            for design in designs.iter() {
+                assert_eq!(task.criteria.violation(&valley(design)), 0.0);
+                assert!((design[1] - second).powi(2) + (design[2] - 0.3).powi(2) < 0.01, "{design:?}");
+            }
+        }
+    }
+}

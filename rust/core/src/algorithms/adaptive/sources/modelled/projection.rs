@@ -84,3 +84,29 @@ pub fn shortest_step(demands: &[Demand], room: &[(f64, f64)]) -> Vec<f64> {
     }
     step
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_step(demands: &[([f64; 2], f64, bool)], room: [(f64, f64); 2], expected: [f64; 2]) {
+        let demand = |&(gradient, excess, equality): &([f64; 2], _, _)| Demand::new(gradient.to_vec(), excess, 1e-9, equality);
+        let step = shortest_step(&demands.iter().filter_map(demand).collect::<Vec<_>>(), &room);
+        assert!(step.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6), "{step:?}");
+    }
+
+    const FREE: (f64, f64) = (-9.0, 9.0);
+
+    #[test]
+    fn only_an_equality_pulls_from_the_safe_side() {
+        assert_step(&[([1.0, 1.0], 2.0, false)], [FREE; 2], [-1.0, -1.0]);
+        assert_step(&[([1.0, 1.0], -2.0, false)], [FREE; 2], [0.0, 0.0]);
+        assert_step(&[([1.0, 1.0], -2.0, true)], [FREE; 2], [1.0, 1.0]);
+    }
+
+    #[test]
+    fn the_step_slides_along_a_bound_or_another_demand() {
+        assert_step(&[([1.0, 1.0], 2.0, false)], [(-0.5, 9.0), FREE], [-0.5, -1.5]);
+        assert_step(&[([1.0, 1.0], 2.0, false), ([0.0, -1.0], -0.25, false)], [FREE; 2], [-1.75, -0.25]);
+    }
+}

@@ -96,3 +96,34 @@ fn vertex(three: &[Sample]) -> Sample {
     let place = 0.5 * (three[0].0 + three[1].0 - left / curvature);
     (place, three[1].1 - curvature * (place - three[1].0).powi(2))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn searched(merit: impl Fn(f64) -> f64, seed: u64) -> Line {
+        let (mut line, mut rng) = (Line::new(0.9), Rng::new(seed));
+        while line.is_open() {
+            line.look(2, &mut rng).into_iter().for_each(|unit| line.add((unit, merit(unit) - merit(0.9))));
+        }
+        line
+    }
+
+    #[test]
+    fn the_deepest_of_many_valleys_is_usually_found() {
+        let merit = |unit: f64| 4.0 * (unit - 0.37).powi(2) - (70.0 * (unit - 0.37)).cos();
+        let found = (0..20).filter(|&seed| (searched(merit, seed).best().0 - 0.37).abs() < 0.005).count();
+        assert!(found >= 15, "{found}");
+    }
+
+    #[test]
+    fn a_smooth_line_is_soon_left() {
+        let line = searched(|unit| if unit < 0.1 { f64::INFINITY } else { (unit - 0.4).powi(2) }, 0);
+        assert!(!line.is_rugged() && line.samples.len() <= 10);
+    }
+
+    #[test]
+    fn the_vertex_of_a_parabola_is_exact() {
+        assert_eq!(vertex(&[0.0, 1.0, 4.0].map(|x: f64| (x, (x - 1.5).powi(2) + 2.0))), (1.5, 2.0));
+    }
+}
