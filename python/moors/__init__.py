@@ -9,6 +9,7 @@ from . import problems
 from ._algorithms.adaptive import Adaptive
 from ._algorithms.cpos import CPOS
 from ._algorithms.ev_moga import EvMOGA
+from ._algorithms.normal_constraint import NormalConstraint
 from ._algorithms.nsga import NSGA2, NSGA3
 from ._algorithms.ray_tai_seow import RayTaiSeow
 from ._core import __version__
@@ -37,6 +38,7 @@ __all__ = [
     "EvMOGA",
     "EvaluationError",
     "Integer",
+    "NormalConstraint",
     "Optimizer",
     "Permutation",
     "Problem",

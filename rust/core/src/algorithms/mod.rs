@@ -3,6 +3,7 @@
 pub mod adaptive;
 pub mod cpos;
 pub mod ev_moga;
+pub mod normal_constraint;
 pub mod nsga;
 pub mod ray_tai_seow;
 
@@ -99,6 +100,7 @@ pub enum Settings {
     NSGA3(nsga::Settings),
     CPOS(cpos::Settings),
     RayTaiSeow(ray_tai_seow::Settings),
+    NormalConstraint(normal_constraint::Settings),
 }
 
 impl Settings {
@@ -111,6 +113,9 @@ impl Settings {
             Self::NSGA3(settings) => Box::new(nsga::nsga3(settings, task, rng)?),
             Self::CPOS(settings) => Box::new(cpos::Cpos::new(settings, task, rng)?),
             Self::RayTaiSeow(settings) => Box::new(ray_tai_seow::RayTaiSeow::new(settings, task, rng)?),
+            Self::NormalConstraint(settings) => {
+                Box::new(normal_constraint::NormalConstraint::new(settings, task, rng)?)
+            }
         })
     }
 }
