@@ -7,6 +7,7 @@ mod convert;
 mod cpos;
 mod kernels;
 mod ray_tai_seow;
+mod normal_constraint;
 mod run;
 
 #[pymodule]
@@ -16,5 +17,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(archive::archived_rows, module)?)?;
     module.add_class::<cpos::IntervalOperators>()?;
     ray_tai_seow::register(module)?;
+    normal_constraint::register(module)?;
     kernels::register(module)
 }

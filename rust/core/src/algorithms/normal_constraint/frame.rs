@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::matrix::{Matrix, MatrixRef};
 
-/// T counts as ill-conditioned if it stretches the space of eq. 9 by more than this. The gearbox's does by 2.
+/// T counts as ill-conditioned if it stretches the front over more than this in a normalised objective.
 const MOST_STRETCH: f64 = 20.0;
 
 /// Scaled objectives are cut off here, so that sums of them stay finite.
@@ -46,23 +46,23 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The frame of these anchors. `front`, the non-dominated objectives so far, counts only if T is singular.
+    /// The frame of these anchors. `front`, the non-dominated objectives so far, shows whether T is usable.
     pub fn new(variant: Variant, anchors: Matrix, front: MatrixRef) -> Self {
         let n = anchors.columns();
         let ideal = square(n, |row, column| f64::from(row != column)); // eq. 25
         let mut frame = Self::scaled_to(anchors.view(), anchors.clone());
         let scaled = Matrix::from_rows(n, anchors.iter().map(|anchor| Vec::from_iter(frame.scaled(anchor))));
-        let normalised = match exact_transformation(&scaled, &ideal) {
-            Some(_) if variant == Variant::Nnc => scaled,
-            Some(shear) => {
-                frame.shear = shear;
-                ideal
-            }
-            None => {
-                let known = Matrix::from_rows(n, anchors.iter().chain(front.iter()));
-                frame = Self { singular: true, ..Self::scaled_to(known.view(), anchors) };
-                ideal
-            }
+        let whole = Self::scaled_to(Matrix::from_rows(n, anchors.iter().chain(front.iter())).view(), anchors);
+        let shear = exact_transformation(&scaled, &ideal);
+        // Two anchors that differ always span their plane, however small a part of the front lies between.
+        let normalised = if !frame.is_tame(&shear, if n == 2 { &frame } else { &whole }) {
+            frame = Self { singular: true, ..whole };
+            ideal
+        } else if variant == Variant::Nnc {
+            scaled
+        } else {
+            frame.shear = shear;
+            ideal
         };
         frame.directions = square(n, |k, i| normalised.row(n - 1)[i] - normalised.row(k)[i]);
         frame.directions.truncate(n - 1);
@@ -89,6 +89,14 @@ impl Frame {
             utopia,
             nadir,
         }
+    }
+
+    /// Whether `shear`, after this frame's scaling, keeps the extent of `whole` within [`MOST_STRETCH`].
+    fn is_tame(&self, shear: &Matrix, whole: &Self) -> bool {
+        let spans = whole.half_lengths.iter().zip(&self.half_lengths).map(|(whole, own)| whole / own);
+        let stretch = |row: &[f64]| row.iter().zip(spans.clone()).map(|(t, span)| t.abs() * span).sum::<f64>();
+        // A singular system leaves NaN or infinity, and both fail this test.
+        shear.iter().all(|row| stretch(row) <= MOST_STRETCH)
     }
 
     /// The number of objectives.
@@ -157,14 +165,11 @@ pub struct Position {
     pub total: f64,
 }
 
-/// Eq. 20: the matrix that takes each row of `anchors` to that of `ideal`, unless it is ill-conditioned.
-fn exact_transformation(anchors: &Matrix, ideal: &Matrix) -> Option<Matrix> {
+/// Eq. 20: the matrix that takes each row of `anchors` to that of `ideal`.
+fn exact_transformation(anchors: &Matrix, ideal: &Matrix) -> Matrix {
     let n = anchors.columns();
     let inverse = Mat::from_fn(n, n, |row, column| anchors.row(column)[row]).partial_piv_lu().inverse();
-    let matrix = square(n, |row, column| (0..n).map(|k| ideal.row(k)[row] * inverse[(k, column)]).sum());
-    // A singular system leaves NaN or infinity, and both fail this test.
-    let is_tame = matrix.iter().all(|row| row.iter().map(|entry| entry.abs()).sum::<f64>() <= MOST_STRETCH);
-    is_tame.then_some(matrix)
+    square(n, |row, column| (0..n).map(|k| ideal.row(k)[row] * inverse[(k, column)]).sum())
 }
 
 fn square(n: usize, entry: impl Fn(usize, usize) -> f64) -> Matrix {

@@ -41,13 +41,19 @@ pub fn stochastic_universal_sampling(
 
 /// Intermediate recombination, with one α in [-d, 1 + d] for both children and all their genes.
 pub fn intermediate_recombination(space: &Space, first: &mut [f64], second: &mut [f64], d: f64, rng: &mut Rng) {
+    if rng.chance(tune(16, 0.0)) {
+        for gene in space.genes() {
+            crate::variation::cross_gene(gene, first, second, rng, |a, b, rng| { let w = rng.between(-d, 1.0 + d); (b + w * (a - b), a + w * (b - a)) });
+        }
+        return;
+    }
     line_crossover(space, first, second, rng.between(-d, 1.0 + d), rng);
 }
 
 /// Gaussian mutation of each gene with probability P_m, and of one in any case if `certain`.
 pub fn gaussian_mutation(space: &Space, design: &mut [f64], sigma: f64, certain: bool, rng: &mut Rng) {
     let genes = space.genes();
-    let probability = MUTATION_PROBABILITY.min(tune(0, 1.0) / genes.len() as f64);
+    let probability = tune(14,MUTATION_PROBABILITY).min(tune(0, 1.0) / genes.len() as f64);
     let chosen = certain.then(|| rng.below(genes.len()));
     for (place, gene) in genes.iter().enumerate() {
         if chosen == Some(place) || rng.chance(probability) {
@@ -76,13 +82,13 @@ impl Breeder {
         rng.shuffle(parents);
         for pair in parents.chunks(2) {
             let (first, second) = children.push_pair(designs.row(members[pair[0]]), designs.row(members[pair[1]]));
-            if rng.chance(CROSSOVER_PROBABILITY) {
+            if rng.chance(tune(17,CROSSOVER_PROBABILITY)) {
                 intermediate_recombination(space, first, second, tune(1, 0.5), rng);
             }
             for child in [first, second] {
                 // A copy of a parent would be a wasted turn.
                 let is_copy = pair.iter().any(|&parent| designs.row(members[parent]) == child);
-                gaussian_mutation(space, child, rng.log_uniform(finest, WIDEST_SIGMA), is_copy, rng);
+                gaussian_mutation(space, child, if rng.chance(tune(18,0.0)) {tune(15,WIDEST_SIGMA)} else {rng.log_uniform(finest, tune(15,WIDEST_SIGMA))}, is_copy, rng);
             }
         }
     }

@@ -1,9 +1,9 @@
 //! NNC, ENNC and WNNC (Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto 2009, sections 2 and 3
 //! and Appendix A).
 //!
-//! A run is a series of rounds, each a [`Sweep`] over one plane. While the anchors are sought, the rounds are
-//! short and their planes coarse, so that a run that is cut short has a front. Then the planes get finer, and
-//! the last rounds solve the subproblems that were asked for.
+//! A run is a series of rounds, each a [`Sweep`] over one plane, beside a search for each anchor. The frame
+//! follows the anchors until the full plane's turn comes. The answer is worked out afresh from the
+//! evaluated designs, so there is one at any time.
 
 mod anchors;
 mod corners;
@@ -11,33 +11,39 @@ mod frame;
 mod genetic;
 mod optima;
 mod plane;
+mod stage;
 mod sweep;
 
 use serde::Deserialize;
 
-use self::anchors::{AnchorSearch, anchor_rows};
+use self::anchors::AnchorSearch;
+pub use self::anchors::anchor_rows;
 pub use self::frame::{Frame, Variant};
 use self::genetic::Breeder;
 pub use self::genetic::stochastic_universal_sampling;
 pub use self::optima::solve_over;
 use self::optima::{lift_to_front, pareto_filter};
-pub use self::plane::Plane;
-use self::plane::{divisions_within, point_count};
+pub use self::plane::{Plane, require_plane};
+use self::stage::{Schedule, Stage};
 use self::sweep::Sweep;
 use super::{Algorithm, Answer, Task};
 use crate::dominance::is_nondominated;
-use crate::error::{Error, require_memory};
+use crate::error::Error;
 use crate::matrix::{Matrix, marked};
-use crate::population::{Id, Population};
+use crate::population::Population;
 use crate::random::Rng;
 
+/// t
 pub fn tune(i: usize, default: f64) -> f64 {
     static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| (0..30).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect());
     T[i].unwrap_or(default)
 }
 
-/// The most subproblems that a run may have.
-const MOST_SUBPROBLEMS: usize = 100_000;
+/// How many times more patient an anchor's search is than a subproblem's, since all else rests on it.
+const ANCHOR_PATIENCE: usize = 3;
+
+/// Dominated designs are dropped from the known ones when they are this many beyond twice the last front.
+const SPARE_ROWS: usize = 4096;
 
 /// The settings.
 #[derive(Clone, Debug, Deserialize)]
@@ -48,35 +54,26 @@ pub struct Settings {
     pub divisions: usize,
     /// The minimised objectives of each objective's anchor, if they are known.
     pub anchors: Option<Vec<Vec<f64>>>,
-    /// After how many generations without a gain a search rests.
+    /// After how many generations without a gain a subproblem rests.
     pub patience: Option<usize>,
     /// The most generations for the anchors, and for each plane after them.
     pub generations: usize,
 }
 
-/// What the current round is for.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Stage {
-    /// The anchors are sought, or if they are given, a feasible design.
-    Anchoring,
-    /// A plane of so many divisions is swept with the mild penalty.
-    Refining(usize),
-    /// The full plane is swept with the stiff penalty.
-    Finishing,
-    Done,
-}
-
 /// The state of a run.
 pub struct NormalConstraint {
-    settings: Settings,
+    variant: Variant,
+    given_anchors: Option<Matrix>,
     patience: usize,
+    schedule: Schedule,
     breeder: Breeder,
     searches: Vec<AnchorSearch>,
     /// `None` until there is something to trade.
     sweep: Option<Sweep>,
-    /// The non-dominated designs at the start of the round, and until the frame is fixed, the feasible ones since.
+    /// The non-dominated designs, and some that have come since they were last sifted.
     known: Population,
-    /// The frame of the full plane, with the designs that are its anchors, once the sweep of that has begun.
+    sift_at: usize,
+    /// The frame of the full plane, with the designs that are its anchors, once that plane's turn has come.
     fixed: Option<(Frame, Population)>,
     stage: Stage,
     generation: usize,
@@ -86,121 +83,108 @@ pub struct NormalConstraint {
 impl NormalConstraint {
     /// The algorithm at its start.
     pub fn new(settings: &Settings, task: Task, rng: Rng) -> Result<Self, Error> {
-        require_size(settings, &task)?;
+        let objectives = task.objectives();
+        // The plane of one objective is one point, however it is divided.
+        let divisions = if objectives == 1 { 2 } else { settings.divisions };
+        let members = 2 * require_plane(objectives, divisions)? + objectives * anchors::MEMBERS;
+        task.require_room(members, &format!("divisions={divisions} with {objectives} objectives"))?;
+        // Anchors that are all one point span no plane, and so say nothing of where to search.
+        let given = settings.anchors.as_ref().filter(|rows| rows.iter().any(|row| *row != rows[0]));
         Ok(Self {
+            variant: settings.variant,
+            given_anchors: given.map(|rows| Matrix::from_rows(objectives, rows)),
             patience: settings.patience.unwrap_or(tune(10, 10.0) as usize + task.space.genes().len()),
-            searches: (0..task.objectives()).map(|k| AnchorSearch::new(k, task.population())).collect(),
+            schedule: Schedule { objectives, divisions, generations: settings.generations },
+            searches: (0..objectives).map(|k| AnchorSearch::new(k, task.population())).collect(),
             sweep: None,
             known: task.population(),
+            sift_at: SPARE_ROWS,
             fixed: None,
             stage: Stage::Anchoring,
             generation: 0,
             round_ends: 0,
-            settings: settings.clone(),
             breeder: Breeder::new(task.space, rng),
         })
     }
 
-    /// The frame of a front, with the rows that are its anchors unless those were given.
-    fn frame_of(&self, front: &Matrix) -> (Frame, Vec<usize>) {
-        let (anchors, rows) = match &self.settings.anchors {
-            Some(given) => (Matrix::from_rows(front.columns(), given), Vec::new()),
-            None => {
-                let rows = anchor_rows(front.view());
-                (front.select(&rows), rows)
-            }
-        };
-        (Frame::new(self.settings.variant, anchors, front.view()), rows)
+    /// The frame of a front that is not empty, with the designs that are its anchors unless those were given.
+    fn frame_of(&self, front: &Population) -> (Frame, Population) {
+        if let Some(fixed) = &self.fixed {
+            return fixed.clone();
+        }
+        let mut ends = Population::new(front.x.columns(), front.f.columns(), front.g.columns());
+        let anchors = self.given_anchors.clone().unwrap_or_else(|| {
+            anchor_rows(front.f.view()).into_iter().for_each(|row| ends.push(front, row));
+            ends.f.clone()
+        });
+        (Frame::new(self.variant, anchors, front.f.view()), ends)
     }
 
     fn anchor_patience(&self) -> usize {
-        tune(11, 3.0) as usize * self.patience
+        self.patience.saturating_mul(tune(11, ANCHOR_PATIENCE as f64) as usize)
     }
 
-    fn has_anchors(&self) -> bool {
-        let settled = self.searches.iter().all(|search| search.has_settled(self.anchor_patience()));
-        self.generation >= self.settings.generations || (!self.known.is_empty() && (settled || self.settings.anchors.is_some()))
+    fn is_anchored(&self) -> bool {
+        let have_settled = self.searches.iter().all(|search| search.has_settled(self.anchor_patience()));
+        let are_known = !self.known.is_empty() && (have_settled || self.given_anchors.is_some());
+        are_known || self.generation >= self.schedule.generations
+    }
+
+    fn sift(&mut self) {
+        self.known.keep(&marked(&is_nondominated(self.known.f.view())));
+        self.sift_at = 2 * self.known.len() + SPARE_ROWS;
     }
 
     fn next_round(&mut self) {
-        let n = self.searches.len();
-        let full = self.settings.divisions;
-        let coarse = |points: usize| divisions_within(n, points).min(full);
-        self.stage = match self.stage {
-            Stage::Anchoring if !self.has_anchors() => Stage::Anchoring,
-            Stage::Anchoring => Stage::Refining(coarse(tune(12, 10.0) as usize * n)),
-            Stage::Refining(divisions) if divisions < full => {
-                let next = coarse(4 * point_count(n, divisions) as usize).max(divisions + 1);
-                Stage::Refining(if 2.0 * point_count(n, next) > point_count(n, full) { full } else { next })
-            }
-            Stage::Refining(_) => Stage::Finishing,
-            Stage::Finishing | Stage::Done => Stage::Done,
-        };
+        if self.stage != Stage::Anchoring || self.is_anchored() {
+            self.stage = self.schedule.after(self.stage);
+        }
         if std::env::var("TRACE").is_ok() { eprintln!("{:?} gen {} id {:?}", self.stage, self.generation, self.known.ids.iter().max()); }
-        let (divisions, penalty, length) = match self.stage {
-            Stage::Anchoring => (coarse((3 * n + self.generation / 4).min(tune(12, 10.0) as usize * n)), 1.0, 2 + self.generation / 4),
-            Stage::Refining(divisions) => (divisions, 1.0, self.settings.generations),
-            Stage::Finishing => (full, tune(13, 4.0), self.settings.generations),
-            Stage::Done => return,
-        };
-        self.round_ends = self.generation + length;
-        self.known.keep(&marked(&is_nondominated(self.known.f.view())));
-        let mut frame = match &self.fixed {
-            Some((frame, _)) => Some(frame.clone()),
-            None if self.known.is_empty() => None,
-            None => {
-                let (frame, rows) = self.frame_of(&self.known.f);
-                if self.stage == Stage::Refining(full) && !frame.is_point() {
-                    let mut anchors = self.known.clone();
-                    anchors.clear();
-                    rows.iter().for_each(|&row| anchors.push(&self.known, row));
-                    self.fixed = Some((frame.clone(), anchors));
-                }
-                Some(frame)
-            }
-        };
-        if self.settings.anchors.is_none() { frame = frame.filter(|frame| !frame.is_point()); }
-        let old = self.sweep.take();
-        self.sweep = frame.map(|frame| Sweep::new(frame, divisions, penalty, &self.known));
-        if let (Some(sweep), Some(old)) = (&mut self.sweep, old) {
-            sweep.tell(old.pool());
+        let Some(round) = self.schedule.round(self.stage, self.generation) else { return };
+        self.round_ends = self.generation.saturating_add(round.length);
+        self.sift();
+        let last = self.sweep.take();
+        if self.known.is_empty() {
+            return;
+        }
+        let (frame, ends) = self.frame_of(&self.known);
+        if frame.is_point() {
+            return;
+        }
+        let mut sweep = Sweep::new(frame.clone(), round.divisions, round.penalty, &self.known);
+        last.inspect(|last| sweep.tell(last.pool()));
+        self.sweep = Some(sweep);
+        if self.stage == Stage::Refining(self.schedule.divisions) {
+            self.fixed = Some((frame, ends));
         }
     }
-}
 
-fn require_size(settings: &Settings, task: &Task) -> Result<(), Error> {
-    let (n, divisions) = (task.objectives(), settings.divisions);
-    let subproblems = point_count(n, divisions);
-    if subproblems > MOST_SUBPROBLEMS as f64 {
-        return Err(Error::Settings(format!(
-            "divisions={divisions} makes {subproblems:.0} subproblems for {n} objectives, and the limit is 100,000; \
-             the most that fits is divisions={}",
-            divisions_within(n, MOST_SUBPROBLEMS)
-        )));
+    /// The anchors' searches go on beside the coarse planes, whose designs may show them a way further.
+    fn ask_for_anchors(&mut self, designs: &mut Matrix) {
+        let (patience, is_infeasible) = (self.anchor_patience(), self.known.is_empty());
+        let is_open = self.stage == Stage::Anchoring || (self.sweep.is_some() && self.fixed.is_none());
+        if !is_open || (self.given_anchors.is_some() && !is_infeasible) {
+            return;
+        }
+        for search in &mut self.searches {
+            if is_infeasible && search.has_settled(patience) {
+                search.restart();
+            }
+            if !search.has_settled(patience) {
+                search.ask(&mut self.breeder, designs);
+            }
+        }
     }
-    let what = format!("divisions={divisions} with {n} objectives");
-    require_memory(8.0 * (n * n) as f64, &what)?;
-    task.require_room(2 * subproblems as usize + n * anchors::MEMBERS, &what)
 }
 
 impl Algorithm for NormalConstraint {
     fn ask(&mut self, designs: &mut Matrix) {
         while self.stage != Stage::Done {
-            if self.generation >= self.round_ends || (self.stage == Stage::Anchoring && self.has_anchors()) {
+            if self.generation >= self.round_ends || (self.stage == Stage::Anchoring && self.is_anchored()) {
                 self.next_round();
                 continue;
             }
-            let patience = self.anchor_patience();
-            if self.fixed.is_none() && (self.settings.anchors.is_none() || self.known.is_empty()) && (self.stage == Stage::Anchoring || self.sweep.is_some()) {
-                for search in &mut self.searches {
-                    if self.known.is_empty() && search.has_settled(patience) {
-                        search.restart();
-                    }
-                    if !search.has_settled(patience) {
-                        search.ask(&mut self.breeder, designs);
-                    }
-                }
-            }
+            self.ask_for_anchors(designs);
             if let Some(sweep) = &mut self.sweep {
                 sweep.ask(&mut self.breeder, self.patience, designs);
             }
@@ -218,7 +202,10 @@ impl Algorithm for NormalConstraint {
         }
         if self.fixed.is_none() {
             self.searches.iter_mut().for_each(|search| search.tell(batch, &self.breeder.space));
-            (0..batch.len()).filter(|&row| batch.is_feasible(row)).for_each(|row| self.known.push(batch, row));
+            append_feasible(&mut self.known, batch);
+            if self.known.len() > self.sift_at {
+                self.sift();
+            }
         }
     }
 
@@ -226,42 +213,42 @@ impl Algorithm for NormalConstraint {
         self.tell(designs);
     }
 
+    /// It names only designs of the run's front, so the run need hold no others for it.
     fn answer(&self, untold: &Population, front: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let mut designs = front();
         if designs.is_empty() {
             return Some(Answer::default());
         }
-        let front = Vec::from_iter(0..designs.len());
-        let (frame, mut ends) = self.frame_of(&designs.f);
-        let frame = match &self.fixed {
-            Some((frame, anchors)) => {
-                ends = Vec::from_iter(designs.len()..designs.len() + anchors.len());
-                (0..anchors.len()).for_each(|row| designs.push(anchors, row));
-                frame
-            }
-            None => &frame,
-        };
+        let (on_front, (frame, ends)) = (designs.len(), self.frame_of(&designs));
+        append_feasible(&mut designs, &ends);
+        let mut optima = Vec::from_iter(on_front..designs.len());
         for others in self.sweep.iter().map(Sweep::pool).chain([untold]) {
-            (0..others.len()).filter(|&row| others.is_feasible(row)).for_each(|row| designs.push(others, row));
+            append_feasible(&mut designs, others);
         }
-        let optima = solve_over(designs.f.view(), frame, self.settings.divisions);
-        let (mut kept, filtered) = pareto_filter(&designs.f, optima.into_iter().flatten().collect());
-        kept.extend(ends);
-        if kept.is_empty() {
-            kept = anchor_rows(designs.f.view());
+        optima.extend(solve_over(designs.f.view(), &frame, self.schedule.divisions).into_iter().flatten());
+        if optima.is_empty() {
+            // Given anchors can leave every subproblem without a design that meets eq. 17.
+            optima = anchor_rows(designs.f.view());
         }
-        let kept = lift_to_front(&designs.f, &pareto_filter(&designs.f, kept).0, &front, frame);
+        optima.sort_unstable_by_key(|&row| designs.ids[row]);
+        optima.dedup_by_key(|row| designs.ids[*row]);
+        let (kept, filtered) = pareto_filter(&designs.f, &optima);
+        let kept = lift_to_front(&designs.f, &kept, on_front, &frame);
         let n = frame.objectives();
         Some(Answer {
             front: kept.iter().map(|&row| designs.ids[row]).collect(),
             details: vec![
-                ("anchors", frame.anchors.clone()),
                 ("utopia", Matrix::from_rows(n, [&frame.utopia])),
                 ("nadir", Matrix::from_rows(n, [&frame.nadir])),
                 ("transform", frame.transform()),
                 ("filtered", designs.f.select(&filtered)),
                 ("singular", Matrix::from_rows(1, [[f64::from(frame.singular)]])),
+                ("anchors", frame.anchors),
             ],
         })
     }
+}
+
+fn append_feasible(population: &mut Population, designs: &Population) {
+    (0..designs.len()).filter(|&row| designs.is_feasible(row)).for_each(|row| population.push(designs, row));
 }

@@ -79,24 +79,22 @@ pub fn solve_over(objectives: MatrixRef, frame: &Frame, divisions: usize) -> Vec
     (0..limits.rows()).map(|subproblem| optima.of(subproblem)).collect()
 }
 
-/// Parts the listed rows into those that stay and those that another of them dominates, each without repeats.
+/// Parts the listed rows into those that stay and those that another of them dominates.
 ///
 /// T does not preserve dominance, so this works on the objectives themselves.
-pub fn pareto_filter(objectives: &Matrix, mut rows: Vec<usize>) -> (Vec<usize>, Vec<usize>) {
-    rows.sort_unstable();
-    rows.dedup();
-    let stays = is_nondominated(objectives.select(&rows).view());
+pub fn pareto_filter(objectives: &Matrix, rows: &[usize]) -> (Vec<usize>, Vec<usize>) {
+    let stays = is_nondominated(objectives.select(rows).view());
     let kept = marked(&stays).iter().map(|&place| rows[place]).collect();
-    (kept, rows.into_iter().zip(stays).filter(|(_, stays)| !stays).map(|(row, _)| row).collect())
+    (kept, rows.iter().zip(stays).filter(|(_, stays)| !stays).map(|(&row, _)| row).collect())
 }
 
-/// Replaces each listed row by the row of `front` with the least total of those that are nowhere worse.
-/// That is the row itself, or one equal to it, unless it is dominated.
-pub fn lift_to_front(objectives: &Matrix, rows: &[usize], front: &[usize], frame: &Frame) -> Vec<usize> {
+/// Replaces each listed row by the one with the least total of those among the first `front` rows that are
+/// nowhere worse. That is one equal to it, unless it is dominated.
+pub fn lift_to_front(objectives: &Matrix, rows: &[usize], front: usize, frame: &Frame) -> Vec<usize> {
     let limits = objectives.select(rows);
     let sites = Matrix::from_rows(limits.columns(), limits.iter().map(|row| Vec::from_iter(frame.scaled(row))));
     let mut lifted = Optima::new(limits, sites.view());
-    for &row in front {
+    for row in 0..front {
         lifted.offer_at(row, objectives.row(row), [frame.scaled(objectives.row(row)).sum(), 0.0]);
     }
     let mut rows = Vec::from_iter(lifted.designs());
@@ -123,12 +121,12 @@ mod tests {
     #[test]
     fn the_filter_parts_the_dominated_optima_from_the_others() {
         let objectives = Matrix::from_rows(2, [[0.0, 0.0], [0.3, 0.2], [1.0, 0.0], [0.4, 0.6]]);
-        assert_eq!(pareto_filter(&objectives, vec![3, 2, 1, 3, 2]), (vec![1, 2], vec![3]));
+        assert_eq!(pareto_filter(&objectives, &[1, 2, 3]), (vec![1, 2], vec![3]));
     }
 
     #[test]
     fn a_dominated_optimum_gives_way_to_the_best_design_that_dominates_it() {
-        let objectives = Matrix::from_rows(2, [[0.5, 0.5], [0.3, 0.5], [0.4, 0.2], [0.0, 0.55], [1.0, 0.0]]);
-        assert_eq!(lift_to_front(&objectives, &[0, 4], &[1, 2, 3, 4], &unit_frame()), [2, 4]);
+        let objectives = Matrix::from_rows(2, [[0.3, 0.5], [0.4, 0.2], [0.0, 0.55], [1.0, 0.0], [0.5, 0.5]]);
+        assert_eq!(lift_to_front(&objectives, &[3, 4], 4, &unit_frame()), [1, 3]);
     }
 }

@@ -1,11 +1,29 @@
 //! The points of the utopia plane (eqs. 11 to 14): all ways to share `divisions - 1` steps among the vertices.
 
+use crate::error::Error;
 use crate::matrix::Matrix;
 use crate::random::Rng;
 
+/// The most points, and so subproblems, that a plane may have.
+const MOST_POINTS: usize = 1_000_000;
+
+/// The number of points, or a refusal that names the most divisions that fit.
+pub fn require_plane(vertices: usize, divisions: usize) -> Result<usize, Error> {
+    let points = point_count(vertices, divisions);
+    if (2..=MOST_POINTS).contains(&divisions) && points <= MOST_POINTS as f64 {
+        return Ok(points as usize);
+    }
+    let count = if points < 1e15 { format!("{points:.0}") } else { "over 1e15".into() };
+    Err(Error::Settings(format!(
+        "divisions={divisions} makes {count} subproblems for {vertices} objectives, and the limit is \
+         1,000,000; the most that fits is divisions={}",
+        divisions_within(vertices, MOST_POINTS)
+    )))
+}
+
 /// The number of points, C(divisions + vertices - 2, vertices - 1). It is exact while it is small.
 pub fn point_count(vertices: usize, divisions: usize) -> f64 {
-    (1..vertices).fold(1.0, |count, k| count * ((divisions - 1) as f64 + k as f64) / k as f64)
+    (1..vertices).fold(1.0, |count, k| count * (divisions as f64 - 1.0 + k as f64) / k as f64)
 }
 
 /// The largest number of divisions that gives at most `points` points, and at least 2.

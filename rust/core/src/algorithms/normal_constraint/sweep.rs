@@ -64,15 +64,21 @@ impl Sweep {
         &self.pool
     }
 
-    /// Appends two children for each subproblem that has gained in the last `patience` generations.
+    /// Appends two children for each leader of a subproblem that has gained in the last `patience` generations.
+    ///
+    /// Most of an enlarged plane lies beyond the front's edge, where many subproblems have one leader. A
+    /// random one of them breeds for all. The random order also spreads a batch that a budget cuts short.
     pub fn ask(&mut self, breeder: &mut Breeder, patience: usize, designs: &mut Matrix) {
         let (mut ranked, mut members) = (Vec::new(), Vec::new());
         let (mates, reach) = (tune(5, 3.0) as usize, tune(6, 2.0) as usize);
-        for own in 0..self.subproblems.len() {
-            if self.subproblems[own].idle >= patience {
+        let mut active = Vec::from_iter((0..self.subproblems.len()).filter(|&own| self.subproblems[own].idle < patience));
+        breeder.rng.shuffle(&mut active);
+        let mut has_bred = vec![false; self.pool.len()];
+        for own in active {
+            self.subproblems[own].idle += 1;
+            if std::mem::replace(&mut has_bred[self.subproblems[own].leader], true) && tune(19, 1.0) > 0.0 {
                 continue;
             }
-            self.subproblems[own].idle += 1;
             let nearby = (0..mates).map(|_| self.plane.neighbour(own, reach, &mut breeder.rng));
             let rows = nearby.chain([own]).map(|other| self.subproblems[other].leader).chain(self.optima.of(own));
             ranked.clear();
