@@ -3,13 +3,16 @@
 use std::cmp::Ordering;
 
 use super::genetic::Breeder;
-use super::tune;
 use crate::matrix::{Matrix, MatrixRef};
 use crate::population::Population;
 use crate::space::{Gene, Space};
 
 /// The size of each population.
 pub const MEMBERS: usize = 20;
+/// The pairs of children that it has in a generation.
+const PAIRS: usize = 3;
+/// The least change of a variable, as a share of its range, that counts as progress.
+const LEAST_MOVE: f64 = 1e-4;
 
 /// Orders objective vectors by one objective, and breaks ties by the others in their order.
 #[inline]
@@ -54,13 +57,12 @@ impl AnchorSearch {
 
     /// Appends a generation.
     pub fn ask(&mut self, breeder: &mut Breeder, designs: &mut Matrix) {
-        let pairs = tune(2, 3.0) as usize;
         self.idle += 1;
         if self.members.len() < MEMBERS {
-            breeder.space.sample(2 * pairs, &mut breeder.rng, designs);
+            breeder.space.sample(2 * PAIRS, &mut breeder.rng, designs);
         }
         if self.members.len() >= MEMBERS / 2 {
-            breeder.breed(&self.members.x, &self.order, pairs, tune(3, 1e-4), designs);
+            breeder.breed(&self.members.x, &self.order, PAIRS, designs);
         }
     }
 
@@ -101,7 +103,45 @@ impl AnchorSearch {
 /// Progress is judged in the variables, since an objective alone has no scale to judge it by.
 fn has_moved(space: &Space, from: &[f64], to: &[f64]) -> bool {
     space.genes().iter().any(|gene| match gene {
-        Gene::Number(axis) => (axis.unit(from[axis.column]) - axis.unit(to[axis.column])).abs() > tune(4, 1e-4),
+        Gene::Number(axis) => (axis.unit(from[axis.column]) - axis.unit(to[axis.column])).abs() > LEAST_MOVE,
         _ => from[gene.columns()] != to[gene.columns()],
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{population, real};
+
+    /// Designs of one variable, each given with its objectives and its violation.
+    fn designs(members: &[(f64, [f64; 2], f64)]) -> Population {
+        let x = Matrix::from_rows(1, members.iter().map(|member| [member.0]));
+        Population { x, ..population(&Vec::from_iter(members.iter().map(|member| (member.1, member.2)))) }
+    }
+
+    #[test]
+    fn the_members_stand_by_violation_then_objective_then_the_other_objectives() {
+        let mut search = AnchorSearch::new(1, designs(&[]));
+        let offered = [
+            (0.0, [0.0, 0.0], 0.5),
+            (0.1, [0.0, 2.0], 0.0),
+            (0.2, [2.0, 1.0], 0.0),
+            (0.3, [1.0, 1.0], 0.0),
+            (0.3, [1.0, 1.0], 0.0),
+            (0.4, [f64::INFINITY; 2], f64::INFINITY),
+        ];
+        search.tell(&designs(&offered), &Space::new(&[real(0.0, 1.0)]));
+        let order = search.order.iter().map(|&member| search.members.x.row(member)[0]);
+        assert_eq!(Vec::from_iter(order), [0.3, 0.2, 0.1, 0.0]);
+    }
+
+    #[test]
+    fn only_a_move_of_the_best_design_keeps_a_search_going() {
+        let (space, mut search) = (Space::new(&[real(0.0, 1.0)]), AnchorSearch::new(0, designs(&[])));
+        for (x, value, counts) in [(0.5, 3.0, true), (0.500001, 2.0, false), (0.9, 4.0, false), (0.6, 1.0, true)] {
+            search.idle = 7;
+            search.tell(&designs(&[(x, [value, 0.0], 0.0)]), &space);
+            assert_eq!(search.has_settled(7), !counts);
+        }
+    }
 }

@@ -22,7 +22,7 @@ pub use self::frame::{Frame, Variant};
 use self::genetic::Breeder;
 pub use self::genetic::stochastic_universal_sampling;
 pub use self::optima::solve_over;
-use self::optima::{lift_to_front, pareto_filter};
+use self::optima::{add_missing_anchors, lift_to_front, pareto_filter};
 pub use self::plane::{Plane, require_plane};
 use self::stage::{Schedule, Stage};
 use self::sweep::Sweep;
@@ -33,11 +33,8 @@ use crate::matrix::{Matrix, marked};
 use crate::population::Population;
 use crate::random::Rng;
 
-/// t
-pub fn tune(i: usize, default: f64) -> f64 {
-    static T: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| (0..30).map(|i| std::env::var(format!("T{i}")).ok().map(|v| v.parse().unwrap())).collect());
-    T[i].unwrap_or(default)
-}
+/// The default patience is this plus the number of variables, each of which needs its turn to be mutated.
+const BASE_PATIENCE: usize = 20;
 
 /// How many times more patient an anchor's search is than a subproblem's, since all else rests on it.
 const ANCHOR_PATIENCE: usize = 3;
@@ -93,7 +90,7 @@ impl NormalConstraint {
         Ok(Self {
             variant: settings.variant,
             given_anchors: given.map(|rows| Matrix::from_rows(objectives, rows)),
-            patience: settings.patience.unwrap_or(tune(10, 10.0) as usize + task.space.genes().len()),
+            patience: settings.patience.unwrap_or(BASE_PATIENCE + task.space.genes().len()),
             schedule: Schedule { objectives, divisions, generations: settings.generations },
             searches: (0..objectives).map(|k| AnchorSearch::new(k, task.population())).collect(),
             sweep: None,
@@ -121,7 +118,7 @@ impl NormalConstraint {
     }
 
     fn anchor_patience(&self) -> usize {
-        self.patience.saturating_mul(tune(11, ANCHOR_PATIENCE as f64) as usize)
+        self.patience.saturating_mul(ANCHOR_PATIENCE)
     }
 
     fn is_anchored(&self) -> bool {
@@ -139,7 +136,6 @@ impl NormalConstraint {
         if self.stage != Stage::Anchoring || self.is_anchored() {
             self.stage = self.schedule.after(self.stage);
         }
-        if std::env::var("TRACE").is_ok() { eprintln!("{:?} gen {} id {:?}", self.stage, self.generation, self.known.ids.iter().max()); }
         let Some(round) = self.schedule.round(self.stage, self.generation) else { return };
         self.round_ends = self.generation.saturating_add(round.length);
         self.sift();
@@ -152,7 +148,9 @@ impl NormalConstraint {
             return;
         }
         let mut sweep = Sweep::new(frame.clone(), round.divisions, round.penalty, &self.known);
-        last.inspect(|last| sweep.tell(last.pool()));
+        if let Some(last) = last {
+            sweep.tell(last.pool());
+        }
         self.sweep = Some(sweep);
         if self.stage == Stage::Refining(self.schedule.divisions) {
             self.fixed = Some((frame, ends));
@@ -221,11 +219,12 @@ impl Algorithm for NormalConstraint {
         }
         let (on_front, (frame, ends)) = (designs.len(), self.frame_of(&designs));
         append_feasible(&mut designs, &ends);
-        let mut optima = Vec::from_iter(on_front..designs.len());
         for others in self.sweep.iter().map(Sweep::pool).chain([untold]) {
             append_feasible(&mut designs, others);
         }
-        optima.extend(solve_over(designs.f.view(), &frame, self.schedule.divisions).into_iter().flatten());
+        let solutions = solve_over(designs.f.view(), &frame, self.schedule.divisions);
+        let mut optima = Vec::from_iter(solutions.into_iter().flatten());
+        add_missing_anchors(&designs.f, &mut optima, on_front..on_front + ends.len(), &frame);
         if optima.is_empty() {
             // Given anchors can leave every subproblem without a design that meets eq. 17.
             optima = anchor_rows(designs.f.view());

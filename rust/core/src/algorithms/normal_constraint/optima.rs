@@ -1,6 +1,8 @@
 //! The subproblems as the paper states them (eqs. 15 to 17), solved over the designs that were evaluated,
 //! and the Pareto filter.
 
+use std::ops::Range;
+
 use super::corners::Corners;
 use super::frame::{Frame, Position};
 use super::plane::Plane;
@@ -79,6 +81,17 @@ pub fn solve_over(objectives: MatrixRef, frame: &Frame, divisions: usize) -> Vec
     (0..limits.rows()).map(|subproblem| optima.of(subproblem)).collect()
 }
 
+/// Adds to `optima` each objective's anchor, from the rows `anchors`, unless one of them is as good in that
+/// objective. An enlarged plane need have no point at an anchor, and the front would then lack that end.
+pub fn add_missing_anchors(objectives: &Matrix, optima: &mut Vec<usize>, anchors: Range<usize>, frame: &Frame) {
+    for (k, anchor) in anchors.enumerate() {
+        let value = |row: usize| frame.scaled(objectives.row(row)).nth(k).expect("an anchor per objective");
+        if optima.iter().all(|&row| value(row) > value(anchor) + 2.0 * TOLERANCE) {
+            optima.push(anchor);
+        }
+    }
+}
+
 /// Parts the listed rows into those that stay and those that another of them dominates.
 ///
 /// T does not preserve dominance, so this works on the objectives themselves.
@@ -88,14 +101,14 @@ pub fn pareto_filter(objectives: &Matrix, rows: &[usize]) -> (Vec<usize>, Vec<us
     (kept, rows.iter().zip(stays).filter(|(_, stays)| !stays).map(|(&row, _)| row).collect())
 }
 
-/// Replaces each listed row by the one with the least total of those among the first `front` rows that are
-/// nowhere worse. That is one equal to it, unless it is dominated.
+/// Replaces each listed row by the nearest of the first `front` rows that is nowhere worse, which keeps the
+/// spread. That is one equal to it, unless it is dominated.
 pub fn lift_to_front(objectives: &Matrix, rows: &[usize], front: usize, frame: &Frame) -> Vec<usize> {
     let limits = objectives.select(rows);
     let sites = Matrix::from_rows(limits.columns(), limits.iter().map(|row| Vec::from_iter(frame.scaled(row))));
     let mut lifted = Optima::new(limits, sites.view());
     for row in 0..front {
-        lifted.offer_at(row, objectives.row(row), [frame.scaled(objectives.row(row)).sum(), 0.0]);
+        lifted.offer_at(row, objectives.row(row), [-frame.scaled(objectives.row(row)).sum::<f64>(), 0.0]);
     }
     let mut rows = Vec::from_iter(lifted.designs());
     rows.sort_unstable();
@@ -125,8 +138,15 @@ mod tests {
     }
 
     #[test]
-    fn a_dominated_optimum_gives_way_to_the_best_design_that_dominates_it() {
+    fn a_dominated_optimum_gives_way_to_the_nearest_design_that_dominates_it() {
         let objectives = Matrix::from_rows(2, [[0.3, 0.5], [0.4, 0.2], [0.0, 0.55], [1.0, 0.0], [0.5, 0.5]]);
-        assert_eq!(lift_to_front(&objectives, &[3, 4], 4, &unit_frame()), [1, 3]);
+        assert_eq!(lift_to_front(&objectives, &[3, 4], 4, &unit_frame()), [0, 3]);
+    }
+
+    #[test]
+    fn an_anchor_joins_the_optima_only_if_none_is_as_good() {
+        let (objectives, mut optima) = (Matrix::from_rows(2, [[1e-12, 0.9], [0.5, 0.5], [0.0, 1.0], [1.0, 0.0]]), vec![0, 1]);
+        add_missing_anchors(&objectives, &mut optima, 2..4, &unit_frame());
+        assert_eq!(optima, [0, 1, 3]);
     }
 }

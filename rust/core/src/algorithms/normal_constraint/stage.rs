@@ -2,12 +2,15 @@
 //! each finer plane starts close to its optima.
 
 use super::plane::{divisions_within, point_count};
-use super::tune;
 
 /// The points, for each objective, of the first plane after the anchors are found.
 const FIRST_POINTS: usize = 10;
 /// How many times more points a plane has than the one before.
 const GROWTH: usize = 4;
+/// This makes a subproblem a Chebyshev problem, whose valley is wide and easy to follow.
+const MILD_PENALTY: f64 = 1.0;
+/// Where the front is steep, the optimum under the mild penalty breaks eq. 17. This pushes it back.
+const STIFF_PENALTY: f64 = 4.0;
 
 /// What a round is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,17 +62,14 @@ impl Schedule {
 
     /// The round of this stage that starts after `generation` generations.
     pub fn round(&self, stage: Stage, generation: usize) -> Option<Round> {
-        // At 1 a subproblem is a Chebyshev problem, whose valley is wide and easy to follow, but whose
-        // optimum may break eq. 17 where the front is steep.
-        let (mild, stiff) = (1.0, tune(13, 4.0));
         Some(match stage {
             // The anchors still move, so the rounds are short, and grow with the run.
             Stage::Anchoring => {
                 let points = (3 * self.objectives + generation / 4).min(FIRST_POINTS * self.objectives);
-                Round { divisions: self.coarse(points), penalty: mild, length: 2 + generation / 4 }
+                Round { divisions: self.coarse(points), penalty: MILD_PENALTY, length: 2 + generation / 4 }
             }
-            Stage::Refining(divisions) => Round { divisions, penalty: mild, length: self.generations },
-            Stage::Finishing => Round { divisions: self.divisions, penalty: stiff, length: self.generations },
+            Stage::Refining(divisions) => Round { divisions, penalty: MILD_PENALTY, length: self.generations },
+            Stage::Finishing => Round { divisions: self.divisions, penalty: STIFF_PENALTY, length: self.generations },
             Stage::Done => return None,
         })
     }

@@ -8,9 +8,17 @@ use super::frame::{Frame, Position};
 use super::genetic::Breeder;
 use super::optima::Optima;
 use super::plane::Plane;
-use super::tune;
 use crate::matrix::Matrix;
 use crate::population::Population;
+
+/// How many nearby subproblems lend their leaders to a population.
+const MATES: usize = 3;
+/// How many steps of the plane away they may be.
+const REACH: usize = 2;
+/// The least fall of a leader's merit, in steps of the plane, that counts as a gain.
+const LEAST_GAIN: f64 = 0.003;
+/// The weight of all objectives in a merit, so that of two designs with one cost the dominant one leads.
+const TIE_BREAK: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 struct Subproblem {
@@ -70,16 +78,15 @@ impl Sweep {
     /// random one of them breeds for all. The random order also spreads a batch that a budget cuts short.
     pub fn ask(&mut self, breeder: &mut Breeder, patience: usize, designs: &mut Matrix) {
         let (mut ranked, mut members) = (Vec::new(), Vec::new());
-        let (mates, reach) = (tune(5, 3.0) as usize, tune(6, 2.0) as usize);
         let mut active = Vec::from_iter((0..self.subproblems.len()).filter(|&own| self.subproblems[own].idle < patience));
         breeder.rng.shuffle(&mut active);
         let mut has_bred = vec![false; self.pool.len()];
         for own in active {
             self.subproblems[own].idle += 1;
-            if std::mem::replace(&mut has_bred[self.subproblems[own].leader], true) && tune(19, 1.0) > 0.0 {
+            if std::mem::replace(&mut has_bred[self.subproblems[own].leader], true) {
                 continue;
             }
-            let nearby = (0..mates).map(|_| self.plane.neighbour(own, reach, &mut breeder.rng));
+            let nearby = (0..MATES).map(|_| self.plane.neighbour(own, REACH, &mut breeder.rng));
             let rows = nearby.chain([own]).map(|other| self.subproblems[other].leader).chain(self.optima.of(own));
             ranked.clear();
             ranked.extend(rows.map(|row| (merit(self.merits.row(row), self.limits.row(own), self.penalty), row)));
@@ -87,14 +94,14 @@ impl Sweep {
             members.clear();
             members.extend(ranked.iter().map(|&(_, row)| row));
             members.dedup();
-            breeder.breed(&self.pool.x, &members, 1, tune(7, 1e-3), designs);
+            breeder.breed(&self.pool.x, &members, 1, designs);
         }
     }
 
     /// Offers each feasible design to every subproblem.
     pub fn tell(&mut self, designs: &Population) {
         let (mut position, mut merits) = (Position::default(), Vec::new());
-        let least_gain = tune(8, 0.01) * self.plane.increment();
+        let least_gain = LEAST_GAIN * self.plane.increment();
         for design in (0..designs.len()).filter(|&design| designs.is_feasible(design)) {
             self.frame.locate(designs.f.row(design), &mut position);
             self.merits(&position, &mut merits);
@@ -122,7 +129,7 @@ impl Sweep {
 
     /// The cost, and then the cost plus the penalty on each left side of eq. 17.
     fn merits(&self, position: &Position, merits: &mut Vec<f64>) {
-        let cost = position.cost + tune(9, 1e-3) * position.total;
+        let cost = position.cost + TIE_BREAK * position.total;
         merits.clear();
         merits.push(cost);
         merits.extend(position.sides.iter().map(|side| cost + self.penalty * side));
