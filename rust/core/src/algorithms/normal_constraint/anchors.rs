@@ -22,7 +22,8 @@ fn lexicographic(objective: usize, a: &[f64], b: &[f64]) -> Ordering {
 
 /// For each objective, the row that is its anchor. There must be a row.
 pub fn anchor_rows(objectives: MatrixRef) -> Vec<usize> {
-    let best = |k| (0..objectives.rows()).min_by(|&a, &b| lexicographic(k, objectives.row(a), objectives.row(b)));
+    let best =
+        |k| (0..objectives.rows()).min_by(|&a, &b| lexicographic(k, objectives.row(a), objectives.row(b)));
     (0..objectives.columns()).filter_map(best).collect()
 }
 
@@ -83,10 +84,14 @@ impl AnchorSearch {
         let members = &self.members;
         let holds_out = |&member: &usize| {
             let by_violation = members.violation[member].total_cmp(&designs.violation[design]);
-            by_violation.then_with(|| lexicographic(self.objective, members.f.row(member), designs.f.row(design))).is_le()
+            by_violation
+                .then_with(|| lexicographic(self.objective, members.f.row(member), designs.f.row(design)))
+                .is_le()
         };
         let is_full = members.len() == MEMBERS;
-        if (is_full && holds_out(&self.order[MEMBERS - 1])) || members.x.iter().any(|x| x == designs.x.row(design)) {
+        if (is_full && holds_out(&self.order[MEMBERS - 1]))
+            || members.x.iter().any(|x| x == designs.x.row(design))
+        {
             return;
         }
         let place = self.order.partition_point(holds_out);
@@ -138,7 +143,9 @@ mod tests {
     #[test]
     fn only_a_move_of_the_best_design_keeps_a_search_going() {
         let (space, mut search) = (Space::new(&[real(0.0, 1.0)]), AnchorSearch::new(0, designs(&[])));
-        for (x, value, counts) in [(0.5, 3.0, true), (0.500001, 2.0, false), (0.9, 4.0, false), (0.6, 1.0, true)] {
+        for (x, value, counts) in
+            [(0.5, 3.0, true), (0.500001, 2.0, false), (0.9, 4.0, false), (0.6, 1.0, true)]
+        {
             search.idle = 7;
             search.tell(&designs(&[(x, [value, 0.0], 0.0)]), &space);
             assert_eq!(search.has_settled(7), !counts);

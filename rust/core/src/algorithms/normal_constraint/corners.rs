@@ -21,7 +21,8 @@ impl Corners {
     pub fn new(sites: MatrixRef, width: usize) -> Self {
         let mut owners = Vec::from_iter(0..sites.rows());
         arrange(&mut owners, sites);
-        let unbounded = |rows| Matrix::from_rows(width, std::iter::repeat_n(vec![f64::INFINITY; width], rows));
+        let unbounded =
+            |rows| Matrix::from_rows(width, std::iter::repeat_n(vec![f64::INFINITY; width], rows));
         let nodes = 2 * sites.rows().div_ceil(LEAF).next_power_of_two();
         Self { owners, corners: unbounded(sites.rows()), ceilings: unbounded(nodes) }
     }
@@ -53,7 +54,8 @@ impl Corners {
             }
             if visited {
                 for (axis, ceiling) in self.ceilings.row_mut(node).iter_mut().enumerate() {
-                    *ceiling = places.clone().map(|place| self.corners.row(place)[axis]).fold(f64::MIN, f64::max);
+                    *ceiling =
+                        places.clone().map(|place| self.corners.row(place)[axis]).fold(f64::MIN, f64::max);
                 }
             }
             return visited;

@@ -4,10 +4,14 @@ use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
 use serde::Deserialize;
 
-use crate::matrix::{Matrix, MatrixRef};
+use crate::dominance::is_nondominated;
+use crate::matrix::{Matrix, MatrixRef, marked};
 
 /// T counts as ill-conditioned if it stretches the front over more than this in a normalised objective.
 const MOST_STRETCH: f64 = 20.0;
+
+/// A design widens the front's extent only if it gains at least this share of what it loses against another.
+const LEAST_TRADE_OFF: f64 = 0.01;
 
 /// Scaled objectives are cut off here, so that sums of them stay finite.
 const FARTHEST: f64 = 1e100;
@@ -52,7 +56,7 @@ impl Frame {
         let ideal = square(n, |row, column| f64::from(row != column)); // eq. 25
         let mut frame = Self::scaled_to(anchors.view(), anchors.clone());
         let scaled = Matrix::from_rows(n, anchors.iter().map(|anchor| Vec::from_iter(frame.scaled(anchor))));
-        let whole = Self::scaled_to(Matrix::from_rows(n, anchors.iter().chain(front.iter())).view(), anchors);
+        let whole = Self::scaled_to_front(front, anchors);
         let shear = exact_transformation(&scaled, &ideal);
         // Two anchors that differ always span their plane, however small a part of the front lies between.
         let normalised = if !frame.is_tame(&shear, if n == 2 { &frame } else { &whole }) {
@@ -91,10 +95,28 @@ impl Frame {
         }
     }
 
+    /// The scaling of eq. 9 over the anchors and `front`. With many objectives, a far design can be
+    /// non-dominated by a hair in one of them, and would blow the extent up. Such designs are left out.
+    fn scaled_to_front(front: MatrixRef, anchors: Matrix) -> Self {
+        let n = anchors.columns();
+        let mut points = Matrix::from_rows(n, anchors.iter().chain(front.iter()));
+        let rough = Self::scaled_to(points.view(), anchors);
+        let mut tilted = Matrix::new(n);
+        for scaled in points.iter().map(|point| rough.scaled(point)) {
+            let tilt = LEAST_TRADE_OFF * scaled.clone().sum::<f64>();
+            tilted.push_filled(tilt).iter_mut().zip(scaled).for_each(|(sum, value)| *sum += value);
+        }
+        let mut counts = is_nondominated(tilted.view());
+        counts[..n].fill(true);
+        points.keep(&marked(&counts));
+        Self::scaled_to(points.view(), rough.anchors)
+    }
+
     /// Whether `shear`, after this frame's scaling, keeps the extent of `whole` within [`MOST_STRETCH`].
     fn is_tame(&self, shear: &Matrix, whole: &Self) -> bool {
         let spans = whole.half_lengths.iter().zip(&self.half_lengths).map(|(whole, own)| whole / own);
-        let stretch = |row: &[f64]| row.iter().zip(spans.clone()).map(|(t, span)| t.abs() * span).sum::<f64>();
+        let stretch =
+            |row: &[f64]| row.iter().zip(spans.clone()).map(|(t, span)| t.abs() * span).sum::<f64>();
         // A singular system leaves NaN or infinity, and both fail this test.
         shear.iter().all(|row| stretch(row) <= MOST_STRETCH)
     }

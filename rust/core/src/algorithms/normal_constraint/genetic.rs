@@ -76,7 +76,8 @@ impl Breeder {
         stochastic_universal_sampling(ranking(members.len()), 2 * pairs, rng.unit(), parents);
         rng.shuffle(parents);
         for pair in parents.chunks(2) {
-            let (first, second) = children.push_pair(designs.row(members[pair[0]]), designs.row(members[pair[1]]));
+            let (first, second) =
+                children.push_pair(designs.row(members[pair[0]]), designs.row(members[pair[1]]));
             if rng.chance(CROSSOVER_PROBABILITY) {
                 intermediate_recombination(space, first, second, rng);
             }

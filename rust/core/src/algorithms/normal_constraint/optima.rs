@@ -83,7 +83,12 @@ pub fn solve_over(objectives: MatrixRef, frame: &Frame, divisions: usize) -> Vec
 
 /// Adds to `optima` each objective's anchor, from the rows `anchors`, unless one of them is as good in that
 /// objective. An enlarged plane need have no point at an anchor, and the front would then lack that end.
-pub fn add_missing_anchors(objectives: &Matrix, optima: &mut Vec<usize>, anchors: Range<usize>, frame: &Frame) {
+pub fn add_missing_anchors(
+    objectives: &Matrix,
+    optima: &mut Vec<usize>,
+    anchors: Range<usize>,
+    frame: &Frame,
+) {
     for (k, anchor) in anchors.enumerate() {
         let value = |row: usize| frame.scaled(objectives.row(row)).nth(k).expect("an anchor per objective");
         if optima.iter().all(|&row| value(row) > value(anchor) + 2.0 * TOLERANCE) {
@@ -105,7 +110,8 @@ pub fn pareto_filter(objectives: &Matrix, rows: &[usize]) -> (Vec<usize>, Vec<us
 /// spread. That is one equal to it, unless it is dominated.
 pub fn lift_to_front(objectives: &Matrix, rows: &[usize], front: usize, frame: &Frame) -> Vec<usize> {
     let limits = objectives.select(rows);
-    let sites = Matrix::from_rows(limits.columns(), limits.iter().map(|row| Vec::from_iter(frame.scaled(row))));
+    let sites =
+        Matrix::from_rows(limits.columns(), limits.iter().map(|row| Vec::from_iter(frame.scaled(row))));
     let mut lifted = Optima::new(limits, sites.view());
     for row in 0..front {
         lifted.offer_at(row, objectives.row(row), [-frame.scaled(objectives.row(row)).sum::<f64>(), 0.0]);
@@ -145,7 +151,8 @@ mod tests {
 
     #[test]
     fn an_anchor_joins_the_optima_only_if_none_is_as_good() {
-        let (objectives, mut optima) = (Matrix::from_rows(2, [[1e-12, 0.9], [0.5, 0.5], [0.0, 1.0], [1.0, 0.0]]), vec![0, 1]);
+        let (objectives, mut optima) =
+            (Matrix::from_rows(2, [[1e-12, 0.9], [0.5, 0.5], [0.0, 1.0], [1.0, 0.0]]), vec![0, 1]);
         add_missing_anchors(&objectives, &mut optima, 2..4, &unit_frame());
         assert_eq!(optima, [0, 1, 3]);
     }

@@ -28,7 +28,10 @@ pub fn point_count(vertices: usize, divisions: usize) -> f64 {
 
 /// The largest number of divisions that gives at most `points` points, and at least 2.
 pub fn divisions_within(vertices: usize, points: usize) -> usize {
-    (3..=points).take_while(|&divisions| point_count(vertices, divisions) <= points as f64).last().unwrap_or(2)
+    (3..=points)
+        .take_while(|&divisions| point_count(vertices, divisions) <= points as f64)
+        .last()
+        .unwrap_or(2)
 }
 
 /// The points in lexicographic order, each as the steps that it gives to every vertex.
@@ -101,7 +104,8 @@ mod tests {
 
     #[test]
     fn three_divisions_give_the_vertices_and_the_middles_of_the_edges() {
-        let expected = [[0., 0., 1.], [0., 0.5, 0.5], [0., 1., 0.], [0.5, 0., 0.5], [0.5, 0.5, 0.], [1., 0., 0.]];
+        let expected =
+            [[0., 0., 1.], [0., 0.5, 0.5], [0., 1., 0.], [0.5, 0., 0.5], [0.5, 0.5, 0.], [1., 0., 0.]];
         assert_eq!(Plane::new(3, 3).weights(), Matrix::from_rows(3, expected));
     }
 
@@ -120,7 +124,8 @@ mod tests {
     #[test]
     fn an_inner_point_of_a_triangle_has_six_neighbours() {
         let (plane, mut rng) = (Plane::new(3, 4), Rng::new(0));
-        let found: std::collections::BTreeSet<_> = (0..100).map(|_| plane.neighbour(5, 1, &mut rng)).collect();
+        let found: std::collections::BTreeSet<_> =
+            (0..100).map(|_| plane.neighbour(5, 1, &mut rng)).collect();
         assert_eq!(Vec::from_iter(found), [1, 2, 4, 6, 7, 8]);
     }
 }

@@ -68,8 +68,12 @@ impl Schedule {
                 let points = (3 * self.objectives + generation / 4).min(FIRST_POINTS * self.objectives);
                 Round { divisions: self.coarse(points), penalty: MILD_PENALTY, length: 2 + generation / 4 }
             }
-            Stage::Refining(divisions) => Round { divisions, penalty: MILD_PENALTY, length: self.generations },
-            Stage::Finishing => Round { divisions: self.divisions, penalty: STIFF_PENALTY, length: self.generations },
+            Stage::Refining(divisions) => {
+                Round { divisions, penalty: MILD_PENALTY, length: self.generations }
+            }
+            Stage::Finishing => {
+                Round { divisions: self.divisions, penalty: STIFF_PENALTY, length: self.generations }
+            }
             Stage::Done => return None,
         })
     }

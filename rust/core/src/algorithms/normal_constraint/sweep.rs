@@ -78,7 +78,8 @@ impl Sweep {
     /// random one of them breeds for all. The random order also spreads a batch that a budget cuts short.
     pub fn ask(&mut self, breeder: &mut Breeder, patience: usize, designs: &mut Matrix) {
         let (mut ranked, mut members) = (Vec::new(), Vec::new());
-        let mut active = Vec::from_iter((0..self.subproblems.len()).filter(|&own| self.subproblems[own].idle < patience));
+        let mut active =
+            Vec::from_iter((0..self.subproblems.len()).filter(|&own| self.subproblems[own].idle < patience));
         breeder.rng.shuffle(&mut active);
         let mut has_bred = vec![false; self.pool.len()];
         for own in active {
@@ -87,9 +88,12 @@ impl Sweep {
                 continue;
             }
             let nearby = (0..MATES).map(|_| self.plane.neighbour(own, REACH, &mut breeder.rng));
-            let rows = nearby.chain([own]).map(|other| self.subproblems[other].leader).chain(self.optima.of(own));
+            let rows =
+                nearby.chain([own]).map(|other| self.subproblems[other].leader).chain(self.optima.of(own));
             ranked.clear();
-            ranked.extend(rows.map(|row| (merit(self.merits.row(row), self.limits.row(own), self.penalty), row)));
+            ranked.extend(
+                rows.map(|row| (merit(self.merits.row(row), self.limits.row(own), self.penalty), row)),
+            );
             ranked.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             members.clear();
             members.extend(ranked.iter().map(|&(_, row)| row));
@@ -111,7 +115,10 @@ impl Sweep {
                 let (limits, subproblem) = (self.limits.row(owner), &mut self.subproblems[owner]);
                 let merit = merit(&merits, limits, self.penalty);
                 corner[0] = merit;
-                corner[1..].iter_mut().zip(limits).for_each(|(slot, limit)| *slot = merit + self.penalty * limit);
+                corner[1..]
+                    .iter_mut()
+                    .zip(limits)
+                    .for_each(|(slot, limit)| *slot = merit + self.penalty * limit);
                 (subproblem.leader, is_taken) = (row, true);
                 if merit < subproblem.mark - least_gain {
                     (subproblem.mark, subproblem.idle) = (merit, 0);
