@@ -73,11 +73,15 @@ pub fn mutate_gene(gene: &Gene, design: &mut [f64], step: f64, rng: &mut Rng) {
     }
 }
 
-/// Mutates one random gene by a Gaussian step whose σ is log-uniform from 0.3% to 100% of the range,
-/// so that the one operator both explores and polishes.
+/// A σ that is log-uniform from 0.3% to 100% of the range, so that one operator both explores and polishes.
+pub fn multiscale_sigma(rng: &mut Rng) -> f64 {
+    rng.log_uniform(0.003, 1.0)
+}
+
+/// Mutates one random gene by a Gaussian step with a [`multiscale_sigma`].
 pub fn multiscale_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
     let gene = &space.genes()[rng.below(space.genes().len())];
-    let step = rng.log_uniform(0.003, 1.0) * rng.normal();
+    let step = multiscale_sigma(rng) * rng.normal();
     mutate_gene(gene, design, step, rng);
 }
 

@@ -1,20 +1,18 @@
 //! ev-MOGA (Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto 2009, section 5 and Appendix B).
 
 mod archive;
+mod operators;
 
 use serde::Deserialize;
 
 use self::archive::Archive;
 pub use self::archive::archived_rows;
+use self::operators::{extended_linear_recombination, gaussian_mutation};
 use super::{Algorithm, Answer, Task};
 use crate::error::Error;
 use crate::matrix::Matrix;
 use crate::population::{Id, Population};
 use crate::random::Rng;
-use crate::variation::{line_crossover, multiscale_mutation};
-
-/// How far beyond its parents a child may lie, as a share of their distance, in the first and last iteration.
-const EXTENSION: (f64, f64) = (0.25, 0.1);
 
 /// The settings, with the paper's symbols.
 #[derive(Clone, Debug, Deserialize)]
@@ -68,15 +66,14 @@ impl EvMoga {
         if elite.is_empty() {
             return space.sample(self.settings.offspring, rng, offspring);
         }
-        let extension = extension(self.iteration, self.settings.iterations);
         while offspring.rows() < self.settings.offspring {
             let explorer = self.population.x.row(rng.below(self.population.len()));
             let (first, second) = offspring.push_pair(explorer, elite.x.row(rng.below(elite.len())));
             if rng.chance(self.settings.mutation_probability) {
-                multiscale_mutation(space, first, rng);
-                multiscale_mutation(space, second, rng);
+                gaussian_mutation(space, first, rng);
+                gaussian_mutation(space, second, rng);
             } else {
-                line_crossover(space, first, second, rng.between(-extension, 1.0 + extension), rng);
+                extended_linear_recombination(space, first, second, rng);
             }
         }
     }
@@ -107,12 +104,6 @@ impl EvMoga {
 /// Steps 5 and 9: the first population is stored at once, and later designs one by one.
 fn store(archive: &mut Archive, designs: &Population, iteration: u64) {
     if iteration == 0 { archive.store_together(designs) } else { archive.store_each(designs) }
-}
-
-/// The d of extended linear recombination, falling as `start / sqrt(1 + c t)`.
-fn extension(iteration: u64, iterations: u64) -> f64 {
-    let (start, end) = EXTENSION;
-    start / (1.0 + ((start / end).powi(2) - 1.0) * iteration as f64 / iterations as f64).sqrt()
 }
 
 impl Algorithm for EvMoga {
@@ -151,10 +142,31 @@ impl Algorithm for EvMoga {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::criteria::{Criteria, Objective};
+    use crate::space::Space;
+    use crate::testing::population;
 
     #[test]
-    fn the_extension_falls_from_a_quarter_to_a_tenth() {
-        assert_eq!(extension(0, 500), 0.25);
-        assert!((extension(500, 500) - 0.1).abs() < 1e-15);
+    fn a_child_replaces_a_random_one_of_the_members_that_it_dominates() {
+        let after = |child: [f64; 2], seed| {
+            let settings = Settings {
+                population: 3,
+                offspring: 2,
+                boxes: vec![4.0; 2],
+                mutation_probability: 0.1,
+                iterations: 1,
+            };
+            let objectives = [0, 1].map(|output| Objective { output, sign: 1.0 }).to_vec();
+            let criteria = Criteria { outputs: 2, objectives, limits: Vec::new() };
+            let mut state =
+                EvMoga::new(&settings, Task { space: Space::new(&[]), criteria }, Rng::new(seed)).unwrap();
+            state.update(&population(&[[0.0, 9.0], [5.0, 6.0], [6.0, 5.0], child].map(|f| (f, 0.0))));
+            state.population.ids
+        };
+        let outcomes = |child| {
+            Vec::from_iter(std::collections::BTreeSet::from_iter((0..20).map(|seed| after(child, seed))))
+        };
+        assert_eq!(outcomes([4.0, 4.0]), [[0, 1, 3], [0, 3, 2]]);
+        assert_eq!(outcomes([9.0, 0.0]), [[0, 1, 2]]);
     }
 }
