@@ -13,8 +13,14 @@ generators = st.integers(0, 2**32).map(np.random.default_rng)
 @st.composite
 def frames(draw):
     """A variant, anchors off their ideal places and in units far apart, and the frame of the two."""
-    variant, n, rng = draw(st.sampled_from(["nnc", "ennc", "wnnc"])), draw(st.integers(2, 5)), draw(generators)
-    anchors = ((1 - np.eye(n)) * rng.uniform(0.6, 1, (n, n)) + rng.normal(size=n)) * 10.0 ** rng.integers(-3, 4, n)
+    variant, n, rng = (
+        draw(st.sampled_from(["nnc", "ennc", "wnnc"])),
+        draw(st.integers(2, 5)),
+        draw(generators),
+    )
+    anchors = ((1 - np.eye(n)) * rng.uniform(0.6, 1, (n, n)) + rng.normal(size=n)) * 10.0 ** rng.integers(
+        -3, 4, n
+    )
     frame = _core.NormalFrame(variant, anchors, anchors)
     assume(not frame.singular)
     return variant, anchors, frame
@@ -30,13 +36,17 @@ def test_the_anchors_equal_their_twin(rng, rows, columns):
 def test_the_matrix_t_equals_its_twin(case):
     variant, anchors, frame = case
     lengths = np.ptp(anchors, axis=0)
-    np.testing.assert_allclose(frame.transform() * lengths, twin.transform(variant, anchors) * lengths, atol=1e-8)
+    np.testing.assert_allclose(
+        frame.transform() * lengths, twin.transform(variant, anchors) * lengths, atol=1e-8
+    )
 
 
 @given(frames(), st.integers(2, 7))
 def test_the_points_of_the_plane_equal_their_twin(case, divisions):
     variant, anchors, frame = case
-    np.testing.assert_allclose(frame.points(divisions), twin.plane_points(variant, anchors, divisions), atol=1e-8)
+    np.testing.assert_allclose(
+        frame.points(divisions), twin.plane_points(variant, anchors, divisions), atol=1e-8
+    )
 
 
 @given(frames(), st.integers(2, 7), generators, st.integers(0, 60))

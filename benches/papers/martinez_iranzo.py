@@ -70,7 +70,12 @@ def quartic(folder: Path) -> list[Runs]:
         "The quartic (Figures 4 and 5)",
         ["run", "reaches the flanks, paper", "gap to the farthest flank", "worst gap to the surface"],
         [
-            [runs.name, paper, f"{runs.median(distance_to_flanks):.3f}", f"{runs.median(distance_to_surface):.4f}"]
+            [
+                runs.name,
+                paper,
+                f"{runs.median(distance_to_flanks):.3f}",
+                f"{runs.median(distance_to_surface):.4f}",
+            ]
             for runs, paper in zip(both, ["no", "yes"], strict=True)
         ],
     )
@@ -103,7 +108,9 @@ def i_beam(folder: Path) -> Runs:
 def gearbox_normalisation() -> None:
     anchors = printed.GEARBOX_ANCHORS
     plain, exact = (
-        moors.solve(problems.gearbox(), NormalConstraint(variant=variant, anchors=anchors), budget=2000, seed=0)
+        moors.solve(
+            problems.gearbox(), NormalConstraint(variant=variant, anchors=anchors), budget=2000, seed=0
+        )
         for variant in ("nnc", "ennc")
     )
     scaled = (anchors - plain.details.utopia) @ plain.details.transform.T
@@ -137,7 +144,9 @@ def gearbox(folder: Path) -> list[Runs]:
         ["paper", "ours"],
         [
             [listed(theirs, ".1f"), listed(ours, ".1f")]
-            for theirs, ours in zip(anchors, np.median([r.details.anchors for r in own.results], axis=0), strict=True)
+            for theirs, ours in zip(
+                anchors, np.median([r.details.anchors for r in own.results], axis=0), strict=True
+            )
         ],
     )
     behind = [[f"{share:+.2%}" for share in runs.median(shortfall)] for runs in (wide, own)]
@@ -171,7 +180,9 @@ def ev_moga(folder: Path, beam_wnnc: Runs, gearbox_wnnc: Runs) -> list[Runs]:
         (14, beam, beam_wnnc, figures.BEAM_AXES),
         (15, gears, gearbox_wnnc, figures.GEARBOX_AXES),
     ]:
-        draw(folder, number, runs.name, names, {"WNNC": (wnnc.front, FRONT), "ev-MOGA": (runs.front, ARCHIVE)})
+        draw(
+            folder, number, runs.name, names, {"WNNC": (wnnc.front, FRONT), "ev-MOGA": (runs.front, ARCHIVE)}
+        )
     return [beam, gears]
 
 
@@ -186,7 +197,12 @@ def main(folder: Path) -> None:
         "Size and cost",
         ["run", "points", "evaluations", "seconds"],
         [
-            [runs.name, runs.median(len), int(np.median([r.evaluations for r in runs.results])), f"{runs.seconds:.2f}"]
+            [
+                runs.name,
+                runs.median(len),
+                int(np.median([r.evaluations for r in runs.results])),
+                f"{runs.seconds:.2f}",
+            ]
             for runs in [*quartics, beam, narrow, wide, own, *archives]
         ],
     )

@@ -51,10 +51,10 @@ class NormalConstraint(Algorithm):
     Args:
         variant: ``"nnc"`` scales each objective, ``"ennc"`` maps the anchors to their ideal places, and
             ``"wnnc"`` also widens the grid to reach the front's flanks. For two objectives they are the same.
-        divisions: The points along each edge of the grid. The grid may have 100,000 points in all.
+        divisions: The points along each edge of the grid. The grid may have 1,000,000 points in all.
         anchors: For each objective, the objectives of the design that is best in it, in your own signs.
             They are searched for if not given.
-        patience: After how many generations without a gain a subproblem rests. ``None`` is 10 plus the
+        patience: After how many generations without a gain a subproblem rests. ``None`` is 20 plus the
             number of variables.
         generations: The most generations for the anchors, and for each sweep of the grid.
 
@@ -106,10 +106,14 @@ def _checked_anchors(anchors: object) -> tuple[tuple[float, ...], ...]:
         # An array is iterated by its rows, and a DataFrame should be too.
         listed = np.asarray(value).tolist() if hasattr(value, "__array__") else value
         if not isinstance(listed, Iterable) or isinstance(listed, (str, bytes, Mapping, set, frozenset)):
-            raise ProblemError(f"anchors must be a row of objective values per objective, got {brief(anchors)}")
+            raise ProblemError(
+                f"anchors must be a row of objective values per objective, got {brief(anchors)}"
+            )
         return list(listed)
 
-    rows = tuple(tuple(number("each value in anchors", value) for value in items(row)) for row in items(anchors))
+    rows = tuple(
+        tuple(number("each value in anchors", value) for value in items(row)) for row in items(anchors)
+    )
     if not rows or any(len(row) != len(rows) for row in rows):
         raise ProblemError(
             "anchors must have as many values in each row as it has rows, one per objective; "

@@ -1,81 +1,9 @@
 //! The ε-archive A(t): at most one design per box of a grid that follows the front's limits.
 
-use crate::dominance::{dominates, is_nondominated};
-use crate::matrix::{Matrix, marked};
+use super::boxes::{Boxes, Zone};
+use crate::dominance::is_nondominated;
+use crate::matrix::{Matrix, keep, marked};
 use crate::population::Population;
-
-/// Where a design lies relative to the front's limits (Figure 16).
-#[derive(Debug, PartialEq)]
-enum Zone {
-    /// Z1: within the limits in every objective.
-    Inside,
-    /// Z2: at or above every maximum.
-    Worse,
-    /// Z3: the rest.
-    Beside,
-    /// Z4: at or below every minimum.
-    Better,
-}
-
-/// The boxes between the front's limits.
-#[derive(Clone, Debug, PartialEq)]
-struct Boxes {
-    counts: Vec<f64>,
-    lowest: Vec<f64>,
-    highest: Vec<f64>,
-}
-
-impl Boxes {
-    fn around(objectives: &Matrix, counts: &[f64]) -> Self {
-        let (lowest, highest) = objectives.view().extent();
-        Self { counts: counts.to_vec(), lowest, highest }
-    }
-
-    fn zone(&self, objectives: &[f64]) -> Zone {
-        let below = |limits: &[f64]| objectives.iter().zip(limits).all(|(value, limit)| value <= limit);
-        let above = |limits: &[f64]| objectives.iter().zip(limits).all(|(value, limit)| value >= limit);
-        if above(&self.lowest) && below(&self.highest) {
-            Zone::Inside
-        } else if above(&self.highest) {
-            Zone::Worse
-        } else if below(&self.lowest) {
-            Zone::Better
-        } else {
-            Zone::Beside
-        }
-    }
-
-    /// Eq. 26 before its rounding. Only a minimum gives 0, even where the quotient underflows.
-    fn position(&self, objective: usize, value: f64) -> f64 {
-        let (lowest, highest) = (self.lowest[objective], self.highest[objective]);
-        if value == lowest {
-            return 0.0;
-        }
-        let half = if (highest - lowest).is_finite() { 1.0 } else { 0.5 };
-        let share = (half * value - half * lowest) / (half * highest - half * lowest);
-        (share * self.counts[objective]).max(f64::MIN_POSITIVE)
-    }
-
-    /// Eq. 26, whose bracket is a ceiling.
-    fn locate(&self, objectives: &[f64], indices: &mut [f64]) {
-        for (objective, index) in indices.iter_mut().enumerate() {
-            *index = self.position(objective, objectives[objective]).ceil();
-        }
-    }
-
-    /// The squared distance from the centre of its box, in box widths.
-    fn off_centre(&self, objectives: &[f64]) -> f64 {
-        let positions =
-            objectives.iter().enumerate().map(|(objective, &value)| self.position(objective, value));
-        positions.map(|position| (position.ceil() - 0.5 - position).powi(2)).sum()
-    }
-
-    /// Whether `newcomer` takes the box that it shares with `holder`.
-    fn displaces(&self, newcomer: &[f64], holder: &[f64]) -> bool {
-        dominates(newcomer, holder)
-            || (!dominates(holder, newcomer) && self.off_centre(newcomer) < self.off_centre(holder))
-    }
-}
 
 /// An ε-Pareto set (eq. 27) of the feasible designs offered to it.
 #[derive(Clone, Debug)]
@@ -83,6 +11,8 @@ pub struct Archive {
     members: Population,
     /// The box of each member.
     indices: Matrix,
+    /// The [`Boxes::sketch`] of each of those.
+    sketches: Vec<u64>,
     boxes: Boxes,
     /// Whether a member has come or gone since the limits were last found to be the members' own.
     limits_may_move: bool,
@@ -92,7 +22,13 @@ impl Archive {
     /// An empty archive with `counts[i]` boxes along objective i. `members` gives the shape, and is empty.
     pub fn new(members: Population, counts: &[f64]) -> Self {
         let boxes = Boxes::around(&members.f, counts);
-        Self { members, indices: Matrix::new(counts.len()), boxes, limits_may_move: false }
+        Self {
+            members,
+            indices: Matrix::new(counts.len()),
+            sketches: Vec::new(),
+            boxes,
+            limits_may_move: false,
+        }
     }
 
     /// The designs that it holds.
@@ -127,7 +63,7 @@ impl Archive {
     }
 
     fn dominates(&self, objectives: &[f64]) -> bool {
-        self.members.f.iter().any(|member| dominates(member, objectives))
+        self.members.f.iter().any(|member| is_nowhere_above(member, objectives) && member != objectives)
     }
 
     fn limits_are_tight(&mut self) -> bool {
@@ -141,8 +77,10 @@ impl Archive {
         let objectives = designs.f.row(member);
         let mut own = vec![0.0; objectives.len()];
         self.boxes.locate(objectives, &mut own);
-        let not_above = |other: &[f64]| other.iter().zip(&own).all(|(other, own)| other <= own);
-        let rival = self.indices.iter().position(not_above);
+        let sketch = self.boxes.sketch(&own);
+        let others = || self.sketches.iter().enumerate();
+        let rival = others()
+            .position(|(other, bits)| bits & !sketch == 0 && is_nowhere_above(self.indices.row(other), &own));
         if let Some(holder) = rival {
             if self.indices.row(holder) == own && self.boxes.displaces(objectives, self.members.f.row(holder))
             {
@@ -151,8 +89,13 @@ impl Archive {
             }
             return;
         }
-        let spared = (0..self.members.len()).filter(|&other| !dominates(&own, self.indices.row(other)));
-        self.keep(&Vec::from_iter(spared));
+        let is_beaten = |&(other, bits): &(usize, &u64)| {
+            sketch & !bits == 0 && is_nowhere_above(&own, self.indices.row(other))
+        };
+        if others().any(|other| is_beaten(&other)) {
+            self.keep(&Vec::from_iter(others().filter(|other| !is_beaten(other)).map(|(other, _)| other)));
+        }
+        self.sketches.push(sketch);
         self.members.push(designs, member);
         self.indices.push(&own);
         self.limits_may_move = true;
@@ -167,6 +110,7 @@ impl Archive {
         for objectives in self.members.f.iter() {
             self.boxes.locate(objectives, self.indices.push_filled(0.0));
         }
+        self.sketches = self.indices.iter().map(|indices| self.boxes.sketch(indices)).collect();
         let mut kept = marked(&is_nondominated(self.indices.view()));
         let key = |member: usize| self.indices.row(member).iter().map(|&index| index as u64);
         let off_centre = |member: usize| self.boxes.off_centre(self.members.f.row(member));
@@ -180,7 +124,13 @@ impl Archive {
     fn keep(&mut self, members: &[usize]) {
         self.members.keep(members);
         self.indices.keep(members);
+        keep(&mut self.sketches, members);
     }
+}
+
+#[inline]
+fn is_nowhere_above(a: &[f64], b: &[f64]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a <= b)
 }
 
 /// The rows of `objectives` that an archive keeps when it gets the first `together` rows at once and
@@ -202,42 +152,4 @@ pub fn archived_rows(objectives: &Matrix, counts: &[f64], together: usize) -> Ve
     let mut rows: Vec<usize> = archive.members.ids.iter().map(|&id| id as usize).collect();
     rows.sort_unstable();
     rows
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn unit_square() -> Boxes {
-        Boxes { counts: vec![10.0, 10.0], lowest: vec![0.0, 0.0], highest: vec![1.0, 1.0] }
-    }
-
-    fn locate(boxes: &Boxes, objectives: [f64; 2]) -> [f64; 2] {
-        let mut indices = [0.0; 2];
-        boxes.locate(&objectives, &mut indices);
-        indices
-    }
-
-    #[test]
-    fn the_zones_of_figure_16() {
-        let zones =
-            [[0.0, 1.0], [1.0, 2.0], [-1.0, 0.5], [2.0, 0.5], [0.0, -1.0]].map(|f| unit_square().zone(&f));
-        assert_eq!(zones, [Zone::Inside, Zone::Worse, Zone::Beside, Zone::Beside, Zone::Better]);
-    }
-
-    #[test]
-    fn only_a_minimum_has_box_zero() {
-        assert_eq!(locate(&unit_square(), [0.0, 1.0]), [0.0, 10.0]);
-        assert_eq!(locate(&unit_square(), [0.1, 0.11]), [1.0, 2.0]);
-        let vast = Boxes { lowest: vec![0.0, -1e308], highest: vec![1e300, 1e308], ..unit_square() };
-        assert_eq!(locate(&vast, [1e-300, 1e307]), [1.0, 6.0]);
-    }
-
-    #[test]
-    fn a_shared_box_goes_to_the_dominant_design_or_else_the_central_one() {
-        assert!(unit_square().displaces(&[0.41, 0.41], &[0.45, 0.45]));
-        assert!(!unit_square().displaces(&[0.45, 0.45], &[0.41, 0.41]));
-        assert!(unit_square().displaces(&[0.45, 0.45], &[0.41, 0.49]));
-        assert!(!unit_square().displaces(&[0.41, 0.49], &[0.45, 0.45]));
-    }
 }

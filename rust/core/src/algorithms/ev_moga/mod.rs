@@ -1,6 +1,7 @@
 //! ev-MOGA (Martínez-Iranzo, Herrero, Sanchis, Blasco and García-Nieto 2009, section 5 and Appendix B).
 
 mod archive;
+mod boxes;
 mod operators;
 
 use serde::Deserialize;
