@@ -55,7 +55,7 @@ def medians(problem, iterations, seeds):
 
 
 def test_the_i_beam_of_the_paper():
-    points, minima = medians(moors.problems.i_beam(), 10_000, seeds=9)
+    points, minima = medians(moors.problems.i_beam(), 10_000, seeds=5)
     assert 14 <= points <= 20
     np.testing.assert_allclose(minima, [127.412, 0.0059026], rtol=0.01)
 

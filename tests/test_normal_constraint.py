@@ -101,7 +101,7 @@ def test_the_variants_coincide_for_two_objectives():
 
 def test_the_front_and_the_filtered_designs_are_the_optima_of_the_subproblems():
     def bump(x):
-        return {"a": x, "b": 1 - x + 0.4 * np.exp(-(((x - 0.5) / 0.15) ** 2))}
+        return {"a": 1 - x + 0.4 * np.exp(-(((x - 0.5) / 0.15) ** 2)), "b": x}
 
     problem = line_problem(bump, variables={"x": (0, 1)}, vectorized=True)
     result = moors.solve(problem, NormalConstraint(divisions=30), seed=0)
