@@ -192,7 +192,7 @@ def main(folder: Path) -> None:
     quartics, beam = quartic(folder), i_beam(folder)
     gearbox_normalisation()
     narrow, wide, own = gearbox(folder)
-    archives = ev_moga(folder, beam, wide)
+    archives = ev_moga(folder, beam, own)
     print_table(
         "Size and cost",
         ["run", "points", "evaluations", "seconds"],

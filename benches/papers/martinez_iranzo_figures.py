@@ -32,14 +32,16 @@ def draw(
     figure = Figure(figsize=(7, 5.5))
     if len(names) == 3:
         axes = figure.add_subplot(projection="3d", computed_zorder=False, elev=22, azim=25, zlabel=names[2])
-        axes.set_box_aspect(None, zoom=0.88)
+        axes.set_box_aspect(None, zoom=0.95)
+        axes.locator_params(nbins=4)
         options = {"depthshade": False}
     else:
         axes, options = figure.add_subplot(), {}
     for label, (points, style) in layers.items():
         axes.scatter(*points.T, label=label, **style, **options)
     axes.set(title=f"Figure {number}: {title}", xlabel=names[0], ylabel=names[1])
-    axes.legend(loc="upper right")
+    # Cropping overlooks the label of a third axis, so the legend stands on that side to hold its room.
+    figure.legend(loc="lower left", ncols=2, bbox_to_anchor=(0.05, -0.04))
     save_figure(figure, folder, f"martinez-iranzo-{number:02}")
 
 

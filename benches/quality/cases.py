@@ -26,7 +26,19 @@ DESIGN_PROBLEMS = [
     "i_beam",
     "gearbox",
 ]
-PYMOO_PROBLEMS = ["bnh", "osy", "tnk", "welded_beam", "truss2d", "carside", "kursawe", "zdt1", "zdt3", "zdt4", "dtlz2"]
+PYMOO_PROBLEMS = [
+    "bnh",
+    "osy",
+    "tnk",
+    "welded_beam",
+    "truss2d",
+    "carside",
+    "kursawe",
+    "zdt1",
+    "zdt3",
+    "zdt4",
+    "dtlz2",
+]
 MORE_PYMOO_PROBLEMS = ["srn", "ctp1", "ctp4", "mw3", "mw7", "c2dtlz2", "zdt2", "zdt6", "dtlz1", "dtlz7"]
 
 
