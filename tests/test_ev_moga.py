@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -48,6 +49,9 @@ def test_the_true_front_of_two_parabolas_fills_the_expected_boxes():
 
 
 def medians(problem, iterations, seeds):
+    # On four designs at a time, NumPy's arrays take twice as long as plain floats.
+    parts = {name: getattr(problem, name) for name in ("variables", "minimize", "constraints")}
+    problem = moors.Problem(problem.function, **parts)
     results = [moors.solve(problem, moors.EvMOGA(iterations=iterations), seed=seed) for seed in range(seeds)]
     return np.median([len(result) for result in results]), np.median(
         [r.F.min(axis=0) for r in results], axis=0
@@ -64,3 +68,9 @@ def test_the_gearbox_of_the_paper():
     points, minima = medians(moors.problems.gearbox(), 50_000, seeds=3)
     assert 35 <= points <= 80
     np.testing.assert_allclose(minima, [2950.69, 694.706, 754.521], rtol=0.002)
+
+
+@pytest.mark.parametrize("setting", ["population", "offspring"])
+def test_a_size_that_cannot_fit_in_memory_is_refused(setting):
+    with pytest.raises(moors.ProblemError, match=f"{setting}=1000000000 needs about"):
+        moors.solve(line_problem(), moors.EvMOGA(**{setting: 10**9}))
