@@ -48,6 +48,21 @@ def test_the_true_front_of_two_parabolas_fills_the_expected_boxes():
     assert (result.stop_reason, len(result)) == ("completed", len(_core.archived_rows(F, [10, 20], len(F))))
 
 
+def test_without_a_history_it_forgets_the_front_beyond_its_archive():
+    calls = []
+
+    def all_on_the_front(x):
+        calls.append(x)
+        return {"a": x, "b": -x}
+
+    problem = line_problem(all_on_the_front, variables={"x": moors.Integer(0, 30_000)}, vectorized=True)
+    result = moors.solve(problem, moors.EvMOGA(offspring=100, iterations=600), seed=0, history=False)
+    evaluated = np.concatenate(calls)
+    # Only a design that was forgotten is evaluated again.
+    assert len(np.unique(evaluated)) < len(evaluated)
+    assert (result.X.min(), result.X.max()) == (0, 30_000)
+
+
 def medians(problem, iterations, seeds):
     # On four designs at a time, NumPy's arrays take twice as long as plain floats.
     parts = {name: getattr(problem, name) for name in ("variables", "minimize", "constraints")}

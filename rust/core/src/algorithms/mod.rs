@@ -87,6 +87,12 @@ pub trait Algorithm: Send {
     fn holds(&self) -> Vec<Id> {
         Vec::new()
     }
+
+    /// Whether its result draws on the front of all evaluated designs. If not, a run without a history
+    /// forgets that front too, which can be far larger than what the algorithm holds.
+    fn needs_front(&self) -> bool {
+        true
+    }
 }
 
 /// The choice of algorithm, with its settings.

@@ -176,9 +176,13 @@ impl History {
         &self.front
     }
 
-    /// Forgets all designs but the front, the closest and `held`. No design may be waiting.
-    pub fn forget_all_but(&mut self, mut held: Vec<Id>) {
-        held.extend_from_slice(self.front());
+    /// Forgets all designs but the closest, `held`, and if asked the front. No design may be waiting.
+    pub fn forget_all_but(&mut self, mut held: Vec<Id>, keeps_front: bool) {
+        if keeps_front {
+            held.extend_from_slice(self.front());
+        } else {
+            self.front.clear();
+        }
         held.extend(self.closest());
         held.sort_unstable();
         held.dedup();

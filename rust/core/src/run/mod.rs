@@ -180,7 +180,7 @@ impl Run {
         } else {
             self.pass_batch_on();
             if self.history.len() >= self.most_rows {
-                self.history.forget_all_but(self.algorithm.holds());
+                self.history.forget_all_but(self.algorithm.holds(), self.algorithm.needs_front());
                 self.most_rows = 2 * self.history.len() + SPARE_ROWS;
             }
             self.propose()?;

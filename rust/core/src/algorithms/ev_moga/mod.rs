@@ -138,6 +138,10 @@ impl Algorithm for EvMoga {
     fn holds(&self) -> Vec<Id> {
         self.archive.members().ids.clone()
     }
+
+    fn needs_front(&self) -> bool {
+        false
+    }
 }
 
 #[cfg(test)]
