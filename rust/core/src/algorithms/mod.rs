@@ -6,9 +6,11 @@ pub mod ev_moga;
 pub mod normal_constraint;
 pub mod nsga;
 pub mod ray_tai_seow;
+mod repair;
 
 use serde::Deserialize;
 
+use self::repair::with_repair;
 use crate::criteria::Criteria;
 use crate::error::{Error, require_memory};
 use crate::matrix::Matrix;
@@ -114,13 +116,13 @@ impl Settings {
     pub fn build(&self, task: Task, rng: Rng) -> Result<Box<dyn Algorithm>, Error> {
         Ok(match self {
             Self::Adaptive(settings) => Box::new(adaptive::Adaptive::new(settings, task, rng)?),
-            Self::EvMOGA(settings) => Box::new(ev_moga::EvMoga::new(settings, task, rng)?),
+            Self::EvMOGA(settings) => with_repair(ev_moga::EvMoga::new(settings, task.clone(), rng)?, &task),
             Self::NSGA2(settings) => Box::new(nsga::nsga2(settings, task, rng)?),
             Self::NSGA3(settings) => Box::new(nsga::nsga3(settings, task, rng)?),
             Self::CPOS(settings) => Box::new(cpos::Cpos::new(settings, task, rng)?),
             Self::RayTaiSeow(settings) => Box::new(ray_tai_seow::RayTaiSeow::new(settings, task, rng)?),
             Self::NormalConstraint(settings) => {
-                Box::new(normal_constraint::NormalConstraint::new(settings, task, rng)?)
+                with_repair(normal_constraint::NormalConstraint::new(settings, task.clone(), rng)?, &task)
             }
         })
     }

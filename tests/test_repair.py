@@ -1,0 +1,51 @@
+"""The methods that repair their children find the whole front along an equality."""
+
+import numpy as np
+import pytest
+
+import moors
+
+pytestmark = pytest.mark.parametrize(
+    "settings",
+    [moors.NormalConstraint(divisions=12), moors.EvMOGA(boxes=12, offspring=20, iterations=100)],
+    ids=["NormalConstraint", "EvMOGA"],
+)
+
+
+def fronts(function, variables, constraints, settings):
+    problem = moors.Problem(
+        function, variables=variables, minimize=["a", "b"], constraints=constraints, vectorized=True
+    )
+    return [moors.solve(problem, settings, seed=seed).F for seed in range(3)]
+
+
+def assert_spans(found, low, high):
+    np.testing.assert_allclose(
+        np.median([F[[0, -1], 0] for F in found], axis=0), [low, high], atol=0.02 * (high - low)
+    )
+    assert np.median([np.diff(F[:, 0]).max() for F in found]) < 0.5 * (high - low)
+
+
+def test_a_ratio_that_a_corner_of_the_box_happens_to_meet(settings):
+    def tank(radius, height, ribs):
+        return {"a": radius, "b": ribs - height, "ratio": height / radius}
+
+    variables = {"radius": (0.2, 2), "height": (0.5, 6), "ribs": moors.Integer(2, 30)}
+    assert_spans(fronts(tank, variables, {"ratio": moors.EqualTo(3)}, settings), 0.2, 2)
+
+
+def test_two_curved_equalities(settings):
+    def arc(x, y, z):
+        return {"a": x, "b": y, "circle": x * x + y * y, "saddle": 1e6 * (z - x * y)}
+
+    constraints = {"circle": moors.EqualTo(1), "saddle": moors.EqualTo(0, tolerance=10)}
+    assert_spans(fronts(arc, dict.fromkeys("xyz", (-2, 2)), constraints, settings), -1, 0)
+
+
+def test_failed_designs_and_an_equality_that_no_real_variable_moves(settings):
+    def steps(x, n):
+        return {"a": np.where(x < 0.8, x, np.nan), "b": -x, "count": n}
+
+    with pytest.warns(UserWarning, match="failed"):
+        found = fronts(steps, {"x": (0, 1), "n": moors.Integer(0, 9)}, {"count": moors.EqualTo(4)}, settings)
+    assert_spans(found, 0, 0.8)
