@@ -191,3 +191,9 @@ pub fn keep<T: Copy>(items: &mut Vec<T>, places: &[usize]) {
 pub fn marked(flags: &[bool]) -> Vec<usize> {
     (0..flags.len()).filter(|&place| flags[place]).collect()
 }
+
+/// The scalar product of two rows.
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

@@ -4,7 +4,7 @@
 //! design that does. Each child that misses takes a few steps of Broyden's method, an evaluation each.
 
 use super::{Algorithm, Answer, Task};
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, dot};
 use crate::population::{Id, Population};
 use crate::space::{Axis, Gene};
 
@@ -96,10 +96,6 @@ impl Equalities {
             design[axis.column] = axis.value(start + step);
         }
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 struct Repairing<A> {

@@ -5,7 +5,7 @@ use faer::linalg::solvers::DenseSolveCore;
 use serde::Deserialize;
 
 use crate::dominance::is_nondominated;
-use crate::matrix::{Matrix, MatrixRef, marked};
+use crate::matrix::{Matrix, MatrixRef, dot, marked};
 
 /// T counts as ill-conditioned if it stretches the front over more than this in a normalised objective.
 const MOST_STRETCH: f64 = 20.0;
@@ -196,11 +196,6 @@ fn exact_transformation(anchors: &Matrix, ideal: &Matrix) -> Matrix {
 
 fn square(n: usize, entry: impl Fn(usize, usize) -> f64) -> Matrix {
     Matrix::from_rows(n, (0..n).map(|row| Vec::from_iter((0..n).map(|column| entry(row, column)))))
-}
-
-#[inline]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]
