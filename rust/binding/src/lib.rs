@@ -6,8 +6,8 @@ mod archive;
 mod convert;
 mod cpos;
 mod kernels;
-mod ray_tai_seow;
 mod normal_constraint;
+mod ray_tai_seow;
 mod run;
 
 #[pymodule]
