@@ -33,7 +33,9 @@ def batch_sizes(problem, algorithm=None, **options):
 
 
 def test_it_is_the_default():
-    assert_same_run(moors.solve(BEAM, budget=30, seed=1), moors.solve(BEAM, moors.Adaptive(), budget=30, seed=1))
+    assert_same_run(
+        moors.solve(BEAM, budget=30, seed=1), moors.solve(BEAM, moors.Adaptive(), budget=30, seed=1)
+    )
 
 
 def scaled(outputs, factor):
@@ -42,13 +44,24 @@ def scaled(outputs, factor):
 
 AWKWARD_BEAMS = {
     "plain": beam(lambda _, outputs: outputs),
-    "penalty": beam(lambda _, outputs: outputs if outputs["stress"] <= 16 else dict.fromkeys(outputs, 1e9), constraints={}),
-    "failures": beam(lambda _, outputs: scaled(outputs, 1 if outputs["stress"] <= 16 else math.nan), constraints={}),
-    "pass or fail": beam(lambda _, outputs: outputs | {"holds": outputs["stress"] <= 16}, constraints={"holds": moors.AtLeast(1)}),
+    "penalty": beam(
+        lambda _, outputs: outputs if outputs["stress"] <= 16 else dict.fromkeys(outputs, 1e9), constraints={}
+    ),
+    "failures": beam(
+        lambda _, outputs: scaled(outputs, 1 if outputs["stress"] <= 16 else math.nan), constraints={}
+    ),
+    "pass or fail": beam(
+        lambda _, outputs: outputs | {"holds": outputs["stress"] <= 16},
+        constraints={"holds": moors.AtLeast(1)},
+    ),
     "noise": beam(lambda design, outputs: scaled(outputs, 1 + 0.003 * math.sin(1e6 * sum(design.values())))),
     "steps": beam(lambda _, outputs: outputs | {"area": 5 * round(outputs["area"] / 5)}),
-    "rounding": beam(lambda design, _: BEAM.function(**{name: round(value, 1) for name, value in design.items()})),
-    "inert variables": beam(lambda _, outputs: outputs, variables=dict.fromkeys("abcdefghij", (0, 1)) | dict(BEAM.variables)),
+    "rounding": beam(
+        lambda design, _: BEAM.function(**{name: round(value, 1) for name, value in design.items()})
+    ),
+    "inert variables": beam(
+        lambda _, outputs: outputs, variables=dict.fromkeys("abcdefghij", (0, 1)) | dict(BEAM.variables)
+    ),
 }
 
 
@@ -69,7 +82,9 @@ def test_it_finds_the_true_front_of_a_rugged_problem():
 
 
 def test_one_objective_is_minimised_onto_its_constraint():
-    problem = moors.Problem(BEAM.function, variables=BEAM.variables, minimize="area", constraints=BEAM.constraints)
+    problem = moors.Problem(
+        BEAM.function, variables=BEAM.variables, minimize="area", constraints=BEAM.constraints
+    )
     assert moors.solve(problem, budget=150, seed=1).F[0, 0] == pytest.approx(127.412, rel=2e-3)
 
 
@@ -81,7 +96,10 @@ def test_ten_objectives_are_improved():
 
 def test_two_hundred_variables_are_improved():
     problem = problems.zdt(1, variables=200)
-    ours, theirs = (moors.solve(problem, *run, budget=budget, seed=1) for run, budget in [((), 300), ([moors.NSGA2()], 3000)])
+    ours, theirs = (
+        moors.solve(problem, *run, budget=budget, seed=1)
+        for run, budget in [((), 300), ([moors.NSGA2()], 3000)]
+    )
     assert ours.hypervolume([1.1, 8]) > theirs.hypervolume([1.1, 8])
 
 
@@ -106,5 +124,7 @@ def test_a_larger_budget_only_goes_on():
 
 def test_threads_change_nothing():
     code = "import moors; print(moors.solve(moors.problems.i_beam(), budget=120, seed=1).history.X.tolist())"
-    alone = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"MOORS_THREADS": "1"}, text=True)
+    alone = subprocess.check_output(
+        [sys.executable, "-c", code], env=os.environ | {"MOORS_THREADS": "1"}, text=True
+    )
     assert alone.strip() == str(moors.solve(BEAM, budget=120, seed=1).history.X.tolist())

@@ -15,10 +15,14 @@ LATTICE = get_reference_directions("das-dennis", 3, n_partitions=12)
 
 def assert_as_good(problem, true_front, ours, theirs, budget):
     errors = [
-        moors.igd_plus(moors.solve(moors.Problem.from_pymoo(problem), ours, budget=budget, seed=seed).F, true_front)
+        moors.igd_plus(
+            moors.solve(moors.Problem.from_pymoo(problem), ours, budget=budget, seed=seed).F, true_front
+        )
         for seed in range(3)
     ]
-    assert np.median(errors) <= moors.igd_plus(minimize(problem, theirs, ("n_eval", budget), seed=0).F, true_front)
+    assert np.median(errors) <= moors.igd_plus(
+        minimize(problem, theirs, ("n_eval", budget), seed=0).F, true_front
+    )
 
 
 def test_nsga2_on_zdt1():
@@ -30,7 +34,9 @@ def test_nsga2_on_zdt1():
 def test_nsga3_on_dtlz(name, generations):
     problem = get_problem(name, n_var={"dtlz1": 7, "dtlz2": 12}[name])
     true_front = problem.pareto_front(get_reference_directions("das-dennis", 3, n_partitions=31))
-    assert_as_good(problem, true_front, moors.NSGA3(population=92), NSGA3(LATTICE, pop_size=92), 92 * generations)
+    assert_as_good(
+        problem, true_front, moors.NSGA3(population=92), NSGA3(LATTICE, pop_size=92), 92 * generations
+    )
 
 
 def test_nsga3_reaches_every_reference_direction_in_any_units():

@@ -23,7 +23,9 @@ def score(case, solver, seed):
     goal, F = CASES[case].goal(), SOLVERS[solver](CASES[case], seed)
     # A run is stopped soon after the target, so from there on its curve stays at 1.
     needed = goal.evaluations(F)
-    shares = [1.0 if needed <= count < MISS else goal.hypervolume(F[:count]) / goal.target for count in COUNTS]
+    shares = [
+        1.0 if needed <= count < MISS else goal.hypervolume(F[:count]) / goal.target for count in COUNTS
+    ]
     return needed, np.minimum(shares, 1)
 
 
@@ -46,30 +48,42 @@ def report(suite, medians):
     print_table(f"Evaluations to the target: {suite}", [*headers, "recorded", "ratio"], rows)
     for label, listed in ratios.items():
         if listed:
-            print(f"\nAgainst {label}: geometric mean {statistics.geometric_mean(listed):.1f}×, least {min(listed):.1f}×")
+            print(
+                f"\nAgainst {label}: geometric mean {statistics.geometric_mean(listed):.1f}×, least {min(listed):.1f}×"
+            )
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benches.quality", description=__doc__)
     parser.add_argument("--suite", choices=SUITES, action="append", help="by default all")
     parser.add_argument("--seeds", type=int, default=9, help="for each algorithm of moors")
-    parser.add_argument("--peer-seeds", type=int, default=5, help="for each set-up of pymoo, which take most of the time")
+    parser.add_argument(
+        "--peer-seeds", type=int, default=5, help="for each set-up of pymoo, which take most of the time"
+    )
     parser.add_argument("--first-seed", type=int, default=100, help="development uses those below 100")
     parser.add_argument("--folder", type=Path, default=Path("build/quality"), help="where the plots go")
     options = parser.parse_args()
-    counts = dict.fromkeys(OURS, options.seeds) | (dict.fromkeys(PEERS, options.peer_seeds) if options.peer_seeds else {})
+    counts = dict.fromkeys(OURS, options.seeds) | (
+        dict.fromkeys(PEERS, options.peer_seeds) if options.peer_seeds else {}
+    )
     with ProcessPoolExecutor() as pool:
         for suite in options.suite or SUITES:
             runs = {
                 case.name: {
-                    solver: [pool.submit(score, case.name, solver, options.first_seed + seed) for seed in range(count)]
+                    solver: [
+                        pool.submit(score, case.name, solver, options.first_seed + seed)
+                        for seed in range(count)
+                    ]
                     for solver, count in counts.items()
                 }
                 for case in SUITES[suite]
             }
             medians, curves = (
                 {
-                    case: {solver: np.median([run.result()[part] for run in seeds], axis=0) for solver, seeds in own.items()}
+                    case: {
+                        solver: np.median([run.result()[part] for run in seeds], axis=0)
+                        for solver, seeds in own.items()
+                    }
                     for case, own in runs.items()
                 }
                 for part in (0, 1)

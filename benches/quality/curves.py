@@ -26,7 +26,13 @@ def draw(curves, path):
             if solver in PEERS:
                 axes.plot(COUNTS, shares, next(dashes), color="0.35", linewidth=1, label=f"pymoo {solver}")
             else:
-                axes.plot(COUNTS, shares, color=next(colours), linewidth=2.4 if solver == "Adaptive" else 1, label=solver)
+                axes.plot(
+                    COUNTS,
+                    shares,
+                    color=next(colours),
+                    linewidth=2.4 if solver == "Adaptive" else 1,
+                    label=solver,
+                )
         axes.grid(color="0.92")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=9, frameon=False)
     figure.supxlabel("evaluations")

@@ -68,7 +68,9 @@ def main():
     options = parser.parse_args()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.simplefilter("ignore")
-    runs = {"Adaptive": OURS["Adaptive"]} | {name: partial(run_optuna, kind, options.seconds) for name, kind in SAMPLERS.items()}
+    runs = {"Adaptive": OURS["Adaptive"]} | {
+        name: partial(run_optuna, kind, options.seconds) for name, kind in SAMPLERS.items()
+    }
     seeds = range(100, 100 + options.seeds)
     rows = ([name, *(summary(run, CASES[name], seeds) for run in runs.values())] for name in DESIGN_PROBLEMS)
     print_table("Evaluations to the target (time for each)", ["problem", *runs], rows)

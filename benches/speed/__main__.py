@@ -16,7 +16,9 @@ def main():
     parts = parser.parse_args().parts
     if unknown := set(parts) - set(PARTS):
         parser.error(f"no part is called {unknown.pop()!r}; choose from {', '.join(PARTS)}")
-    packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "pymoo", "pygmo", "pymoors", "moocore"))
+    packages = ", ".join(
+        f"{name} {version(name)}" for name in ("numpy", "pymoo", "pygmo", "pymoors", "moocore")
+    )
     print(f"Python {platform.python_version()}, {packages}")
     print(f"{platform.machine()} with {_core.instruction_sets()[-1]}, {_core.thread_count()} threads")
     for part in parts or PARTS:

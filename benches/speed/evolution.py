@@ -71,7 +71,9 @@ def compare(work, problem, shape, runs, true_front, target):
         front, seconds = timed(partial(run, *shape, seed))
         times[name].append(seconds)
         errors[name].append(moocore.igd_plus(front, ref=true_front))
-    times, errors = ({name: statistics.median(values) for name, values in own.items()} for own in (times, errors))
+    times, errors = (
+        {name: statistics.median(values) for name, values in own.items()} for own in (times, errors)
+    )
     ours, *peers = runs
     fastest = min(peers, key=times.get)
     return [
@@ -79,7 +81,8 @@ def compare(work, problem, shape, runs, true_front, target):
         duration(objective_alone(problem, *shape)),
         "; ".join(f"{name} {duration(times[name])}" for name in runs),
         "; ".join(f"{errors[name]:.2g}" for name in runs),
-        f"{times[fastest] / times[ours]:.1f}×" + ("" if errors[ours] <= errors[fastest] else ", a worse front"),
+        f"{times[fastest] / times[ours]:.1f}×"
+        + ("" if errors[ours] <= errors[fastest] else ", a worse front"),
         f"{target}×",
     ]
 
@@ -102,4 +105,6 @@ def main():
         compare("NSGA-II, ZDT1", ZDT1, (1000, 100), nsga2, curve, 30),
         compare("NSGA-III, DTLZ2", DTLZ2, (210, 200), nsga3, sphere, 10),
     ]
-    print_table("Whole runs", ["work", "objective alone", "time", "IGD+", "against the faster peer", "target"], rows)
+    print_table(
+        "Whole runs", ["work", "objective alone", "time", "IGD+", "against the faster peer", "target"], rows
+    )

@@ -19,7 +19,9 @@ solve = partial(moors.solve, seed=1, progress=False)
 
 def scalar_function():
     beam = problems.i_beam()
-    problem = moors.Problem(beam.function, variables=beam.variables, minimize=beam.minimize, constraints=beam.constraints)
+    problem = moors.Problem(
+        beam.function, variables=beam.variables, minimize=beam.minimize, constraints=beam.constraints
+    )
     run = partial(solve, problem, moors.NSGA2(), budget=25_000)
     designs = [dict(zip(beam.variables, row, strict=True)) for row in run().history.X.tolist()]
 
@@ -28,16 +30,30 @@ def scalar_function():
             function(**design)
 
     ours, bare = side_by_side([run, bare_loop], seconds=2)
-    return ["the I-beam as a scalar function, 25,000 evaluations", duration(ours), f"a bare loop {duration(bare)}", f"{ours / bare:.2f}", "3"]
+    return [
+        "the I-beam as a scalar function, 25,000 evaluations",
+        duration(ours),
+        f"a bare loop {duration(bare)}",
+        f"{ours / bare:.2f}",
+        "3",
+    ]
 
 
 def importing():
     def python(code):
         return partial(subprocess.run, [sys.executable, "-c", code], check=True)
 
-    ours, numpy, start = side_by_side([python("import moors"), python("import numpy"), python("")], least_rounds=24)
+    ours, numpy, start = side_by_side(
+        [python("import moors"), python("import numpy"), python("")], least_rounds=24
+    )
     ours, numpy = ours - start, numpy - start
-    return ["`import moors`", duration(ours), f"`import numpy` {duration(numpy)}", f"{ours / numpy:.2f}", "1.3"]
+    return [
+        "`import moors`",
+        duration(ours),
+        f"`import numpy` {duration(numpy)}",
+        f"{ours / numpy:.2f}",
+        "1.3",
+    ]
 
 
 def thinking():
@@ -47,7 +63,13 @@ def thinking():
     for name, problem in cases.items():
         ours = partial(solve, moors.Problem.from_pymoo(problem), budget=2000)
         ours, theirs = side_by_side([ours, partial(minimize, problem, NSGA2(), ("n_eval", 20_000), seed=1)])
-        yield [f"`Adaptive` on {name}, 2,000 evaluations", duration(ours), f"pymoo, 20,000 {duration(theirs)}", f"{ours / theirs:.2f}", "0.33"]
+        yield [
+            f"`Adaptive` on {name}, 2,000 evaluations",
+            duration(ours),
+            f"pymoo, 20,000 {duration(theirs)}",
+            f"{ours / theirs:.2f}",
+            "0.33",
+        ]
 
 
 def per_evaluation():
@@ -61,10 +83,22 @@ def per_evaluation():
             inside.append(seconds)
             return outputs
 
-        options = {"variables": problem.variables, "minimize": problem.minimize, "constraints": problem.constraints}
-        result, seconds = timed(partial(solve, moors.Problem(function, vectorized=True, **options), algorithm))
+        options = {
+            "variables": problem.variables,
+            "minimize": problem.minimize,
+            "constraints": problem.constraints,
+        }
+        result, seconds = timed(
+            partial(solve, moors.Problem(function, vectorized=True, **options), algorithm)
+        )
         overhead = (seconds - sum(inside)) / result.evaluations
-        yield [type(algorithm).__name__, problem.name, result.evaluations, round(result.evaluations / len(inside)), duration(overhead)]
+        yield [
+            type(algorithm).__name__,
+            problem.name,
+            result.evaluations,
+            round(result.evaluations / len(inside)),
+            duration(overhead),
+        ]
 
 
 def main():

@@ -57,7 +57,9 @@ def scaled(name, axis):
     evaluations, setting, population = USUAL[name]
     usual = zip(AXES, (evaluations, population, 20, 2), strict=True)
     evaluations, population, *shape = (10 * size if own == axis else size for own, size in usual)
-    return apart(partial(problem_of, *shape), getattr(moors, name)(**{setting: population}), budget=evaluations)
+    return apart(
+        partial(problem_of, *shape), getattr(moors, name)(**{setting: population}), budget=evaluations
+    )
 
 
 def main():
@@ -65,9 +67,16 @@ def main():
     cpos = [apart(moors.problems.shifted_sines, moors.CPOS(population=size)) for size in (30, 300)]
     rows.append(["CPOS", cpos[0], "", cpos[1], "", ""])
     headers = ["algorithm", "usual", *(f"10 × {axis}" for axis in AXES)]
-    print_table("Time per evaluation and added memory; the usual size is 20 variables and 2 objectives", headers, rows)
+    print_table(
+        "Time per evaluation and added memory; the usual size is 20 variables and 2 objectives", headers, rows
+    )
     small, zdt1 = partial(moors.problems.zdt, 1, variables=10), partial(moors.problems.zdt, 1)
-    rows = [["Adaptive", 10, budget, apart(small, moors.Adaptive(), budget=budget)] for budget in (10_000, 100_000)]
+    rows = [
+        ["Adaptive", 10, budget, apart(small, moors.Adaptive(), budget=budget)]
+        for budget in (10_000, 100_000)
+    ]
     for budget in (500_000, 5_000_000):
-        rows.append(["NSGA2, no history", 30, budget, apart(zdt1, moors.NSGA2(), budget=budget, history=False)])
+        rows.append(
+            ["NSGA2, no history", 30, budget, apart(zdt1, moors.NSGA2(), budget=budget, history=False)]
+        )
     print_table("Long runs on ZDT1", ["algorithm", "variables", "evaluations", "time each, and memory"], rows)

@@ -6,6 +6,28 @@ from numpy.typing import NDArray
 
 from ._types import Floats, Ids, StopReason
 
+__all__ = [
+    "IntervalOperators",
+    "KernelPlan",
+    "NormalFrame",
+    "Run",
+    "__version__",
+    "anchor_rows",
+    "archived_rows",
+    "chosen_partner",
+    "crowding_distance",
+    "has_nan",
+    "instruction_sets",
+    "is_nondominated",
+    "linear_fitness",
+    "moved_value",
+    "niche_counts",
+    "pareto_rank",
+    "stochastic_universal_sampling",
+    "thread_count",
+    "three_rankings",
+]
+
 __version__: str
 
 _Ends: TypeAlias = tuple[float, float]

@@ -82,7 +82,7 @@ def test_rows_of_a_spreadsheet_serve_as_designs_and_outputs():
         ([1.2345678], parabolas(1), "must be one mapping"),
         ({"x": 1.2345678}, {"a": 1}, "'b' is missing"),
         ({"x": 1.2345678}, {"a": 1, "b": ""}, "tell None"),
-        ({"x": 1.2345678}, {"a": 1, "b": "1,5"}, "decimal commas"),
+        ({"x": 1.2345678}, {"a": 1, "b": "1,5"}, "decimal=','"),
         ({"x": 1.2345678}, (1, 2), "must be a mapping"),
         ({"x": 1.2345678}, {"x": 2.0, "a": 1, "b": 1}, "other values than the design"),
     ],

@@ -155,7 +155,6 @@ impl Space {
 
 /// A folded multiplication per value. The terms are independent, so the processor overlaps them.
 #[inline]
-#[inline]
 pub(crate) fn fingerprint(design: &[f64]) -> u64 {
     const ODD: u64 = 0x9E37_79B9_7F4A_7C15;
     let fold = |a: u64, b: u64| {

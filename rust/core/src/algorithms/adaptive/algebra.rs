@@ -1,8 +1,6 @@
 //! Sums on a few numbers, where a library's set-up would cost more than the work.
 
-pub fn dot(one: &[f64], other: &[f64]) -> f64 {
-    one.iter().zip(other).map(|(a, b)| a * b).sum()
-}
+use crate::matrix::dot;
 
 /// Gaussian elimination on the upper triangle of a positive definite system, each row ending in its right-hand
 /// side.

@@ -1,8 +1,10 @@
 //! The scaling of the objectives, under which the front spans 0 to 1.
 
-use super::tune;
 use crate::dominance::is_nondominated;
 use crate::matrix::{Matrix, marked};
+
+/// A trade of less than this much gain for each unit of loss is not a sensible one.
+const HAIR: f64 = 2e-3;
 
 /// The best value and the range of each objective.
 #[derive(Clone, Debug)]
@@ -13,13 +15,14 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The frame of `front`, among the objectives of `all` the designs that did not fail.
-    pub fn new(front: &Matrix, all: &Matrix) -> Self {
+    /// The frame of `front`, among the objectives of `all` the designs that did not fail. `first_spreads`
+    /// are the [`lower_spreads`] of the first designs, or empty.
+    pub fn new(front: &Matrix, all: &Matrix, first_spreads: &[f64]) -> Self {
         if front.rows() == 0 {
             let range = (0..all.columns()).map(|column| usable(spread(all, column, 0.0, 0.9))).collect();
             return Self { ideal: all.view().extent().0, range };
         }
-        let (ideal, nadir) = sensible(front).view().extent();
+        let (ideal, nadir) = sensible(front, first_spreads).view().extent();
         // A front of a few designs says little about the range that the real one has.
         let doubt = 1.0 / (front.rows() * front.rows()) as f64;
         let range = |column: usize| {
@@ -42,6 +45,11 @@ impl Frame {
     }
 }
 
+/// For each objective, how far the best quarter of the designs spreads.
+pub fn lower_spreads(all: &Matrix) -> Vec<f64> {
+    (0..all.columns()).map(|column| spread(all, column, 0.0, 0.25).min(f64::MAX)).collect()
+}
+
 fn usable(range: f64) -> f64 {
     if range > 0.0 { range.min(f64::MAX) } else { 1.0 }
 }
@@ -55,17 +63,21 @@ fn spread(values: &Matrix, column: usize, low: f64, high: f64) -> f64 {
 }
 
 /// The front without the members that win one objective by a hair and lose much in another.
-fn sensible(front: &Matrix) -> Matrix {
-    let hair = tune("hair", 1e-3);
-    let (ideal, _) = front.view().extent();
-    // Quantiles, since the members to be found would spoil the extent.
-    let units: Vec<f64> =
-        (0..front.columns()).map(|column| usable(spread(front, column, 0.0, 0.7))).collect();
+fn sensible(front: &Matrix, first_spreads: &[f64]) -> Matrix {
+    let (ideal, worst) = front.view().extent();
+    // A quantile, since the members to be found would spoil the extent. Should they be the majority, in a
+    // cluster too small to matter, the first designs still show what a real difference is.
+    let unit = |column: usize| {
+        let first = first_spreads.get(column).unwrap_or(&0.0);
+        let floor = (0.02 * first).min(worst[column] - ideal[column]).max(1e-9 * first);
+        usable(spread(front, column, 0.0, 0.7).max(floor))
+    };
+    let units: Vec<f64> = (0..front.columns()).map(unit).collect();
     let mut tilted = Matrix::new(front.columns());
     for member in front.iter() {
         let scaled = |column: usize| ((member[column] - ideal[column]) / units[column]).min(1e100);
         let sum: f64 = (0..member.len()).map(scaled).sum();
-        let row = tilted.push_filled(hair * sum);
+        let row = tilted.push_filled(HAIR * sum);
         row.iter_mut().enumerate().for_each(|(column, slot)| *slot += scaled(column));
     }
     front.select(&marked(&is_nondominated(tilted.view())))
@@ -79,12 +91,21 @@ mod tests {
     fn a_member_that_wins_by_a_hair_does_not_stretch_the_frame() {
         let mut front = Matrix::from_rows(2, (0..=10).map(|step| [step as f64, 1e6 * (10 - step) as f64]));
         front.push(&[-1e-9, 1e12]);
-        assert_eq!(Frame::new(&front, &front).scaled(&[10.0, 5e6]), [1.0, 0.5]);
+        assert_eq!(Frame::new(&front, &front, &[]).scaled(&[10.0, 5e6]), [1.0, 0.5]);
+    }
+
+    #[test]
+    fn nor_does_a_majority_of_such_members_shrink_it() {
+        let mut front =
+            Matrix::from_rows(2, (0..20).map(|step| [1e-17 * step as f64, 1.2 - 0.01 * step as f64]));
+        front.push(&[1.0, 0.0]);
+        let range = Frame::new(&front, &front, &[0.2, 0.2]).range;
+        assert!((range[0] - 1.0).abs() + (range[1] - 1.01).abs() < 1e-12, "{range:?}");
     }
 
     #[test]
     fn one_member_takes_its_ranges_from_the_other_designs() {
         let all = Matrix::from_rows(2, [[1.0, 3.0], [5.0, 3.0], [20.0, 3.0]]);
-        assert_eq!(Frame::new(&all.select(&[0]), &all).range, [4.0, 1.0]);
+        assert_eq!(Frame::new(&all.select(&[0]), &all, &[]).range, [4.0, 1.0]);
     }
 }

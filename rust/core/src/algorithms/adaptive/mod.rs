@@ -10,11 +10,12 @@ mod model;
 mod pool;
 mod sharing;
 mod sources;
+#[cfg(test)]
+mod testing;
 
 use serde::Deserialize;
 
-use self::model::Encoding;
-use self::pool::{Pool, REFERENCE};
+use self::pool::REFERENCE;
 use self::sharing::Sharing;
 use self::sources::evolution::Evolution;
 use self::sources::modelled::Modelled;
@@ -25,20 +26,6 @@ use crate::error::Error;
 use crate::matrix::Matrix;
 use crate::population::Population;
 use crate::random::Rng;
-
-/// T
-pub fn tune(name: &'static str, default: f64) -> f64 {
-    static T: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let t = T.get_or_init(|| {
-        std::env::var("T")
-            .unwrap_or_default()
-            .split(',')
-            .filter_map(|p| p.split_once('='))
-            .map(|(a, b)| (a.to_string(), b.parse().unwrap()))
-            .collect()
-    });
-    t.iter().find(|p| p.0 == name).map_or(default, |p| p.1)
-}
 
 /// The settings.
 #[derive(Clone, Debug, Deserialize)]
@@ -57,6 +44,13 @@ const BOLD: usize = 1;
 const LOCAL: usize = 2;
 const INTERPOLATION: usize = 3;
 const EVOLUTION: usize = 4;
+/// For each of them, its least share of a batch, and the reward that it is first expected to earn.
+const FLOORS_AND_PRIORS: [(f64, f64); 5] = [(0.1, 1.0), (0.05, 0.4), (0.05, 0.5), (0.03, 0.3), (0.04, 0.1)];
+
+/// Gains have dried up when, at their rate, doubling the run would add less than this part to the hypervolume.
+const DRY: f64 = 0.005;
+/// The part of a batch that then goes to exploring, whatever the sources have earned.
+const MOST_EXPLORING: f64 = 0.6;
 
 /// The state of the search.
 pub struct Adaptive {
@@ -80,29 +74,15 @@ impl Adaptive {
         let (name, size) =
             settings.batch_size.map_or(("workers", settings.workers), |size| ("batch_size", size));
         task.require_room(size + pool::MOST_MEMBERS, &format!("{name}={size}"))?;
-        let encoding = Encoding::new(&task.space);
         Ok(Self {
             settings: settings.clone(),
             start: None,
             modelled: Modelled::new(&task.criteria),
             evolution: Evolution::new(&task),
-            sharing: Sharing::new(&[
-                (tune("f0", 0.1), 1.0),
-                (tune("f1", 0.05), tune("p1", 0.4)),
-                (tune("f2", 0.05), tune("p2", 0.5)),
-                (tune("f3", 0.03), tune("p3", 0.3)),
-                (tune("f4", 0.04), 0.1),
-            ]),
+            sharing: Sharing::new(&FLOORS_AND_PRIORS),
             origins: Vec::new(),
             shortfalls: Vec::new(),
-            known: Known {
-                pool: Pool::new(&task, &encoding, &mut rng),
-                task,
-                encoding,
-                age: 0,
-                liveliness: Vec::new(),
-                errors: Vec::new(),
-            },
+            known: Known::new(task, &mut rng),
             rng,
         })
     }
@@ -114,24 +94,25 @@ impl Adaptive {
     /// Initial designs count toward it.
     fn first_sample(&mut self) -> Matrix {
         let space = &self.known.task.space;
-        let wanted = (tune("init", 1.0) * space.genes().len() as f64 + tune("init0", 5.0)) as usize;
-        let missing = wanted.min(100).saturating_sub(self.known.pool.len());
+        let missing = (space.genes().len() + 5).min(100).saturating_sub(self.known.pool.len());
         let mut sample = Matrix::new(space.columns());
         latin_hypercube(space, missing.next_multiple_of(self.batch_size(1)), &mut self.rng, &mut sample);
         sample
     }
 
+    /// How many of `count` designs are to look for other parts of the front, rather than polish the known ones.
+    fn explorers(&mut self, count: usize) -> usize {
+        let (age, volume) = (self.known.age, self.known.pool.envelope.volume());
+        let progress = self.sharing.usual_gain() * age as f64 / volume.max(f64::MIN_POSITIVE);
+        // The first gains are too erratic to judge by.
+        let share = if age < 60 { 0.0 } else { MOST_EXPLORING / (1.0 + (progress / DRY).powi(2)) };
+        (share * count as f64 + self.rng.unit()) as usize
+    }
+
     fn propose(&mut self, count: usize, designs: &mut Matrix) {
+        let explorers = self.explorers(count);
         let Self { known, rng, modelled, origins, shortfalls, .. } = self;
-        let progress =
-            self.sharing.usual_gain() * known.age as f64 / known.pool.envelope.volume().max(1e-300);
-        let dryness = if known.age < tune("dryage", 60.0) as usize {
-            0.0
-        } else {
-            tune("drymax", 0.6) / (1.0 + (progress / tune("dry", 0.005)).powi(2))
-        };
-        let explorers = (dryness * count as f64 + rng.unit()) as usize;
-        let leaps = (explorers as f64 * tune("leaps", 0.7) + rng.unit()) as usize;
+        let leaps = (0.7 * explorers as f64 + rng.unit()) as usize;
         let mut counts = self.sharing.split(count - explorers, |source| match source {
             LOCAL => Modelled::has_locality(known),
             INTERPOLATION => interpolation::is_possible(known),
@@ -143,7 +124,7 @@ impl Adaptive {
             origins.resize(designs.rows(), source);
         };
         // A far reference point now and then pushes the ends of the front outward.
-        let reference = if rng.chance(tune("wide", 0.25)) { rng.log_uniform(1.5, 10.0) } else { REFERENCE };
+        let reference = if rng.chance(0.25) { rng.log_uniform(1.5, 10.0) } else { REFERENCE };
         let mut envelope = known.pool.envelope_at(reference);
         let whole = if counts[WHOLE] + counts[BOLD] > 0 { modelled.whole(known, rng) } else { None };
         if let Some(view) = &whole {
@@ -153,14 +134,7 @@ impl Adaptive {
         if let Some(view) = &whole {
             // A model that sees nothing more to gain may only lack data.
             let count = counts[BOLD] + usize::from(designs.rows() < counts[WHOLE]);
-            view.propose(
-                count,
-                rng.between(tune("opt0", 1.0), tune("opt1", 3.0)),
-                known,
-                &mut envelope.clone(),
-                rng,
-                designs,
-            );
+            view.propose(count, rng.between(1.0, 3.0), known, &mut envelope.clone(), rng, designs);
         }
         credit(BOLD, designs);
         modelled.propose_locally(counts[LOCAL], known, &mut envelope, rng, designs);
@@ -173,20 +147,17 @@ impl Adaptive {
 
     /// Returns the gain of each design.
     fn take_in(&mut self, designs: &Population) -> Vec<f64> {
-        self.known.age += designs.len();
         self.evolution.admit(designs, &mut self.rng);
-        self.known.pool.add(designs, &self.known.encoding, &mut self.rng)
+        self.known.add(designs, &mut self.rng)
     }
 }
 
 impl Algorithm for Adaptive {
     fn ask(&mut self, designs: &mut Matrix) {
         let mut start = self.start.take().unwrap_or_else(|| self.first_sample());
-        let count = self.batch_size(
-            ((self.known.age + self.known.age.saturating_sub(tune("fast", 600.0) as usize))
-                / tune("div", 16.0) as usize)
-                .clamp(tune("minbatch", 2.0) as usize, tune("maxbatch", 200.0) as usize),
-        );
+        // A batch's designs cannot learn from each other, which costs the less the more is known already.
+        let age = self.known.age;
+        let count = self.batch_size(((age + age.saturating_sub(600)) / 16).clamp(2, 200));
         if start.rows() > 0 {
             let left = start.rows() - self.batch_size(start.rows());
             start.iter().skip(left).for_each(|design| designs.push(design));
@@ -202,34 +173,8 @@ impl Algorithm for Adaptive {
 
     fn tell(&mut self, batch: &Population) {
         let gains = self.take_in(batch);
-        if tune("debug", 0.0) > 0.0 {
-            eprintln!(
-                "n={} front={} range={:.4?} unf={:?} {}",
-                self.known.age,
-                self.known.pool.front.len(),
-                self.known.pool.frame.range,
-                self.shortfalls.len(),
-                self.origins
-                    .iter()
-                    .zip(&gains)
-                    .enumerate()
-                    .map(|(i, (o, g))| format!(
-                        "{}{}",
-                        ["W", "B", "L", "I", "E"][*o],
-                        if batch.violation[i] > 0.0 {
-                            "x".into()
-                        } else if *g == 0.0 {
-                            "-".into()
-                        } else {
-                            format!("{:.0}", -g.log10())
-                        }
-                    ))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        }
         if !self.origins.is_empty() {
-            let memory = (self.known.age as f64 * tune("memory", 0.25)).clamp(20.0, 1000.0);
+            let memory = (self.known.age as f64 * 0.25).clamp(20.0, 1000.0);
             self.evolution.learn(batch, &gains, memory);
             let idle = self.shortfalls.drain(..).map(|source| (source, 0.0));
             let outcomes: Vec<_> = self.origins.drain(..).zip(gains).chain(idle).collect();

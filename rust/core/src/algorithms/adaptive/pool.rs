@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::frame::Frame;
+use super::frame::{Frame, lower_spreads};
 use super::gain::{Directions, Envelope};
 use super::model::Encoding;
 use crate::algorithms::Task;
@@ -24,6 +24,8 @@ pub const REFERENCE: f64 = 1.15;
 /// How many of the least violating members stand in for the elite until one is feasible.
 const STAND_INS: usize = 5;
 
+/// Fewer designs than this say too little of the objectives' sizes.
+const FIRST_DESIGNS: usize = 12;
 /// A small space may have no new design left.
 const MOST_MUTATIONS: usize = 20;
 
@@ -35,6 +37,8 @@ pub struct Pool {
     /// The feasible members that no other dominates.
     pub front: Vec<usize>,
     pub frame: Frame,
+    /// How much the better of the first designs differed in each objective.
+    first_spreads: Vec<f64>,
     /// Of the front, against [`REFERENCE`].
     pub envelope: Envelope,
     /// The members to breed from, each listed the more often the more room it has around it.
@@ -55,9 +59,10 @@ impl Pool {
         Self {
             features: Matrix::new(encoding.len()),
             front: Vec::new(),
-            frame: Frame::new(&members.f, &members.f),
+            frame: Frame::new(&members.f, &members.f, &[]),
             envelope: Envelope::new(&directions, REFERENCE),
             elite: Vec::new(),
+            first_spreads: Vec::new(),
             ends: Vec::new(),
             directions,
             present: HashSet::new(),
@@ -152,13 +157,15 @@ impl Pool {
         let undominated = marked(&is_nondominated(self.members.f.select(&self.front).view()));
         keep(&mut self.front, &undominated);
         let sound: Vec<usize> = (0..self.len()).filter(|&member| !self.members.has_failed(member)).collect();
-        self.frame = Frame::new(&self.members.f.select(&self.front), &self.members.f.select(&sound));
+        let all = self.members.f.select(&sound);
+        if self.first_spreads.is_empty() && all.rows() >= FIRST_DESIGNS {
+            self.first_spreads = lower_spreads(&all);
+        }
+        self.frame = Frame::new(&self.members.f.select(&self.front), &all, &self.first_spreads);
 
         // New directions now and then, so that the front does not fit itself to one set.
         let count = Directions::count_for(designs.f.columns(), self.front.len());
-        if count > self.directions.count()
-            || (self.front.len() > 50 && rng.chance(super::tune("redir", 0.15)))
-        {
+        if count > self.directions.count() || (self.front.len() > 50 && rng.chance(0.15)) {
             self.directions = Arc::new(Directions::new(designs.f.columns(), count, rng));
         }
         self.envelope = self.envelope_of(&old_front, REFERENCE);

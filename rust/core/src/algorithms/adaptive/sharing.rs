@@ -1,7 +1,5 @@
 //! Shares each batch among sources by what their designs have lately gained.
 
-use super::tune;
-
 /// What one source has lately been given, and has made of it.
 #[derive(Clone, Debug)]
 struct Account {
@@ -34,8 +32,7 @@ impl Sharing {
     }
 
     fn shares(&self, open: impl Fn(usize) -> bool) -> Vec<f64> {
-        let merit =
-            |account: &Account| ((account.reward + 0.02) / (account.designs + 0.5)).powf(tune("greed", 2.0));
+        let merit = |account: &Account| ((account.reward + 0.02) / (account.designs + 0.5)).powi(2);
         let opened = || self.accounts.iter().enumerate().filter(|&(source, _)| open(source));
         let merits: f64 = opened().map(|(_, account)| merit(account)).sum();
         let free = 1.0 - opened().map(|(_, account)| account.floor).sum::<f64>();
@@ -78,8 +75,8 @@ impl Sharing {
         for &(source, gain) in outcomes {
             self.accounts[source].designs += 1.0;
             if gain > 0.0 {
-                // The root keeps one lucky design from deciding the shares for long.
-                self.accounts[source].reward += (gain / self.usual_gain).powf(tune("root", 0.5));
+                // A power below 1 keeps one lucky design from deciding the shares for long.
+                self.accounts[source].reward += (gain / self.usual_gain).powf(0.7);
             }
         }
     }
@@ -95,7 +92,8 @@ mod tests {
         for _ in 0..50 {
             let counts = sharing.split(2, |_| true);
             let sources = (0..2).flat_map(|source| std::iter::repeat_n(source, counts[source]));
-            let outcomes: Vec<_> = sources.map(|source| (source, if source == winner { gain } else { 0.0 })).collect();
+            let outcomes: Vec<_> =
+                sources.map(|source| (source, if source == winner { gain } else { 0.0 })).collect();
             sharing.record(&outcomes, 20.0);
             totals = [totals[0] + counts[0], totals[1] + counts[1]];
         }

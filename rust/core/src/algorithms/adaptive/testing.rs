@@ -12,7 +12,10 @@ use crate::testing::real;
 /// Reals in [0, 1]. The outputs are two objectives, and one more that the `limits` are on.
 pub fn task(variables: usize, limits: Vec<Limit>) -> Task {
     let objectives = (0..2).map(|output| Objective { output, sign: 1.0 }).collect();
-    Task { space: Space::new(&vec![real(0.0, 1.0); variables]), criteria: Criteria { outputs: 3, objectives, limits } }
+    Task {
+        space: Space::new(&vec![real(0.0, 1.0); variables]),
+        criteria: Criteria { outputs: 3, objectives, limits },
+    }
 }
 
 pub fn at_most(value: f64) -> Vec<Limit> {

@@ -19,15 +19,17 @@ pub fn reference_directions(objectives: usize, most: usize) -> Matrix {
 
 /// The most divisions whose lattice has at most `most` points (equation 3).
 fn finest_divisions(objectives: usize, most: usize) -> usize {
+    if objectives == 1 {
+        return 0;
+    }
     let (mut divisions, mut points) = (0, 1);
-    while objectives > 1 {
+    loop {
         points = points * (objectives + divisions) as u128 / (divisions + 1) as u128;
         if points > most as u128 {
-            break;
+            return divisions;
         }
         divisions += 1;
     }
-    divisions
 }
 
 /// The lattice of Das and Dennis (1998), shrunk toward the centre to `size`.

@@ -38,11 +38,9 @@ impl Directions {
         let (least, most) = match objectives {
             1 => (LANES * LANES, LANES * LANES),
             2 => (1024, 4096),
-            _ => (4096, super::super::tune("dirs", 16384.0) as usize),
+            _ => (4096, 8192),
         };
-        (members * objectives * objectives * super::super::tune("perdir", 4.0) as usize)
-            .next_power_of_two()
-            .clamp(least, most)
+        (members * objectives * objectives * 2).next_power_of_two().clamp(least, most)
     }
 
     pub fn count(&self) -> usize {

@@ -26,13 +26,16 @@ fn the_gain_is_proportional_to_the_exact_hypervolume() {
 #[test]
 fn skipping_blocks_changes_no_gain_on_any_instruction_set() {
     let mut rng = Rng::new(1);
-    for (instructions, objectives) in InstructionSet::available().flat_map(|set| [2, 3, 6, 12].map(|m| (set, m))) {
+    for (instructions, objectives) in
+        InstructionSet::available().flat_map(|set| [2, 3, 6, 12].map(|m| (set, m)))
+    {
         let mut envelope = Envelope { instructions, ..empty(objectives, &mut rng) };
         let mut held = vec![0.0_f32; envelope.directions.count()];
         for owner in 0..40 {
             let design = point(objectives, &mut rng);
             let distances = envelope.distances(&design).unwrap();
-            let reaches = (0..held.len() / LANES).flat_map(|block| reach(envelope.directions.block(block), &distances));
+            let reaches =
+                (0..held.len() / LANES).flat_map(|block| reach(envelope.directions.block(block), &distances));
             let mut rise = 0.0;
             for (held, reach) in held.iter_mut().zip(reaches) {
                 rise += f64::from((reach - *held).max(0.0));

@@ -5,7 +5,11 @@ use super::kriging::{Kriging, Sample};
 use super::outputs::{Demand, Output};
 use super::shape::Shape;
 use super::warp::Warp;
-use crate::algorithms::adaptive::tune;
+
+/// A model with a smaller [`Shape::error`] has little left to learn.
+const GOOD_FIT: f64 = 1e-3;
+/// The steps that a fresh guess may climb before it is compared with the shape so far.
+const REVIEW_STEPS: usize = 12;
 
 /// What has been learnt of one output.
 #[derive(Clone, Default)]
@@ -28,22 +32,16 @@ impl Knowledge {
         steps: f64,
     ) -> Option<Kriging> {
         let error = self.shape.as_ref().map_or(1.0, |shape| shape.error);
-        // A model that is already accurate has little to gain.
-        self.owed += steps * (error / tune("goodfit", 0.001)).clamp(tune("rest", 0.2), 1.0);
+        self.owed += steps * (error / GOOD_FIT).clamp(0.2, 1.0);
         let mut starts = Vec::from_iter(self.shape.take().map(|shape| (shape, self.owed as usize)));
         self.owed = self.owed.fract();
         if starts.is_empty() || age >= self.next_review {
-            let last = if output.demand == Demand::Least {
-                tune("lastreview", 300.0)
-            } else {
-                tune("lastreviewc", 60.0)
-            };
-            self.next_review = if age < last as usize { 2 * age } else { usize::MAX };
-            if error > tune("goodfit", 0.001) * (age as f64 / 50.0).max(1.0) || starts.is_empty() {
+            // Reviews grow dear with the data, and constraints are many.
+            let last = if output.demand == Demand::Least { 300 } else { 60 };
+            self.next_review = if age < last { 2 * age } else { usize::MAX };
+            if error > GOOD_FIT * (age as f64 / 50.0).max(1.0) || starts.is_empty() {
                 starts.extend(
-                    [false, true].map(|logarithmic| {
-                        (Shape::guess(encoding, logarithmic), tune("fresh", 12.0) as usize)
-                    }),
+                    [false, true].map(|logarithmic| (Shape::guess(encoding, logarithmic), REVIEW_STEPS)),
                 );
             }
         }

@@ -8,8 +8,7 @@ use super::outputs::extent;
 use super::shape::{Shape, Slopes};
 use super::trend::Trend;
 use super::warp::{Bend, Warp};
-use crate::algorithms::adaptive::algebra::dot;
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, dot};
 
 /// What a model is fitted to.
 pub struct Sample {
@@ -162,6 +161,8 @@ impl Kriging {
             slopes.log_strengths[term % 2] += dot(by_term.col_as_slice(term), self.terms.col_as_slice(term));
         }
         let mut column = vec![[0.0; LANES]; self.weights.len()];
+        // A bend moves the trend's centre too: for each, the sums of the two factors of that.
+        let mut by_centre = vec![(0.0, 0.0); bends.len()];
         for (index, (point, features)) in self.points.iter().zip(sample.features.iter()).enumerate() {
             slopes.log_noise += 0.5 * self.noise * pulls[(index, index)];
             column.as_flattened_mut()[..count].copy_from_slice(pulls.col_as_slice(index));
@@ -175,9 +176,13 @@ impl Kriging {
                 let bent = point[number] / scales[number];
                 let of_trend =
                     self.trend.slope(number, bent, [0, 1].map(|term| by_term[(index, 2 * number + term)]));
-                slopes.bends[number] +=
-                    (by_point[number] * scales[number] + of_trend) * bend.sensitivity(features[number], bent);
+                let sensitivity = bend.sensitivity(features[number], bent);
+                slopes.bends[number] += (by_point[number] * scales[number] + of_trend) * sensitivity;
+                by_centre[number] = (by_centre[number].0 + of_trend, by_centre[number].1 + sensitivity);
             }
+        }
+        for (slope, (of_trend, sensitivity)) in slopes.bends.iter_mut().zip(by_centre) {
+            *slope -= of_trend * sensitivity / count as f64;
         }
         slopes
     }

@@ -115,7 +115,12 @@ mod tests {
     /// The outputs of ten designs, at 0 to 9.
     fn of_ten(limits: Vec<Limit>, function: impl Fn(f64) -> [f64; 3]) -> Vec<Output> {
         let (task, designs) = (task(1, limits), Matrix::from_rows(1, (0..10).map(|x| [x as f64])));
-        outputs(&task.criteria, &evaluated(&task, &designs, |x| function(x[0])), &Vec::from_iter(0..10), &[5.0; 2])
+        outputs(
+            &task.criteria,
+            &evaluated(&task, &designs, |x| function(x[0])),
+            &Vec::from_iter(0..10),
+            &[5.0; 2],
+        )
     }
 
     const LAST_THREE_FAIL: [f64; 10] = [-1.0, -1.0, -1.0, -1.0, -1.0, -1.0, -1.0, 1.0, 1.0, 1.0];
@@ -124,7 +129,10 @@ mod tests {
     fn a_penalty_or_a_failure_becomes_a_verdict() {
         for bad in [1e9, 999.0, f64::NAN] {
             let outputs = of_ten(vec![], |x| [if x < 7.0 { x } else { bad }, -x, 0.0]);
-            assert_eq!((extent(&outputs[0].values), &outputs[2].values[..]), ((0.0, 6.0), &LAST_THREE_FAIL[..]));
+            assert_eq!(
+                (extent(&outputs[0].values), &outputs[2].values[..]),
+                ((0.0, 6.0), &LAST_THREE_FAIL[..])
+            );
         }
     }
 
@@ -141,7 +149,8 @@ mod tests {
 
     #[test]
     fn an_equality_is_one_output_and_a_far_limit_is_none() {
-        let demands = |limits| Vec::from_iter(of_ten(limits, |x| [x, -x, x])[2..].iter().map(|output| output.demand));
+        let demands =
+            |limits| Vec::from_iter(of_ten(limits, |x| [x, -x, x])[2..].iter().map(|output| output.demand));
         assert_eq!(demands(equal_to(4.0, 0.5)), [Demand::Equal { target: 4.0, tolerance: 0.5 }]);
         assert_eq!(demands(at_most(100.0)), []);
     }

@@ -4,13 +4,24 @@
 //! The likelihood is climbed by Rprop (Riedmiller and Braun 1993), a step or two for each batch. That costs
 //! a small part of a full optimisation and keeps up, because a batch changes the data only a little.
 
-use super::super::tune;
 use super::encoding::Encoding;
 use super::warp::{Bend, Warp};
+use crate::space::Axis;
 
 const LOG_RELEVANCE: (f64, f64) = (-10.0, 4.0);
 const BEND: (f64, f64) = (-6.0, 14.0);
 const LOG_NOISE: (f64, f64) = (-26.0, 0.0);
+
+/// The logarithms of the trend's usual strengths. They may stray from these by 5.
+const LOG_STRENGTHS: [f64; 2] = [-2.5, -3.0];
+// The precisions of the normal priors.
+const RELEVANCE_PRIOR: f64 = 0.6;
+const BEND_PRIOR: f64 = 1.0;
+const STRENGTH_PRIOR: f64 = 0.03;
+/// A steady pull toward less noise: most simulations have none, so it must earn its place.
+const NOISE_PRIOR: f64 = 0.1;
+/// As a part of the longest. The data keep changing, so a climber must never come to rest.
+const SHORTEST_STRIDE: f64 = 0.02;
 
 /// One number that is being learnt.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +46,7 @@ impl Climber {
         } else {
             1.0
         };
-        self.stride = (self.stride * factor).clamp(tune("minstride", 0.02) * longest, longest);
+        self.stride = (self.stride * factor).clamp(SHORTEST_STRIDE * longest, longest);
         let direction = if slope > 0.0 { 1.0 } else { -1.0 };
         self.value = (self.value + direction * self.stride).clamp(low, high);
         self.heading = if agreement < 0.0 { 0.0 } else { direction };
@@ -83,7 +94,7 @@ pub struct Shape {
 impl Shape {
     /// A first guess: that the variables act on their own scales, or on logarithmic ones where they can.
     pub fn guess(encoding: &Encoding, logarithmic: bool) -> Self {
-        let bend = |axis: &crate::space::Axis| match axis.low {
+        let bend = |axis: &Axis| match axis.low {
             _ if !logarithmic || axis.log || axis.low < 0.0 => 0.0,
             0.0 => 3.0,
             low => (axis.high / low).ln().min(BEND.1),
@@ -96,7 +107,7 @@ impl Shape {
                 .map(bend)
                 .map(|amount| (Climber::new(amount, 0.1), amount))
                 .collect(),
-            log_strengths: [tune("s1", -2.5), tune("s2", -3.0)].map(|value| Climber::new(value, 0.3)),
+            log_strengths: LOG_STRENGTHS.map(|value| Climber::new(value, 0.3)),
             log_noise: Climber::new(-14.0, 1.0),
             warp: None,
             error: 1.0,
@@ -136,35 +147,29 @@ impl Shape {
         let relevances: f64 = self.log_relevances.iter().map(|climber| (climber.value - mean).powi(2)).sum();
         let bends: f64 =
             self.bends.iter().map(|(climber, expected)| (climber.value - expected).powi(2)).sum();
-        -0.5 * (tune("prel", 0.6) * relevances + tune("pbend", 1.0) * bends)
+        -0.5 * (RELEVANCE_PRIOR * relevances + BEND_PRIOR * bends)
     }
 
     /// One step up the likelihood times the prior.
     pub fn climb(&mut self, slopes: &Slopes) {
         self.error = slopes.error;
         let mean = self.mean_log_relevance();
-        let (prel, pbend) = (tune("prel", 0.6), tune("pbend", 1.0));
         for (climber, slope) in self.log_relevances.iter_mut().zip(&slopes.log_relevances) {
-            climber.climb(slope - prel * (climber.value - mean), LOG_RELEVANCE, 0.7);
+            climber.climb(slope - RELEVANCE_PRIOR * (climber.value - mean), LOG_RELEVANCE, 0.7);
         }
         for ((climber, expected), slope) in self.bends.iter_mut().zip(&slopes.bends) {
-            climber.climb(slope - pbend * (climber.value - *expected), BEND, 0.5);
+            climber.climb(slope - BEND_PRIOR * (climber.value - *expected), BEND, 0.5);
         }
         for (index, (climber, slope)) in self.log_strengths.iter_mut().zip(slopes.log_strengths).enumerate() {
-            let usual = [tune("s1", -2.5), tune("s2", -3.0)][index];
-            climber.climb(
-                slope - tune("pstr", 0.03) * (climber.value - usual),
-                (usual - 5.0, usual + 5.0),
-                0.7,
-            );
+            let usual = LOG_STRENGTHS[index];
+            climber.climb(slope - STRENGTH_PRIOR * (climber.value - usual), (usual - 5.0, usual + 5.0), 0.7);
         }
-        // Most simulations are free of noise, so it must earn its place.
-        self.log_noise.climb(slopes.log_noise - tune("pnoise", 0.1), LOG_NOISE, 2.0);
+        self.log_noise.climb(slopes.log_noise - NOISE_PRIOR, LOG_NOISE, 2.0);
     }
 }
 
 fn usual_log_relevance(features: usize) -> f64 {
-    (tune("rel0", 0.5) / (features as f64).sqrt()).ln()
+    (0.5 / (features as f64).sqrt()).ln()
 }
 
 #[cfg(test)]
@@ -188,7 +193,8 @@ mod tests {
         shape.bends.iter_mut().for_each(|(climber, _)| climber.value = 1.5);
         shape.log_noise.value = -4.0;
 
-        let fit = |shape: &Shape| Kriging::fit(&sample, shape, &Warp::options(&sample.values, None)[..1]).unwrap();
+        let fit =
+            |shape: &Shape| Kriging::fit(&sample, shape, &Warp::options(&sample.values, None)[..1]).unwrap();
         let check = |slope: f64, part: &dyn Fn(&mut Shape) -> &mut Climber| {
             let [below, above] = [-1e-5, 1e-5].map(|step| {
                 let mut moved = shape.clone();
@@ -201,6 +207,7 @@ mod tests {
         check(slopes.log_noise, &|shape| &mut shape.log_noise);
         (0..2).for_each(|at| check(slopes.log_strengths[at], &|shape| &mut shape.log_strengths[at]));
         (0..3).for_each(|at| check(slopes.bends[at], &|shape| &mut shape.bends[at].0));
-        (0..encoding.len()).for_each(|at| check(slopes.log_relevances[at], &|shape| &mut shape.log_relevances[at]));
+        (0..encoding.len())
+            .for_each(|at| check(slopes.log_relevances[at], &|shape| &mut shape.log_relevances[at]));
     }
 }

@@ -8,7 +8,15 @@ fn fitted(variables: usize, count: usize, function: impl Fn(&[f64]) -> f64) -> (
     let known = known(&task, &sampled(&task, count, &mut rng), |x| [function(x), 1.0, 0.0], &mut rng);
     let (members, mut modeller) = (Vec::from_iter(0..count), Modeller::new(&task.criteria));
     let (encoding, pool) = (&known.encoding, &known.pool);
-    let brief = Brief { criteria: &task.criteria, encoding, pool, members: &members, radius: 1.0, age: count, steps: 40.0 };
+    let brief = Brief {
+        criteria: &task.criteria,
+        encoding,
+        pool,
+        members: &members,
+        radius: 1.0,
+        age: count,
+        steps: 40.0,
+    };
     modeller.fit(&brief);
     (modeller.fit(&brief).unwrap().objectives.remove(0), modeller)
 }
@@ -16,7 +24,8 @@ fn fitted(variables: usize, count: usize, function: impl Fn(&[f64]) -> f64) -> (
 /// The median error at new designs, relative to the true value.
 fn error(model: &Response, variables: usize, function: impl Fn(&[f64]) -> f64) -> f64 {
     let designs = sampled(&task(variables, vec![]), 101, &mut Rng::new(1));
-    let error = |x: &[f64]| (model.unwarp(model.predict(x, &mut vec![0.0; variables])) / function(x) - 1.0).abs();
+    let error =
+        |x: &[f64]| (model.unwarp(model.predict(x, &mut vec![0.0; variables])) / function(x) - 1.0).abs();
     let mut errors: Vec<f64> = designs.iter().map(error).collect();
     *errors.select_nth_unstable_by(50, f64::total_cmp).1
 }

@@ -1,15 +1,16 @@
 //! The source that needs no model: an evolutionary algorithm, whose moves share its designs by their gains.
 
 use super::Known;
-use super::moves::{MOVES, Parents};
+use super::moves::{MOVES, Move, Parents};
 use super::scan::Scan;
 use crate::algorithms::Task;
 use crate::algorithms::adaptive::sharing::Sharing;
-use crate::algorithms::adaptive::tune;
 use crate::algorithms::nsga::{Crowding, survivors};
 use crate::matrix::Matrix;
 use crate::population::Population;
 use crate::random::Rng;
+
+const CROWD: usize = 50;
 
 pub struct Evolution {
     /// An NSGA-II population. Unlike the elite, it stays diverse while the front has few members.
@@ -28,32 +29,31 @@ impl Evolution {
         Self { crowd: task.population(), moves, scan: Scan::default(), bred: Vec::new(), starts: [0; 2] }
     }
 
-    /// Appends exactly `count` designs, of which `bold` are to lie far from their parents.
-    pub fn propose(&mut self, count: usize, bold: usize, known: &Known, rng: &mut Rng, designs: &mut Matrix) {
+    /// Appends exactly `count` designs, of which about `leaps` are to lie far from their parents.
+    pub fn propose(
+        &mut self,
+        count: usize,
+        leaps: usize,
+        known: &Known,
+        rng: &mut Rng,
+        designs: &mut Matrix,
+    ) {
         let start = designs.rows();
         self.scan.propose(count, known, rng, designs);
         self.starts = [start, designs.rows()];
         let left = start + count - designs.rows();
-        let leaps = (bold * left).div_ceil(count.max(1));
+        let leaps = (leaps * left).div_ceil(count.max(1));
         let mut counts = self.moves.split(left - leaps, |_| true);
-        (0..leaps).for_each(|_| {
-            counts[if rng.chance(tune("reset", 0.6)) {
-                1
-            } else if rng.chance(0.5) {
-                0
-            } else {
-                5
-            }] += 1
-        });
+        (0..leaps).for_each(|_| counts[Move::draw_leap(rng) as usize] += 1);
         self.bred =
             counts.iter().enumerate().flat_map(|(kind, &count)| std::iter::repeat_n(kind, count)).collect();
         let any = |rng: &mut Rng| self.crowd.x.row(rng.below(self.crowd.len()));
         for &kind in &self.bred {
             let mut parents = Parents::of_elite(&known.pool, any, rng);
-            if rng.chance(tune("crowdbase", 0.3)) {
+            if rng.chance(0.3) {
                 parents.base = any(rng);
             }
-            if rng.chance(tune("crowdmate", 0.3)) {
+            if rng.chance(0.3) {
                 parents.mate = any(rng);
             }
             designs.push(&MOVES[kind].apply(&known.task.space, &parents, known.draw_gene(rng), rng));
@@ -73,7 +73,7 @@ impl Evolution {
         for member in (0..designs.len()).filter(|&member| !present.contains(&designs.ids[member])) {
             self.crowd.push(designs, member);
         }
-        let (kept, _) = survivors(&self.crowd, tune("crowd", 50.0) as usize, &mut Crowding, rng);
+        let (kept, _) = survivors(&self.crowd, CROWD, &mut Crowding, rng);
         self.crowd.keep(&kept);
     }
 }

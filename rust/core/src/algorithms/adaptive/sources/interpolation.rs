@@ -4,14 +4,16 @@
 //! set, which is more than a model can resolve when there are many variables.
 
 use super::Known;
-use crate::algorithms::adaptive::algebra::{dot, solve_symmetric};
+use crate::algorithms::adaptive::algebra::solve_symmetric;
 use crate::algorithms::adaptive::gain::Envelope;
-use crate::algorithms::adaptive::tune;
 use crate::matrix::Matrix;
+use crate::matrix::dot;
 use crate::random::Rng;
 
 /// How many places are tried on each plane.
 const PLACES: usize = 4;
+/// For each objective. Few follow a curved Pareto set, and many average its noise away.
+const MOST_NEIGHBOURS: usize = 12;
 
 /// Whether the front has enough members to span a plane.
 pub fn is_possible(known: &Known) -> bool {
@@ -28,7 +30,7 @@ pub fn propose(count: usize, known: &Known, envelope: &mut Envelope, rng: &mut R
     let scaled = Matrix::from_rows(objectives, pool.members.f.iter().map(|values| pool.frame.scaled(values)));
     let mut offers = Vec::new();
     for _ in 0..count + 3 {
-        let size = rng.log_uniform(objectives as f64 + 1.0, tune("knn", 12.0) * objectives as f64) as usize;
+        let size = rng.log_uniform(objectives as f64 + 1.0, (MOST_NEIGHBOURS * objectives) as f64) as usize;
         let plane = Plane::new(neighbours(pool.draw_elite(rng), size, &scaled, known), &scaled);
         offers.extend((0..PLACES).filter_map(|_| plane.offer(known, rng)));
     }

@@ -10,6 +10,7 @@ pub mod start;
 use super::model::Encoding;
 use super::pool::Pool;
 use crate::algorithms::Task;
+use crate::population::Population;
 use crate::random::Rng;
 use crate::space::Gene;
 
@@ -27,6 +28,18 @@ pub struct Known {
 }
 
 impl Known {
+    pub fn new(task: Task, rng: &mut Rng) -> Self {
+        let encoding = Encoding::new(&task.space);
+        let pool = Pool::new(&task, &encoding, rng);
+        Self { task, encoding, pool, age: 0, liveliness: Vec::new(), errors: Vec::new() }
+    }
+
+    /// Takes in evaluated designs, and returns the gain of each.
+    pub fn add(&mut self, designs: &Population, rng: &mut Rng) -> Vec<f64> {
+        self.age += designs.len();
+        self.pool.add(designs, &self.encoding, rng)
+    }
+
     /// A gene to change: any, or as often, a number in proportion to its liveliness.
     pub fn draw_gene(&self, rng: &mut Rng) -> usize {
         let genes = self.task.space.genes();

@@ -20,9 +20,13 @@ pub enum Move {
     Mix,
     /// Differential evolution on a few genes or on most.
     Differ,
+    /// Some genes, to anywhere.
+    Scatter,
 }
 
-pub const MOVES: [Move; 6] = [Move::Nudge, Move::Reset, Move::Shake, Move::Blend, Move::Mix, Move::Differ];
+/// In the order of their numbers.
+pub const MOVES: [Move; 7] =
+    [Move::Nudge, Move::Reset, Move::Shake, Move::Blend, Move::Mix, Move::Differ, Move::Scatter];
 
 /// The designs that a move draws on.
 pub struct Parents<'a> {
@@ -46,6 +50,16 @@ impl<'a> Parents<'a> {
 }
 
 impl Move {
+    /// Any but [`Self::Scatter`], which leads where a model knows least.
+    pub fn draw(rng: &mut Rng) -> Self {
+        MOVES[rng.below(Self::Scatter as usize)]
+    }
+
+    /// One that may leave the parent's basin.
+    pub fn draw_leap(rng: &mut Rng) -> Self {
+        [Self::Reset, Self::Reset, Self::Scatter, Self::Scatter, Self::Nudge, Self::Differ][rng.below(6)]
+    }
+
     /// A valid design that nearly always differs from the base and the mate. The gene `surely` takes part.
     pub fn apply(self, space: &Space, parents: &Parents, surely: usize, rng: &mut Rng) -> Vec<f64> {
         let genes = space.genes();
@@ -55,6 +69,14 @@ impl Move {
                 mutate_gene(&genes[surely], &mut child, rng.log_uniform(0.003, 1.0) * rng.normal(), rng)
             }
             Self::Reset => mutate_anywhere(&genes[surely], &mut child, rng),
+            Self::Scatter => {
+                let share = rng.log_uniform(0.5 / genes.len() as f64, 1.0);
+                for (index, gene) in genes.iter().enumerate() {
+                    if index == surely || rng.chance(share) {
+                        mutate_anywhere(gene, &mut child, rng);
+                    }
+                }
+            }
             Self::Shake => {
                 let (share, size) =
                     (rng.log_uniform(1.0 / genes.len() as f64, 1.0), rng.log_uniform(0.003, 0.5));

@@ -33,7 +33,8 @@ mod tests {
 
     #[test]
     fn each_stratum_and_each_choice_gets_its_share() {
-        let (space, mut designs) = (Space::new(&[real(0.0, 6.0), Variable::Choice { count: 3 }]), Matrix::new(2));
+        let (space, mut designs) =
+            (Space::new(&[real(0.0, 6.0), Variable::Choice { count: 3 }]), Matrix::new(2));
         latin_hypercube(&space, 6, &mut Rng::new(0), &mut designs);
         let cells = |column: usize| {
             let mut cells: Vec<usize> = designs.iter().map(|design| design[column] as usize).collect();

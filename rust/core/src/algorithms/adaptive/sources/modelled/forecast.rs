@@ -3,12 +3,15 @@
 use super::projection::{Demand, shortest_step};
 use crate::algorithms::adaptive::frame::Frame;
 use crate::algorithms::adaptive::model::{Encoding, Response, Surrogate};
-use crate::algorithms::adaptive::tune;
 use crate::matrix::Matrix;
 use crate::random::Rng;
+use crate::space::Axis;
 
 /// The softness of a constraint in a step: all but rigid, yet enough to keep the system regular.
 const FIRM: f64 = 1e-7;
+// As parts of a constraint's span: the slack within which a step heeds it, and the breach that is slight.
+const NEAR: f64 = 0.3;
+const SLIGHT: f64 = 0.03;
 
 #[derive(Clone, Debug)]
 pub struct Candidate {
@@ -103,8 +106,16 @@ impl Forecaster<'_> {
                     demands.extend(self.demand(model, &candidate, excess(index)));
                 }
             }
-            // Rounding undoes a small step on a grid, so the later rounds leave it to the reals.
-            candidate = self.step(&candidate, &demands, round == 0 && margins.is_empty());
+            let is_slight =
+                |index: usize| !is_broken(index) || excess(index).abs() < SLIGHT * constraints[index].span();
+            let holds_bounds = round < 2 && (0..constraints.len()).all(is_slight);
+            let may_move = |axis: &Axis, unit: f64| match axis.grid {
+                // Rounding undoes a small step on a grid, so the later rounds leave it to the reals.
+                Some(_) => round == 0 && margins.is_empty(),
+                // A number on a bound is usually there for a reason.
+                None => !(holds_bounds && (unit == 0.0 || unit == 1.0)),
+            };
+            candidate = self.step(&candidate, &demands, may_move);
         }
         candidate
     }
@@ -122,42 +133,40 @@ impl Forecaster<'_> {
         self.check(parent);
         if parent.slopes.is_none() {
             let constraints = self.surrogate.constraints.iter().zip(&parent.excesses);
-            let near = constraints.filter(|(model, excess)| {
-                model.tolerance.is_some() || **excess > -tune("near", 0.3) * model.span()
-            });
+            let near = constraints
+                .filter(|(model, excess)| model.tolerance.is_some() || **excess > -NEAR * model.span());
             let demands = near.filter_map(|(model, &excess)| self.demand(model, parent, excess)).collect();
             let gradient =
                 |model: &Response| model.gradient(&parent.features, self.bounds.len(), &mut self.point);
             parent.slopes = Some((self.surrogate.objectives.iter().map(gradient).collect(), demands));
         }
         let (gradients, mut demands) = parent.slopes.clone().unwrap_or_default();
-        let softness = rng.log_uniform(tune("soft0", 1e-4), tune("soft1", 0.3));
-        let length = rng.log_uniform(tune("len0", 0.005), tune("len1", 1.0));
+        let softness = rng.log_uniform(1e-4, 0.3);
+        let length = rng.log_uniform(0.005, 1.0);
         // Asking less than nothing of some objectives moves along the front, and out past its ends.
-        let least_wish = if rng.chance(0.5) { 0.0 } else { -1.0 };
-        let favourite = rng.below(parent.warped.len());
+        let (trades, favourite) = (rng.chance(0.5), rng.below(parent.warped.len()));
         for (objective, (model, gradient)) in self.surrogate.objectives.iter().zip(gradients).enumerate() {
-            let wish = if objective == favourite {
-                1.0
-            } else {
-                rng.between(least_wish, 1.0) * if least_wish < 0.0 { rng.log_uniform(0.3, 10.0) } else { 1.0 }
+            let wish = match (objective == favourite, trades) {
+                (true, _) => 1.0,
+                (false, true) => (rng.between(-1.0, 1.0) * rng.log_uniform(0.3, 10.0)).min(1.0),
+                (false, false) => rng.unit(),
             };
-            let wish = wish.min(1.0);
             let now = parent.warped[objective];
             let target = model.warp(model.unwarp(now) - length * wish * self.frame.range[objective]);
             demands.extend(Demand::new(gradient, now - target, softness, false));
         }
-        self.step(parent, &demands, true)
+        self.step(parent, &demands, |_, _| true)
     }
 
-    fn step(&mut self, from: &Candidate, demands: &[Demand], moves_grids: bool) -> Candidate {
+    fn step(
+        &mut self,
+        from: &Candidate,
+        demands: &[Demand],
+        may_move: impl Fn(&Axis, f64) -> bool,
+    ) -> Candidate {
         let numbers = self.encoding.numbers.iter().zip(&from.features);
-        let room = |((axis, unit), (low, high)): ((&crate::space::Axis, &f64), &(f64, f64))| {
-            if moves_grids || axis.grid.is_none() {
-                ((low - unit).min(0.0), (high - unit).max(0.0))
-            } else {
-                (0.0, 0.0)
-            }
+        let room = |((axis, unit), (low, high)): ((&Axis, &f64), &(f64, f64))| {
+            if may_move(axis, *unit) { ((low - unit).min(0.0), (high - unit).max(0.0)) } else { (0.0, 0.0) }
         };
         let step = shortest_step(demands, &numbers.clone().zip(self.bounds).map(room).collect::<Vec<_>>());
         let mut design = from.design.clone();

@@ -10,7 +10,6 @@ use self::search::Search;
 use super::Known;
 use crate::algorithms::adaptive::gain::Envelope;
 use crate::algorithms::adaptive::model::{Brief, Modeller, Surrogate};
-use crate::algorithms::adaptive::tune;
 use crate::criteria::Criteria;
 use crate::matrix::Matrix;
 use crate::random::Rng;
@@ -35,12 +34,12 @@ impl Modelled {
 
     /// A model of the whole space.
     pub fn whole(&mut self, known: &mut Known, rng: &mut Rng) -> Option<View> {
-        let size = (tune("whole", 100.0) as usize).max(2 * known.encoding.len() + 40).min(300);
+        let size = (40 + 8 * known.encoding.len()).clamp(100, 200);
         let region = Region::whole(&known.pool, &known.encoding, size, rng);
         let steps = match region.members.len() {
-            ..40 => tune("steps0", 3.0),
+            ..40 => 3.0,
             40..80 => 2.0,
-            _ => (tune("stepage", 300.0) / known.age as f64).min(1.0),
+            _ => (300.0 / known.age as f64).min(1.0),
         };
         let view = fit(&mut self.whole, region, steps, known)?;
         known.liveliness = self.whole.liveliness(known.encoding.numbers.len());
@@ -50,7 +49,7 @@ impl Modelled {
 
     /// Whether there are so many designs that a local model would see only a part of them.
     pub fn has_locality(known: &Known) -> bool {
-        known.pool.len() as f64 > tune("locstart", 1.5) * local_size(known) as f64
+        known.pool.len() > local_size(known)
     }
 
     /// Appends up to `count` designs from models of the neighbourhoods of members of the elite.
@@ -62,14 +61,15 @@ impl Modelled {
         rng: &mut Rng,
         designs: &mut Matrix,
     ) {
-        let most = (known.age / tune("perlocal", 100.0) as usize).clamp(2, 25);
+        // One model serves more designs as the run goes on.
+        let most = (known.age / 100).clamp(2, 25);
         let mut left = count;
         while left > 0 {
             let share = left.div_ceil(left.div_ceil(most));
             left -= share;
             let region =
                 Region::around(known.pool.draw_elite(rng), &known.pool, &known.encoding, local_size(known));
-            let steps = (tune("lsteps", 300.0) / known.age as f64).min(2.0);
+            let steps = (300.0 / known.age as f64).min(2.0);
             if let Some(view) =
                 fit(self.local.get_or_insert_with(|| self.whole.clone()), region, steps, known)
             {
@@ -92,11 +92,11 @@ impl View {
         designs: &mut Matrix,
     ) {
         if count > 0 {
-            let youth = (tune("young", 100.0) / known.age as f64).min(1.0);
-            let effort = tune("eff0", 200.0)
-                * if optimism > 0.0 || self.region.centre.is_some() { tune("side", 0.5) } else { 1.0 }
-                * youth.max(tune("effmin", 0.15))
-                + (tune("eff1", 15.0) * youth.sqrt()).max(tune("eff2", 4.0)) * count as f64;
+            // Thought pays most while designs are few, and this keeps long runs quick.
+            let youth = (100.0 / known.age as f64).min(1.0);
+            let is_main = optimism == 0.0 && self.region.centre.is_none();
+            let base = if is_main { 200.0 } else { 100.0 } * youth.max(0.15);
+            let effort = base + (15.0 * youth.sqrt()).max(4.0) * count as f64;
             Search::new(known, &self.region, &self.surrogate, optimism, rng).propose(
                 count,
                 effort as usize,
@@ -108,7 +108,7 @@ impl View {
 }
 
 fn local_size(known: &Known) -> usize {
-    (tune("local", 4.0) as usize * known.encoding.len() + tune("local0", 12.0) as usize).min(150)
+    (4 * known.encoding.len() + 12).min(150)
 }
 
 /// `steps` is the mean number of steps for the model's hyperparameters to climb.

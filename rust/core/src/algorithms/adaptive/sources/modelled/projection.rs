@@ -4,7 +4,8 @@
 //! that bind and the coordinates that are not at a bound give a small linear system, and its solution gives
 //! the next guess of both. A guess may fail to settle, which costs no more than a poor candidate.
 
-use crate::algorithms::adaptive::algebra::{dot, solve_symmetric};
+use crate::algorithms::adaptive::algebra::solve_symmetric;
+use crate::matrix::dot;
 
 const MOST_ROUNDS: usize = 10;
 
@@ -90,7 +91,9 @@ mod tests {
     use super::*;
 
     fn assert_step(demands: &[([f64; 2], f64, bool)], room: [(f64, f64); 2], expected: [f64; 2]) {
-        let demand = |&(gradient, excess, equality): &([f64; 2], _, _)| Demand::new(gradient.to_vec(), excess, 1e-9, equality);
+        let demand = |&(gradient, excess, equality): &([f64; 2], _, _)| {
+            Demand::new(gradient.to_vec(), excess, 1e-9, equality)
+        };
         let step = shortest_step(&demands.iter().filter_map(demand).collect::<Vec<_>>(), &room);
         assert!(step.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-6), "{step:?}");
     }

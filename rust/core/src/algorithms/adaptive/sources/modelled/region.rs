@@ -2,8 +2,13 @@
 
 use crate::algorithms::adaptive::model::Encoding;
 use crate::algorithms::adaptive::pool::Pool;
-use crate::algorithms::adaptive::tune;
 use crate::random::Rng;
+
+// The parts of a model of the whole space that go to the elite and to the newest designs.
+const ELITE_SHARE: f64 = 0.4;
+const NEWEST_SHARE: f64 = 0.3;
+/// A box is at least this part of its greatest width in every number, so that it cannot collapse.
+const THINNEST: f64 = 0.2;
 
 pub struct Region {
     /// The members to fit.
@@ -21,8 +26,8 @@ impl Region {
     /// wrong, and a sample of all.
     pub fn whole(pool: &Pool, encoding: &Encoding, size: usize, rng: &mut Rng) -> Self {
         let mut members = pool.shuffled_elite(rng);
-        members.truncate((size as f64 * tune("eliteshare", 0.4)) as usize);
-        members.extend((0..pool.len()).rev().take((size as f64 * tune("newshare", 0.3)) as usize));
+        members.truncate((size as f64 * ELITE_SHARE) as usize);
+        members.extend((0..pool.len()).rev().take((size as f64 * NEWEST_SHARE) as usize));
         let mut others: Vec<usize> = (0..pool.len()).collect();
         rng.shuffle(&mut others);
         let mut seen = vec![false; pool.len()];
@@ -54,7 +59,7 @@ impl Region {
         let reaches: Vec<f64> = (0..encoding.numbers.len()).map(reach).collect();
         let widest = reaches.iter().copied().fold(1e-9, f64::max);
         let bound = |(reach, middle): (&f64, &f64)| {
-            let reach = reach.max(tune("thin", 0.2) * widest) * tune("box", 1.0);
+            let reach = reach.max(THINNEST * widest);
             ((middle - reach).max(0.0), (middle + reach).min(1.0))
         };
         let radius = if encoding.ordered > reaches.len() { 1.0 } else { (2.0 * widest).min(1.0) };

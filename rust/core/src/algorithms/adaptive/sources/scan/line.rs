@@ -1,11 +1,12 @@
 //! The global search of one line, after Baudiš and Pošík (2015): by a parabola where a valley promises a better
 //! value, and otherwise in the interval that needs the least curvature to hold one.
 
-use crate::algorithms::adaptive::tune;
 use crate::random::Rng;
 
 /// No two samples are nearer than this.
 const FINEST: f64 = 1e-4;
+const FIRST_LOOKS: usize = 8;
+const LOOKS_PER_VALLEY: usize = 4;
 
 /// A unit value and its merit. Less is better, and an infeasible design has infinity.
 pub type Sample = (f64, f64);
@@ -50,7 +51,7 @@ impl Line {
     /// Whether it deserves more looks: a few to tell if it is rugged, and then some for each valley.
     pub fn is_open(&self) -> bool {
         let valleys = if self.is_rugged() { self.valleys().count().min(25) } else { 0 };
-        self.looks < tune("short", 8.0) as usize + tune("pervalley", 4.0) as usize * valleys
+        self.looks < FIRST_LOOKS + LOOKS_PER_VALLEY * valleys
     }
 
     /// Up to `count` unit values to look at next.
@@ -60,7 +61,7 @@ impl Line {
         merits.sort_unstable_by(f64::total_cmp);
         let (best, worst) = (merits[0], merits[merits.len() - 1]);
         let usual = (merits[merits.len() / 2] - best).max(1e-12);
-        let depth = |merit: f64| (merit.min(worst + usual) - best + tune("deep", 0.3) * usual).sqrt();
+        let depth = |merit: f64| (merit.min(worst + usual) - best + 0.3 * usual).sqrt();
         // A bound that has not been sampled is taken to be like its neighbour.
         let (first, last) = (self.samples[0], self.samples[self.samples.len() - 1]);
         let padded = [&[(0.0, first.1)], &self.samples[..], &[(1.0, last.1)]].concat();
@@ -74,9 +75,8 @@ impl Line {
         }
         for three in self.valleys().filter(|_| self.is_rugged()) {
             let (place, merit) = vertex(three);
-            // A valley is seldom a parabola, so it is granted twice the drop.
-            if merit - tune("grant", 2.0) * (three[1].1 - merit) < best - tune("eps", 1e-3) * usual
-                && (place - three[1].0).abs() > FINEST
+            // A valley is seldom a parabola, so it is granted three times the drop.
+            if merit - 2.0 * (three[1].1 - merit) < best - 1e-3 * usual && (place - three[1].0).abs() > FINEST
             {
                 wishes.push((f64::INFINITY, place));
             }

@@ -6,16 +6,17 @@ mod line;
 
 use self::line::Line;
 use super::Known;
-use crate::algorithms::adaptive::algebra::dot;
 use crate::algorithms::adaptive::frame::Frame;
-use crate::algorithms::adaptive::tune;
 use crate::matrix::Matrix;
+use crate::matrix::dot;
 use crate::population::Population;
 use crate::random::Rng;
 use crate::space::{Axis, Gene};
 
 /// A grid with fewer values than this is left to the other moves.
 const COARSEST: u64 = 20;
+/// For one line in one batch, since each look should know what the last ones saw.
+const MOST_LOOKS: usize = 6;
 
 /// The design that all lines pass through, and the merit that they minimise.
 struct Base {
@@ -51,10 +52,7 @@ impl Scan {
         if known.pool.front.is_empty() {
             return;
         }
-        let is_rugged = self.is_busy();
-        self.owed += count as f64
-            * if is_rugged { tune("scan1", 0.9) } else { tune("scan0", 0.5) }
-            * 0.5_f64.powi(self.barren);
+        self.owed += count as f64 * if self.is_busy() { 0.9 } else { 0.5 } * 0.5_f64.powi(self.barren);
         let count = count.min(self.owed as usize);
         self.owed = self.owed.fract();
         if count > 0 && self.findings.is_empty() && !self.lines.iter().any(|(_, line)| line.is_open()) {
@@ -64,9 +62,7 @@ impl Scan {
         let Some(base) = &self.base else { return };
         let open: Vec<usize> = (0..self.lines.len()).filter(|&index| self.lines[index].1.is_open()).collect();
         for (place, &index) in open.iter().enumerate() {
-            // Few looks at a time, since each should know what the last ones saw.
-            let share =
-                (count - self.pending.len()).div_ceil(open.len() - place).min(tune("perline", 6.0) as usize);
+            let share = (count - self.pending.len()).div_ceil(open.len() - place).min(MOST_LOOKS);
             if share == 0 {
                 break;
             }
@@ -99,19 +95,11 @@ impl Scan {
     }
 
     fn begin(&mut self, known: &Known, rng: &mut Rng) {
-        if tune("debug", 0.0) > 0.0 {
-            eprintln!(
-                "SCAN at {} {:.3?}",
-                known.age,
-                self.lines.iter().map(|l| (l.0.column, l.1.is_rugged(), l.1.best())).collect::<Vec<_>>()
-            );
-        }
         let has_found = self.lines.iter().any(|(_, line)| line.is_rugged() && line.best().1 < -0.01);
         self.barren = if has_found || self.base.is_none() { 0 } else { (self.barren + 1).min(3) };
         let (pool, objective) = (&known.pool, known.draw_hard_objective(rng));
-        let weights: Vec<f64> = (0..pool.ends.len())
-            .map(|other| if other == objective { 1.0 } else { tune("otherw", 0.1) })
-            .collect();
+        let weights: Vec<f64> =
+            (0..pool.ends.len()).map(|other| if other == objective { 1.0 } else { 0.1 }).collect();
         let merit = |member: &usize| dot(&pool.frame.scaled(pool.members.f.row(*member)), &weights);
         let Some(member) = pool.front.iter().min_by(|a, b| merit(a).total_cmp(&merit(b))) else { return };
         let design = pool.members.x.row(*member).to_vec();

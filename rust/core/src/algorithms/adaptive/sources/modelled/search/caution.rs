@@ -1,0 +1,68 @@
+//! The best designs lie on constraints, where half of a model's guesses would be infeasible.
+
+use super::{Candidate, Search};
+use crate::algorithms::adaptive::model::Encoding;
+use crate::matrix::Matrix;
+
+/// A model's deviations are too wide near the front, where its data are densest.
+const DEVIATION_SCALE: f64 = 0.7;
+
+impl Search<'_> {
+    /// The candidates, and safer versions of those near a constraint, each with its chance of being feasible.
+    pub(super) fn with_margins(&mut self, candidates: Vec<Candidate>) -> Vec<(Candidate, f64)> {
+        let constraints = &self.forecaster.surrogate.constraints;
+        let features = Matrix::from_rows(
+            self.pool.features.columns(),
+            candidates.iter().map(|candidate| &candidate.features),
+        );
+        // An equality has no safe side.
+        let deviations: Vec<Vec<f64>> = constraints
+            .iter()
+            .map(|model| {
+                if model.tolerance.is_some() {
+                    vec![0.0; features.rows()]
+                } else {
+                    model.deviations(&features)
+                }
+            })
+            .collect();
+        let mut offers = Vec::new();
+        for (index, candidate) in candidates.into_iter().enumerate() {
+            let deviations: Vec<f64> =
+                deviations.iter().map(|column| DEVIATION_SCALE * column[index]).collect();
+            let mut versions = vec![candidate];
+            for caution in [0.8, 2.0] {
+                if chance_of_passing(&versions[0].excesses, &deviations) < 0.95 {
+                    let margins: Vec<f64> = deviations.iter().map(|deviation| caution * deviation).collect();
+                    versions.push(self.forecaster.repair(versions[0].clone(), &margins));
+                }
+            }
+            if self.optimism > 0.0 {
+                self.forecaster.flatter(&mut versions[1..], self.optimism);
+            }
+            for mut version in versions {
+                if self.forecaster.violation(&mut version) == 0.0 && self.is_new(&version) {
+                    let chance = chance_of_passing(&version.excesses, &deviations);
+                    offers.push((version, chance));
+                }
+            }
+        }
+        offers
+    }
+
+    /// A smoothing model may promise a gain at a design that it has been fitted to.
+    fn is_new(&self, candidate: &Candidate) -> bool {
+        // The first feature settles most comparisons.
+        let differs = |known: &[f64]| {
+            (known[0] - candidate.features[0]).abs() > 1e-9
+                || Encoding::distance(known, &candidate.features) > 1e-18
+        };
+        self.pool.features.iter().all(differs)
+    }
+}
+
+/// The logistic curve stands in for the normal one; its heavier tails suit a model's errors.
+fn chance_of_passing(excesses: &[f64], deviations: &[f64]) -> f64 {
+    let uncertain = excesses.iter().zip(deviations).filter(|&(_, &deviation)| deviation > 0.0);
+    uncertain.map(|(excess, deviation)| 1.0 / (1.0 + (1.7 * excess / deviation).exp())).product()
+}
