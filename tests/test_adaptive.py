@@ -6,6 +6,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import moocore
 import numpy as np
 import pytest
 
@@ -88,10 +89,23 @@ def test_one_objective_is_minimised_onto_its_constraint():
     assert moors.solve(problem, budget=150, seed=1).F[0, 0] == pytest.approx(127.412, rel=2e-3)
 
 
-def test_ten_objectives_are_improved():
-    result = moors.solve(problems.dtlz(2, objectives=10, variables=12), budget=200, seed=1)
-    distances = np.linalg.norm(result.history.F, axis=1) - 1
-    assert np.median(distances[-50:]) < 0.7 * np.median(distances[:17])
+def test_with_ten_objectives_it_beats_five_times_the_evaluations_of_nsga3():
+    centres = np.random.default_rng(0).random((10, 6))
+
+    def bowls(X):
+        return ((X[:, None] - centres) ** 2).sum(axis=2)
+
+    problem, reference = (
+        moors.Problem.from_arrays(bowls, [(0, 1)] * 6, objectives=10),
+        bowls(centres).max(axis=0),
+    )
+    ours, theirs = (
+        moors.solve(problem, budget=60, seed=1),
+        moors.solve(problem, moors.NSGA3(), budget=300, seed=1),
+    )
+    assert moocore.hv_approx(ours.F, ref=reference, nsamples=4000) > moocore.hv_approx(
+        theirs.F, ref=reference, nsamples=4000
+    )
 
 
 def test_two_hundred_variables_are_improved():
