@@ -3,6 +3,7 @@ PYTHON ?= python3
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PATH := $(VIRTUAL_ENV)/bin:$(PATH)
 export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
+export PIP_QUIET := 1
 RUN := $(VIRTUAL_ENV)/bin
 
 .PHONY: demo test bench quality optuna papers release
@@ -10,7 +11,7 @@ RUN := $(VIRTUAL_ENV)/bin
 demo: release .venv/demo.installed
 	mkdir -p build && cd build && $(RUN)/python ../examples/i_beam.py
 
-test: .venv/dev.installed
+test: .venv/test.installed
 	cargo fmt --check
 	$(RUN)/ruff format --check .
 	$(RUN)/ruff check .
@@ -38,10 +39,10 @@ release: .venv/build.installed
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
-	$(RUN)/python -m pip install --quiet "pip>=25.1"
+	$(RUN)/python -m pip install "pip>=25.1"
 
 # One dependency group of pyproject.toml.
 .PRECIOUS: .venv/%.installed
 .venv/%.installed: pyproject.toml | .venv/pyvenv.cfg
-	$(RUN)/python -m pip install --quiet --no-compile --group $*
+	$(RUN)/python -m pip install --no-compile --group $*
 	touch $@

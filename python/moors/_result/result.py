@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from .. import _core
 from .._algorithms.base import Algorithm
 from .._algorithms.ev_moga import boxes_per_objective
 from .._checks import whole
@@ -62,7 +63,7 @@ class Result:
     """
 
     def __init__(self, front: Table, account: Account) -> None:
-        self._front = front.take(np.lexsort(front.F.T[::-1]))
+        self._front = front.take(_core.lexicographic_order(np.ascontiguousarray(front.F)))
         self._schema = front.schema
         self._account = account
         # The run's own front, of which `where`, `thin` and `smart` keep a part.

@@ -85,6 +85,12 @@ fn crowding_distance<'py>(
     run(points, plan, dominance::Plan::crowding_distance)
 }
 
+/// NumPy's `lexsort` would take a tenth of a quick run.
+#[pyfunction]
+fn lexicographic_order<'py>(points: PyReadonlyArray2<'py, f64>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    run(points, None, |_, points| dominance::lexicographic_order(points))
+}
+
 /// Whether any value is NaN. NumPy's own test would take as long as ranking a small array.
 #[pyfunction]
 fn has_nan(points: PyReadonlyArray2<f64>) -> PyResult<bool> {
@@ -110,6 +116,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(pareto_rank, module)?)?;
     module.add_function(wrap_pyfunction!(is_nondominated, module)?)?;
     module.add_function(wrap_pyfunction!(crowding_distance, module)?)?;
+    module.add_function(wrap_pyfunction!(lexicographic_order, module)?)?;
     module.add_function(wrap_pyfunction!(has_nan, module)?)?;
     module.add_function(wrap_pyfunction!(instruction_sets, module)?)?;
     module.add_function(wrap_pyfunction!(thread_count, module)?)

@@ -61,11 +61,6 @@ pub struct Criteria {
 }
 
 impl Criteria {
-    /// Whether any constraint is an equality.
-    pub fn has_equalities(&self) -> bool {
-        self.limits.iter().any(|limit| limit.equality)
-    }
-
     /// The summed relative excess over the limits: 0 if feasible, and infinite if the design failed,
     /// which it has if an objective is not finite or a constraint is NaN.
     pub fn violation(&self, outputs: &[f64]) -> f64 {

@@ -1,5 +1,7 @@
 //! Row-major matrices of `f64`: a row per design, and no object per individual.
 
+use crate::simd::{greater, lesser};
+
 /// A borrowed row-major matrix.
 #[derive(Clone, Copy, Debug)]
 pub struct MatrixRef<'a> {
@@ -51,7 +53,7 @@ impl<'a> MatrixRef<'a> {
             (vec![f64::INFINITY; self.columns], vec![f64::NEG_INFINITY; self.columns]);
         for row in self.iter() {
             for ((least, greatest), &value) in least.iter_mut().zip(&mut greatest).zip(row) {
-                (*least, *greatest) = (least.min(value), greatest.max(value));
+                (*least, *greatest) = (lesser(value, *least), greater(value, *greatest));
             }
         }
         (least, greatest)

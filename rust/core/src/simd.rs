@@ -51,3 +51,15 @@ pub(crate) fn lanes<T: Copy + Default, const N: usize>(value: impl Fn(usize) -> 
     }
     lanes
 }
+
+/// One instruction, where `min` takes several to handle NaN.
+#[inline(always)]
+pub(crate) fn lesser<T: PartialOrd>(one: T, other: T) -> T {
+    if one < other { one } else { other }
+}
+
+/// See [`lesser`].
+#[inline(always)]
+pub(crate) fn greater<T: PartialOrd>(one: T, other: T) -> T {
+    if one > other { one } else { other }
+}

@@ -117,10 +117,12 @@ impl Settings {
         Ok(match self {
             Self::Adaptive(settings) => Box::new(adaptive::Adaptive::new(settings, task, rng)?),
             Self::EvMOGA(settings) => with_repair(ev_moga::EvMoga::new(settings, task.clone(), rng)?, &task),
-            Self::NSGA2(settings) => Box::new(nsga::nsga2(settings, task, rng)?),
-            Self::NSGA3(settings) => Box::new(nsga::nsga3(settings, task, rng)?),
+            Self::NSGA2(settings) => with_repair(nsga::nsga2(settings, task.clone(), rng)?, &task),
+            Self::NSGA3(settings) => with_repair(nsga::nsga3(settings, task.clone(), rng)?, &task),
             Self::CPOS(settings) => Box::new(cpos::Cpos::new(settings, task, rng)?),
-            Self::RayTaiSeow(settings) => Box::new(ray_tai_seow::RayTaiSeow::new(settings, task, rng)?),
+            Self::RayTaiSeow(settings) => {
+                with_repair(ray_tai_seow::RayTaiSeow::new(settings, task.clone(), rng)?, &task)
+            }
             Self::NormalConstraint(settings) => {
                 with_repair(normal_constraint::NormalConstraint::new(settings, task.clone(), rng)?, &task)
             }

@@ -18,6 +18,7 @@ mod sweep3;
 mod tests;
 
 pub use crowding::crowding_distance;
+pub use order::lexicographic_order;
 pub use plan::Plan;
 
 use crate::matrix::MatrixRef;

@@ -41,6 +41,13 @@ pub fn distinct_rows(points: MatrixRef, mut rows: Vec<u32>, plan: &Plan) -> Dist
     Distinct { rows, copies }
 }
 
+/// All rows in lexicographic order, equal ones in row order.
+pub fn lexicographic_order(points: MatrixRef) -> Vec<u32> {
+    let mut rows = all_rows(points.rows());
+    sort(&mut rows, points, 0..points.columns(), &Plan::default(), |_| ());
+    rows
+}
+
 /// All rows from the least value in `column` to the greatest, equal values in row order.
 pub fn by_column(points: MatrixRef, column: usize, plan: &Plan) -> Vec<u32> {
     let mut rows = all_rows(points.rows());

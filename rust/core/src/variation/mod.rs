@@ -7,7 +7,7 @@ mod permutation;
 mod simulated_binary;
 
 pub use permutation::{order_crossover, shift_order};
-pub use simulated_binary::{polynomial_mutation, simulated_binary_crossover, spread_factor};
+pub use simulated_binary::{polynomial_mutation, simulated_binary_crossover};
 
 use crate::random::Rng;
 use crate::space::{Axis, Gene, Space};

@@ -3,6 +3,7 @@
 
 use super::{cross_gene, mutate_gene};
 use crate::random::Rng;
+use crate::simd::lanes;
 use crate::space::{Gene, Space};
 
 const MUTATION_INDEX: f64 = 20.0;
@@ -10,9 +11,16 @@ const MUTATION_INDEX: f64 = 20.0;
 /// The ratio of the children's distance to the parents', for a distribution index of 15 and a `draw`
 /// in [0, 1). The exponent 1/16 is four square roots, several times cheaper than a general power.
 #[inline]
-pub fn spread_factor(draw: f64) -> f64 {
+fn spread_factor(draw: f32) -> f32 {
     let base = if draw <= 0.5 { 2.0 * draw } else { 0.5 / (1.0 - draw) };
     base.sqrt().sqrt().sqrt().sqrt()
+}
+
+/// Four factors from one draw. Sixteen bits each are ample, and the roots are taken in one vector.
+#[inline]
+fn spread_factors(rng: &mut Rng) -> [f32; 4] {
+    let bits = rng.bits();
+    lanes(|lane| spread_factor((f32::from((bits >> (16 * lane)) as u16) + 0.5) / 65_536.0))
 }
 
 /// Crosses each gene with probability 1/2; the two new values go to the children in random order.
@@ -20,13 +28,15 @@ pub fn simulated_binary_crossover(space: &Space, first: &mut [f64], second: &mut
     for genes in space.genes().chunks(64) {
         // One draw tosses a coin for each of 64 genes, with no branch per gene to mispredict.
         let mut crossed = rng.bits() >> (64 - genes.len());
-        let exchanged = rng.bits();
-        while crossed != 0 {
+        let (exchanged, count) = (rng.bits(), crossed.count_ones() as usize);
+        let mut factors = [[0.0; 4]; 16];
+        factors[..count.div_ceil(4)].fill_with(|| spread_factors(rng));
+        for &factor in &factors.as_flattened()[..count] {
             let index = crossed.trailing_zeros();
             crossed &= crossed - 1;
-            let side = (exchanged >> index & 1) as f64 - 0.5;
-            let spread = |a: f64, b: f64, rng: &mut Rng| {
-                let (middle, reach) = (a + 0.5 * (b - a), side * spread_factor(rng.unit()) * (b - a));
+            let side = ((exchanged >> index & 1) as f64 - 0.5) * f64::from(factor);
+            let spread = |a: f64, b: f64, _: &mut Rng| {
+                let (middle, reach) = (a + 0.5 * (b - a), side * (b - a));
                 (middle - reach, middle + reach)
             };
             match &genes[index as usize] {
@@ -63,9 +73,9 @@ mod tests {
 
     #[test]
     fn the_spread_factor_is_the_general_power() {
-        for draw in [0.0, 0.1, 0.5, 0.7, 0.999_f64] {
+        for draw in [0.0, 0.1, 0.5, 0.7, 0.999_f32] {
             let base = if draw <= 0.5 { 2.0 * draw } else { 1.0 / (2.0 * (1.0 - draw)) };
-            assert!((spread_factor(draw) - base.powf(1.0 / 16.0)).abs() < 1e-14);
+            assert!((spread_factor(draw) - base.powf(1.0 / 16.0)).abs() < 1e-6);
         }
     }
 

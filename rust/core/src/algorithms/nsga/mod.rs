@@ -17,7 +17,7 @@ use crate::error::Error;
 use crate::matrix::Matrix;
 use crate::population::{Id, Population};
 use crate::random::Rng;
-use crate::variation::{line_crossover, polynomial_mutation, simulated_binary_crossover};
+use crate::variation::{polynomial_mutation, simulated_binary_crossover};
 
 const CROSSOVER_PROBABILITY: f64 = 0.9;
 
@@ -65,16 +65,10 @@ impl<D: Diversity> Nsga<D> {
     }
 
     fn breed(&mut self, offspring: &mut Matrix) {
-        let has_equalities = self.task.criteria.has_equalities();
         while offspring.rows() < self.size {
             let (one, other) = (self.tournament(), self.tournament());
             let (first, second) = offspring.push_pair(self.parents.x.row(one), self.parents.x.row(other));
             let (space, rng) = (&self.task.space, &mut self.rng);
-            // Changing genes one by one leaves an equality's surface; the line through two parents follows it.
-            if has_equalities && rng.chance(0.5) {
-                line_crossover(space, first, second, rng.between(0.5, 2.0), rng);
-                continue;
-            }
             if rng.chance(CROSSOVER_PROBABILITY) {
                 simulated_binary_crossover(space, first, second, rng);
             }

@@ -5,10 +5,10 @@ use super::normalisation::Normalisation;
 use super::{Diversity, Standing};
 use crate::matrix::{Matrix, MatrixRef};
 use crate::random::Rng;
-use crate::simd::{InstructionSet, lanes};
+use crate::simd::{InstructionSet, greater, lanes};
 use crate::threads;
 
-const LANES: usize = 8;
+const LANES: usize = 16;
 /// From this many products on, association repays the threads.
 const THREADED_WORK: usize = 4_000_000;
 
@@ -16,7 +16,8 @@ const THREADED_WORK: usize = 4_000_000;
 pub struct Niching {
     count: usize,
     /// The directions at length 1: a block of them after another, and within a block by objective.
-    blocks: Vec<[f64; LANES]>,
+    /// Single precision confuses only lines within a twentieth of a degree of each other.
+    blocks: Vec<[f32; LANES]>,
     normalisation: Normalisation,
 }
 
@@ -27,7 +28,10 @@ impl Niching {
         for (index, direction) in directions.iter().enumerate() {
             let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt();
             let block = &mut blocks[index / LANES * objectives..];
-            block.iter_mut().zip(direction).for_each(|(values, part)| values[index % LANES] = part / length);
+            block
+                .iter_mut()
+                .zip(direction)
+                .for_each(|(values, part)| values[index % LANES] = (part / length) as f32);
         }
         Self { count: directions.rows(), blocks, normalisation: Normalisation::new(objectives) }
     }
@@ -52,18 +56,27 @@ impl Niching {
     /// The nearest line is the one along which the point projects farthest.
     #[inline(always)]
     fn nearest(&self, point: &[f64]) -> (usize, f64) {
-        let (mut longest, mut places) = ([0.0; LANES], [0; LANES]);
+        let (mut longest, mut places) = ([0.0; LANES], [0.0; LANES]);
         for (place, block) in self.blocks.chunks_exact(point.len()).enumerate() {
             let mut along = [0.0; LANES];
-            for (values, value) in block.iter().zip(point) {
-                along = lanes(|lane| along[lane] + values[lane] * value);
+            for (values, &value) in block.iter().zip(point) {
+                along = lanes(|lane| along[lane] + values[lane] * value as f32);
             }
-            places = lanes(|lane| if along[lane] > longest[lane] { place } else { places[lane] });
-            longest = lanes(|lane| if along[lane] > longest[lane] { along[lane] } else { longest[lane] });
+            // The places rise and are held as floats, so that this is a maximum and not a branch.
+            places = lanes(|lane| {
+                greater(if along[lane] > longest[lane] { place as f32 } else { 0.0 }, places[lane])
+            });
+            longest = lanes(|lane| greater(along[lane], longest[lane]));
         }
-        let lane = (1..LANES).fold(0, |best, lane| if longest[lane] > longest[best] { lane } else { best });
-        let square: f64 = point.iter().map(|value| value * value).sum();
-        (places[lane] * LANES + lane, square - longest[lane] * longest[lane])
+        let best: [u64; LANES] =
+            lanes(|lane| u64::from(longest[lane].to_bits()) << 32 | !(lane as u32) as u64);
+        let lane = !(best.into_iter().fold(0, u64::max) as u32) as usize;
+        let (place, along) = (places[lane] as usize, f64::from(longest[lane]));
+        let line = self.blocks[place * point.len()..].iter().map(|values| f64::from(values[lane]));
+        (
+            place * LANES + lane,
+            point.iter().zip(line).map(|(value, part)| (value - along * part).powi(2)).sum(),
+        )
     }
 
     /// Which of the members from `settled` on fill the places up to `size` (Algorithm 4).
@@ -142,8 +155,8 @@ mod tests {
                 let distance = |line: &[f64]| dot(point, point) - dot(point, line).powi(2) / dot(line, line);
                 let least = directions.iter().map(distance).fold(f64::INFINITY, f64::min);
                 assert!(
-                    (distance(directions.row(found.0)) - least).abs() < 1e-12
-                        && (found.1 - least).abs() < 1e-12
+                    (distance(directions.row(found.0)) - least).abs() < 1e-6
+                        && (found.1 - least).abs() < 1e-6
                 );
             }
         }

@@ -5,6 +5,7 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 
 use crate::matrix::Matrix;
+use crate::simd::{greater, lesser};
 
 /// The weight of an objective on its own axis in the achievement function, where the others have 1.
 const AXIS_WEIGHT: f64 = 1e-6;
@@ -38,7 +39,7 @@ impl Normalisation {
         self.extremes.iter().for_each(|extreme| front.push(extreme));
         let mut scaled = front.clone();
         self.scale(&mut scaled, &ranges);
-        let extremes: Vec<usize> = (0..ranges.len()).map(|axis| extreme(&scaled, axis)).collect();
+        let extremes = extremes(&scaled);
         self.extremes = front.select(&extremes);
         if let Some(intercepts) = intercepts(&scaled.select(&extremes)) {
             ranges.iter_mut().zip(intercepts).for_each(|(range, intercept)| *range *= intercept.min(2.0));
@@ -53,20 +54,31 @@ impl Normalisation {
     fn scale(&self, points: &mut Matrix, ranges: &[f64]) {
         for row in 0..points.rows() {
             for ((value, ideal), range) in points.row_mut(row).iter_mut().zip(&self.ideal).zip(ranges) {
-                *value = ((*value - ideal) / range).min(1e12);
+                *value = lesser((*value - ideal) / range, 1e12);
             }
         }
     }
 }
 
-/// The point that minimises the achievement function of an axis (equation 4).
-fn extreme(points: &Matrix, axis: usize) -> usize {
-    let achievement = |point: &[f64]| {
-        let off_axis =
-            point[..axis].iter().chain(&point[axis + 1..]).fold(0.0, |most, &value| value.max(most));
-        (if off_axis < NEGLIGIBLE { 0.0 } else { off_axis }).max(AXIS_WEIGHT * point[axis])
-    };
-    points.iter().map(achievement).enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(row, _)| row)
+/// For each axis, the point that minimises its achievement function (equation 4).
+fn extremes(points: &Matrix) -> Vec<usize> {
+    let mut best = vec![(f64::INFINITY, 0); points.columns()];
+    for (row, point) in points.iter().enumerate() {
+        // The greatest value off an axis is the greatest of all, or else the second.
+        let (mut greatest, mut second) = (0.0, 0.0);
+        for &value in point {
+            (greatest, second) = (greater(greatest, value), greater(second, lesser(greatest, value)));
+        }
+        for (best, &value) in best.iter_mut().zip(point) {
+            let off_axis = if value == greatest { second } else { greatest };
+            let achievement =
+                greater(if off_axis < NEGLIGIBLE { 0.0 } else { off_axis }, AXIS_WEIGHT * value);
+            if achievement < best.0 {
+                *best = (achievement, row);
+            }
+        }
+    }
+    best.into_iter().map(|(_, row)| row).collect()
 }
 
 /// Where the plane through the `extremes` cuts the axes, unless it is degenerate.

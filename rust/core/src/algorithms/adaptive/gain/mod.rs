@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub use self::directions::Directions;
 use self::directions::{LANES, Lanes, power};
-use crate::simd::{InstructionSet, lanes};
+use crate::simd::{InstructionSet, greater, lanes, lesser};
 
 /// Distances are cut off here, so that their powers fit an `f32`.
 const FARTHEST: f64 = 30.0;
@@ -119,7 +119,7 @@ impl Envelope {
             return;
         }
         self.owners[block] = lanes(|lane| owner & won[lane] | owners[lane] & !won[lane]);
-        let held: Lanes = lanes(|lane| if reach[lane] > held[lane] { reach[lane] } else { held[lane] });
+        let held: Lanes = lanes(|lane| greater(reach[lane], held[lane]));
         self.reach[block] = held;
         for (thresholds, factors) in self.thresholds[block / LANES * factors.len()..].iter_mut().zip(factors)
         {
@@ -182,12 +182,6 @@ fn reach(factors: &[Lanes], distances: &[f32]) -> Lanes {
         least = lanes(|lane| lesser(factors[lane] * distance, least[lane]));
     }
     least
-}
-
-/// One instruction, where `f32::min` takes several to handle NaN.
-#[inline(always)]
-fn lesser(one: f32, other: f32) -> f32 {
-    if one < other { one } else { other }
 }
 
 #[cfg(test)]

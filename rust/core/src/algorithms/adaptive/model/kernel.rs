@@ -76,7 +76,7 @@ impl Centres {
                     let nearness = self.nearness(block, point);
                     sums = lanes(|lane| sums[lane] + weights[lane] * correlation(nearness[lane]));
                 }
-                sums.iter().sum()
+                total(sums)
             },
         )
     }
@@ -84,25 +84,42 @@ impl Centres {
     /// The derivatives of [`Self::sum`]: by each ordered coordinate, and by the logarithm of each label's gap.
     pub fn slopes(&self, point: &[f64], weights: &[Lanes]) -> Vec<f64> {
         let ordered = self.dimensions - self.label_gaps.len();
-        let mut sums = vec![[0.0; LANES]; self.dimensions];
+        let (mut pulls, mut slopes) = (weights.to_vec(), vec![0.0; self.dimensions]);
         self.instructions.run(
             #[inline(always)]
             || {
-                for (block, weights) in self.coordinates.chunks_exact(self.dimensions).zip(weights) {
+                for (block, pull) in self.coordinates.chunks_exact(self.dimensions).zip(&mut pulls) {
                     let nearness = self.nearness(block, point);
-                    let pull: Lanes = lanes(|lane| weights[lane] * derivative(nearness[lane]));
-                    for ((sum, values), own) in sums[..ordered].iter_mut().zip(block).zip(point) {
-                        *sum = lanes(|lane| sum[lane] + pull[lane] * (own - values[lane]));
-                    }
-                    for ((sum, values), own) in sums.iter_mut().zip(block).zip(point).skip(ordered) {
-                        *sum = lanes(|lane| sum[lane] + if values[lane] == *own { 0.0 } else { pull[lane] });
+                    *pull = lanes(|lane| pull[lane] * derivative(nearness[lane]));
+                }
+                // A coordinate at a time, so that its sum stays in a register.
+                for (dimension, (slope, own)) in slopes.iter_mut().zip(point).enumerate() {
+                    let (mut sum, blocks) =
+                        ([0.0; LANES], self.coordinates.chunks_exact(self.dimensions).zip(&pulls));
+                    if dimension < ordered {
+                        for (block, pull) in blocks {
+                            sum = lanes(|lane| sum[lane] + pull[lane] * (own - block[dimension][lane]));
+                        }
+                        *slope = 2.0 * total(sum);
+                    } else {
+                        for (block, pull) in blocks {
+                            sum = lanes(|lane| {
+                                sum[lane] + if block[dimension][lane] == *own { 0.0 } else { pull[lane] }
+                            });
+                        }
+                        *slope = self.label_gaps[dimension - ordered] * total(sum);
                     }
                 }
             },
         );
-        let factors = std::iter::repeat_n(2.0, ordered).chain(self.label_gaps.iter().copied());
-        sums.iter().zip(factors).map(|(sum, factor)| factor * sum.iter().sum::<f64>()).collect()
+        slopes
     }
+}
+
+/// Pairwise, which has a shorter chain of additions to wait for.
+#[inline(always)]
+fn total(sums: Lanes) -> f64 {
+    ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
 }
 
 #[inline(always)]

@@ -37,7 +37,7 @@ impl Knowledge {
         self.owed = self.owed.fract();
         if starts.is_empty() || age >= self.next_review {
             // Reviews grow dear with the data, and constraints are many.
-            let last = if output.demand == Demand::Least { 300 } else { 60 };
+            let last = if output.demand == Demand::Least { 10 * encoding.len().min(30) + 20 } else { 60 };
             self.next_review = if age < last { 2 * age } else { usize::MAX };
             if error > GOOD_FIT * (age as f64 / 50.0).max(1.0) || starts.is_empty() {
                 starts.extend(
