@@ -4,11 +4,18 @@ import numpy as np
 import pytest
 
 import moors
+from support import name_of
 
 pytestmark = pytest.mark.parametrize(
     "settings",
-    [moors.NormalConstraint(divisions=12), moors.EvMOGA(boxes=12, offspring=20, iterations=100)],
-    ids=["NormalConstraint", "EvMOGA"],
+    [
+        moors.NormalConstraint(divisions=12),
+        moors.EvMOGA(boxes=12, offspring=20, iterations=100),
+        moors.NSGA2(),
+        moors.NSGA3(),
+        moors.RayTaiSeow(),
+    ],
+    ids=name_of,
 )
 
 
@@ -16,7 +23,10 @@ def fronts(function, variables, constraints, settings):
     problem = moors.Problem(
         function, variables=variables, minimize=["a", "b"], constraints=constraints, vectorized=True
     )
-    return [moors.solve(problem, settings, seed=seed).F for seed in range(3)]
+    return [
+        moors.solve(problem, settings, seed=seed, budget=settings._default_budget and 10_000).F
+        for seed in range(3)
+    ]
 
 
 def assert_spans(found, low, high):

@@ -19,7 +19,7 @@ SOLVERS = OURS | PEERS
 
 def score(case, solver, seed):
     """The evaluations to the target, and the share of the target that was reached at each of `COUNTS`."""
-    warnings.filterwarnings("ignore", ".*evaluations failed")
+    warnings.simplefilter("ignore")  # Some problems fail in places, or divide by zero at a bound.
     goal, F = CASES[case].goal(), SOLVERS[solver](CASES[case], seed)
     # A run is stopped soon after the target, so from there on its curve stays at 1.
     needed = goal.evaluations(F)

@@ -17,6 +17,8 @@ from .score import MISS, Watch
 from .solvers import OURS
 from .translation import decode, evaluate, width
 
+# TPE grows slower with every trial.
+MOST_TRIALS = 1000
 SAMPLERS = {"TPE": optuna.samplers.TPESampler, "GP": optuna.samplers.GPSampler}
 
 
@@ -27,14 +29,14 @@ def suggest(trial, name, variable):
 
 
 def run_optuna(sampler, seconds, case, seed):
-    """Until the target is reached or `seconds` have passed."""
+    """Until the target is reached or `seconds` or `MOST_TRIALS` are spent."""
     problem, watch, rows = case.problem(), Watch(case.goal()), []
     study = optuna.create_study(
         directions=["minimize"] * len(problem.minimize + problem.maximize),
         sampler=sampler(seed=seed, constraints_func=lambda trial: trial.user_attrs["excesses"]),
     )
     deadline = time.perf_counter() + seconds
-    while time.perf_counter() < deadline and len(rows) < MISS:
+    while time.perf_counter() < deadline and len(rows) < MOST_TRIALS:
         trial = study.ask()
         design = {name: suggest(trial, name, variable) for name, variable in problem.variables.items()}
         objectives, excesses = evaluate(problem, design)

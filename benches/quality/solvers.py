@@ -60,7 +60,7 @@ OURS = {
     "NSGA2": partial(run_moors, moors.NSGA2()),
     "NSGA3": partial(run_moors, moors.NSGA3()),
     "EvMOGA": partial(run_moors, moors.EvMOGA()),
-    "RayTaiSeow": partial(run_moors, moors.RayTaiSeow()) if hasattr(moors, "RayTaiSeow") else None,
+    "RayTaiSeow": partial(run_moors, moors.RayTaiSeow()),
 }
 PEERS = {
     "NSGA-II 100": partial(run_pymoo, lambda _: NSGA2(pop_size=100)),

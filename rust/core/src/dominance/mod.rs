@@ -85,10 +85,12 @@ impl Plan {
         let ranks = match points.columns() {
             0 | 1 => (0..rows.len() as u32).collect(),
             2 => sweep2::rank(points, &rows, fronts),
-            _ if rows.len() <= self.pairwise_rows => pairwise::rank(points, &rows),
-            3 if fronts == Fronts::First || rows.len() >= self.sweep3_rows => {
+            3 if (fronts == Fronts::First && rows.len() > self.few_rows)
+                || rows.len() >= self.sweep3_rows =>
+            {
                 sweep3::rank(points, &rows, fronts, self)
             }
+            _ if rows.len() <= self.pairwise_rows => pairwise::rank(points, &rows, self),
             _ => bitsets::rank(points, &rows, fronts, self),
         };
         rows.iter().zip(ranks).for_each(|(&row, rank)| answers[row as usize] = answer(rank));

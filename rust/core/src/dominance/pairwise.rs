@@ -1,28 +1,49 @@
-//! Comparing rows pair by pair, which for a few rows is quicker than sorting every column.
+//! Comparing rows pair by pair, a vector of them at a time. Up to some hundreds of rows, that is quicker than
+//! sorting every column.
 
+use super::Plan;
 use crate::matrix::MatrixRef;
+use crate::simd::{greater, lanes};
+
+const LANES: usize = 16;
+
+/// Aligned, since a load that straddles two cache lines costs double.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Lanes([f64; LANES]);
 
 /// The ranks of distinct, sorted `rows`, in O(n² m) time.
-pub fn rank(points: MatrixRef, rows: &[u32]) -> Vec<u32> {
-    let rest = |row: u32| &points.row(row as usize)[1..];
-    let mut ranks: Vec<u32> = Vec::with_capacity(rows.len());
-    for &row in rows {
-        let mut rank = 0;
-        // Latest first: those tend to have the highest ranks, and then the others need no look.
-        for (&earlier, &its_rank) in rows.iter().zip(&ranks).rev() {
-            if its_rank >= rank && nowhere_worse(rest(earlier), rest(row)) {
-                rank = its_rank + 1;
-            }
-        }
-        ranks.push(rank);
+pub fn rank(points: MatrixRef, rows: &[u32], plan: &Plan) -> Vec<u32> {
+    let (columns, blocks) = (points.columns() - 1, rows.len().div_ceil(LANES));
+    // A block of rows after another, and within a block by column.
+    let mut values = vec![Lanes([0.0; LANES]); blocks * columns];
+    for (index, &row) in rows.iter().enumerate() {
+        let block = &mut values[index / LANES * columns..];
+        block
+            .iter_mut()
+            .zip(&points.row(row as usize)[1..])
+            .for_each(|(slots, &value)| slots.0[index % LANES] = value);
     }
-    ranks
-}
-
-/// Compares eight columns at a time without branches, and stops between such groups.
-#[inline]
-fn nowhere_worse(a: &[f64], b: &[f64]) -> bool {
-    let all = |a: &[f64], b: &[f64]| a.iter().zip(b).fold(true, |all, (a, b)| all & (a <= b));
-    let ((a_groups, a_rest), (b_groups, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    a_groups.iter().zip(b_groups).all(|(a, b)| all(a, b)) && all(a_rest, b_rest)
+    // The least rank that each row has been seen to need. As floats, these share the comparisons' vectors.
+    let mut ranks = vec![Lanes([0.0; LANES]); blocks];
+    let mut settled = Vec::with_capacity(rows.len());
+    plan.instructions.run(
+        #[inline(always)]
+        || {
+            for (index, &row) in rows.iter().enumerate() {
+                let (own, rank) = (&points.row(row as usize)[1..], ranks[index / LANES].0[index % LANES]);
+                settled.push(rank as u32);
+                // This also raises the earlier rows of its own block, whose ranks have been read already.
+                for (block, Lanes(ranks)) in values.chunks_exact(columns).zip(&mut ranks).skip(index / LANES)
+                {
+                    let mut needed = [rank + 1.0_f64; LANES];
+                    for (Lanes(others), own) in block.iter().zip(own) {
+                        needed = lanes(|lane| if *own <= others[lane] { needed[lane] } else { 0.0 });
+                    }
+                    *ranks = lanes(|lane| greater(needed[lane], ranks[lane]));
+                }
+            }
+        },
+    );
+    settled
 }

@@ -13,6 +13,8 @@ pub struct Plan {
     pub threads: bool,
     /// Up to this many rows are sorted by comparing all pairs.
     pub(super) short_run: usize,
+    /// Up to this many rows repay neither screening nor a sweep.
+    pub(super) few_rows: usize,
     /// Up to this many rows are compared pair by pair.
     pub(super) pairwise_rows: usize,
     /// From this many rows on, three objectives are ranked by a sweep rather than by bitsets.
@@ -33,7 +35,8 @@ impl Default for Plan {
             instructions: InstructionSet::fastest(),
             threads: true,
             short_run: order::SHORT_RUN,
-            pairwise_rows: 48,
+            few_rows: 48,
+            pairwise_rows: 512,
             sweep3_rows: 2048,
             block_rows: sets::BLOCK_ROWS,
             grouped_rows: 20_000,
@@ -48,6 +51,7 @@ impl Plan {
     pub fn miniature() -> Self {
         Self {
             short_run: 2,
+            few_rows: 0,
             pairwise_rows: 0,
             sweep3_rows: 0,
             block_rows: 5,

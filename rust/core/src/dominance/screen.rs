@@ -9,7 +9,7 @@ const SAMPLE_ROWS: usize = 16;
 /// The rows that one strong row does not dominate. They include the whole first front.
 pub fn candidates(points: MatrixRef, plan: &Plan) -> Vec<u32> {
     let mut rows = order::all_rows(points.rows());
-    if rows.len() > plan.pairwise_rows {
+    if rows.len() > plan.few_rows {
         // Naming the common widths lets the compiler unroll the loops over columns.
         match points.columns() {
             0 => (),
