@@ -1,5 +1,7 @@
 """The lightest and the stiffest I-beams, and all that lies between."""
 
+from pathlib import Path
+
 import moors
 
 
@@ -23,3 +25,6 @@ problem = moors.Problem(
 )
 result = moors.solve(problem, budget=300, seed=1)
 print(result)
+print("\nThe knee:", {name: round(value, 4) for name, value in result.knee().items()})
+result.report("i-beam.html")
+print("Open", Path("i-beam.html").resolve(), "to explore the front.")

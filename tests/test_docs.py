@@ -2,8 +2,10 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -47,3 +49,30 @@ def test_manual_examples(page):
     namespace = {"__name__": "manual"}
     for block in python_blocks(page):
         exec(compile(block, page.name, "exec"), namespace)
+
+
+def test_the_demo_writes_its_report(capsys):
+    runpy.run_path(str(ROOT / "examples" / "i_beam.py"))
+    assert "designs on the front" in capsys.readouterr().out
+    assert "I-beam" in Path("i-beam.html").read_text(encoding="utf-8")
+
+
+def test_the_reference_has_every_public_name_with_its_arguments():
+    reference = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for name in set(moors.__all__) - {"__version__"}:
+        value, arguments = getattr(moors, name), ""
+        if callable(value) and name != "Result" and not name.endswith("Error"):
+            parameters = inspect.signature(value).parameters.values()
+            arguments = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+        assert f"`{name}{arguments}`" in reference
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target in re.findall(r'(?:\]\(|src=")(?!https:)([^)"]+)', page.read_text(encoding="utf-8")):
+        path, _, anchor = target.partition("#")
+        linked = page.parent / path if path else page
+        assert linked.exists(), target
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(encoding="utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles], target

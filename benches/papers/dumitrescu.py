@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 import moors
 from moors import problems
 
-from .report import print_table, save_figure
+from ..tables import print_table
+from .report import save_figure
 
 # More than for the other papers, since the number of regions must be right every time.
 SEEDS = range(100)

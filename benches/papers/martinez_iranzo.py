@@ -11,10 +11,11 @@ import numpy as np
 import moors
 from moors import EvMOGA, NormalConstraint, problems
 
+from ..tables import print_table
 from . import martinez_iranzo_figures as figures
 from . import martinez_iranzo_printed as printed
 from .martinez_iranzo_figures import ARCHIVE, FAINT, FRONT, RIVAL, Floats, draw, front_and_plane
-from .report import SEEDS, print_table
+from .report import SEEDS
 
 # The paper prints none of these. tests/test_problems.py checks the minima with an independent optimiser.
 I_BEAM_MINIMA = [127.412, 0.0059026]

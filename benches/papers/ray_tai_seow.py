@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 import moors
 from moors import problems
 
-from .report import SEEDS, print_table, save_figure
+from ..tables import print_table
+from .report import SEEDS, save_figure
 
 
 @dataclass(frozen=True)

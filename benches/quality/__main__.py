@@ -58,7 +58,7 @@ def main():
     parser.add_argument("--suite", choices=SUITES, action="append", help="by default all")
     parser.add_argument("--seeds", type=int, default=9, help="for each algorithm of moors")
     parser.add_argument(
-        "--peer-seeds", type=int, default=5, help="for each set-up of pymoo, which take most of the time"
+        "--peer-seeds", type=int, default=3, help="for each set-up of pymoo, which take most of the time"
     )
     parser.add_argument("--first-seed", type=int, default=100, help="development uses those below 100")
     parser.add_argument("--folder", type=Path, default=Path("build/quality"), help="where the plots go")

@@ -34,7 +34,7 @@ def draw(curves, path):
                     label=solver,
                 )
         axes.grid(color="0.92")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=9, frameon=False)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
     figure.supxlabel("evaluations")
     figure.supylabel("hypervolume, as a share of the target")
     path.parent.mkdir(parents=True, exist_ok=True)

@@ -64,11 +64,11 @@ def test_the_history_marks_failures_and_its_csv_is_its_frame(path, monkeypatch):
     monkeypatch.setattr(export, "ROWS_AT_ONCE", 3)
     history.to_csv(path)
     assert cells_of(path) == [
-        ["x", "a", "b", "note", "feasible", "failed"],
-        ["-1.0", "", "", "", "False", "True"],
-        ["1.0", "1.0", "1.0", "", "True", "False"],
-        ["4.0", "16.0", "4.0", "", "False", "False"],
-        ["5.0", "25.0", "9.0", "late", "False", "False"],
+        ["x", "a", "b", "note", "feasible", "failed", "reason"],
+        ["-1.0", "", "", "", "False", "True", "RuntimeError: no mesh"],
+        ["1.0", "1.0", "1.0", "", "True", "False", ""],
+        ["4.0", "16.0", "4.0", "", "False", "False", ""],
+        ["5.0", "25.0", "9.0", "late", "False", "False", ""],
     ]
     pd.testing.assert_frame_equal(pd.read_csv(path).fillna(np.nan), history.to_pandas().fillna(np.nan))
 
@@ -91,7 +91,7 @@ def test_a_csv_is_marked_as_utf_8_and_holds_no_formula(path):
     assert path.read_bytes().startswith(b"\xef\xbb\xbf")
     header, *rows = cells_of(path)
     expected = {"'=A1" if text == "=A1" else text for text in AWKWARD}
-    assert set(header[:-2]) == {row[1] for row in rows} == expected
+    assert set(header[:-3]) == {row[1] for row in rows} == expected
     assert set(awkward().history.to_pandas()) >= set(AWKWARD)
 
 
@@ -233,3 +233,19 @@ result.smart().thin(3).knee(), result._repr_html_(), result.to_csv(sys.argv[1])
 print(sorted({"matplotlib", "moocore", "pandas", "plotly"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True).strip() == "[]"
+
+
+def test_the_history_says_why_a_design_failed(tmp_path):
+    def model(x):
+        if x > 0.5:
+            raise type("=Mesh", (Exception,), {})("too fine")
+        return {"a": x, "b": -x}
+
+    problem = moors.Problem(model, variables={"x": (0, 1)}, minimize=["a", "b"])
+    with pytest.warns(UserWarning, match="failed"):
+        history = moors.solve(problem, budget=6, seed=1, on_error="skip").history
+    assert history.to_pandas()["reason"].tolist() == [
+        "=Mesh: too fine" if x > 0.5 else "" for (x,) in history.X
+    ]
+    history.to_csv(tmp_path / "history.csv")
+    assert "'=Mesh: too fine" in (tmp_path / "history.csv").read_text(encoding="utf-8-sig")

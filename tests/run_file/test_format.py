@@ -50,6 +50,23 @@ def test_version_1_loads(old, was_killed):
     assert wanted.items() <= result.designs[2].items()
 
 
+def test_version_1_holds_the_details_of_cpos(path):
+    result = moors.load(shutil.copyfile(VERSION_1.with_name("format-1-cpos.moors"), path))
+    assert result.intervals == [(-1.1508825004113987e-09, 2.0000000014737997)]
+    assert result.details.generations[10:] == [[(-0.00013458081511075193, 2.0007437101721006)]]
+
+
+def test_version_1_holds_the_details_of_the_normal_constraint_methods(path):
+    result = moors.load(shutil.copyfile(VERSION_1.with_name("format-1-normal-constraint.moors"), path))
+    assert (result.evaluations, len(result), result.details.singular) == (111, 3, False)
+    np.testing.assert_allclose(
+        result.details.anchors, [[0.002148, 4.187532], [4.110256, 0.000749]], atol=1e-6
+    )
+    np.testing.assert_allclose(
+        result.details.transform, np.diag(1 / (result.details.nadir - result.details.utopia))
+    )
+
+
 def test_version_1_is_carried_on(old):
     function = Counted(plate)
     result = moors.solve(plate_problem(function), budget=20, on_error="skip", checkpoint=old)

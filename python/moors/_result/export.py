@@ -14,7 +14,7 @@ from .._checks import brief
 from .._errors import ProblemError
 from .._extras import require
 from .._problem.labels import escape
-from .._types import Flags, Plain
+from .._types import Array, Plain
 from .table import Table
 
 if TYPE_CHECKING:
@@ -31,36 +31,38 @@ def checked_path(path: object) -> Path:
     return Path(path).expanduser()
 
 
-def to_frame(table: Table, flags: Mapping[str, Flags]) -> pandas.DataFrame:
-    """The table's columns, and then ``flags``."""
+def to_frame(table: Table, own: Mapping[str, Array]) -> pandas.DataFrame:
+    """The table's columns, and then our ``own``."""
     library = require("pandas", purpose="to_pandas", extra="pandas")
     columns = table.columns()
     frame: pandas.DataFrame = library.DataFrame(
-        columns | _giving_way(flags, [*table.schema.reserved, *columns])
+        columns | _giving_way(own, [*table.schema.reserved, *columns])
     )
     return frame
 
 
-def write_csv(table: Table, flags: Mapping[str, Flags], path: object) -> None:
+def write_csv(table: Table, own: Mapping[str, Array], path: object) -> None:
     """The same columns as ``to_frame``."""
     further = (name for id_ in table.ids.tolist() for name in table.extras.get(id_, ()))
     names = list(dict.fromkeys([*table.take(np.arange(0)).columns(), *further]))
-    flags = _giving_way(flags, [*table.schema.reserved, *names])
+    own = _giving_way(own, [*table.schema.reserved, *names])
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
     with checked_path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(map(escape, [*names, *flags]))
+        writer.writerow(map(escape, [*names, *own]))
         for start in range(0, len(table), ROWS_AT_ONCE):
             rows = np.arange(start, min(start + ROWS_AT_ONCE, len(table)))
             columns = table.take(rows).columns()
             cells = [map(_cell, columns.get(name, [None] * len(rows))) for name in names]
-            writer.writerows(zip(*cells, *(values[rows].tolist() for values in flags.values()), strict=True))
+            writer.writerows(
+                zip(*cells, *(map(_cell, values[rows].tolist()) for values in own.values()), strict=True)
+            )
 
 
-def _giving_way(flags: Mapping[str, Flags], taken: list[str]) -> dict[str, Flags]:
+def _giving_way(own: Mapping[str, Array], taken: list[str]) -> dict[str, Array]:
     """Our own columns, with underscores added to a name that the user has."""
     renamed = {}
-    for name, values in flags.items():
+    for name, values in own.items():
         while name in taken:
             name += "_"
         renamed[name] = values

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._types import Flags, Floats
+from .._types import Array, Flags, Floats
 from .table import Table
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class History:
     def to_pandas(self) -> pandas.DataFrame:
         """A row per evaluation: the columns of ``Result.to_pandas``, and then ``feasible`` and ``failed``.
 
-        If the problem has one of those two names, ours gets an underscore at its end.
+        If any failed, ``reason`` says why. If the problem has one of those names, ours gets an underscore at its end.
 
         >>> history = moors.solve(moors.problems.two_parabolas(), budget=20).history
         >>> list(history.to_pandas())
@@ -82,7 +82,7 @@ class History:
         """
         from .export import to_frame
 
-        return to_frame(self._table, self._flags())
+        return to_frame(self._table, self._own_columns())
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Writes the table of ``to_pandas`` in the manner of ``Result.to_csv``.
@@ -91,7 +91,8 @@ class History:
         """
         from .export import write_csv
 
-        write_csv(self._table, self._flags(), path)
+        write_csv(self._table, self._own_columns(), path)
 
-    def _flags(self) -> dict[str, Flags]:
-        return {"feasible": self._table.feasible, "failed": self._table.failed}
+    def _own_columns(self) -> dict[str, Array]:
+        columns: dict[str, Array] = {"feasible": self.feasible, "failed": self.failed}
+        return columns | {"reason": np.array(self.reasons, dtype=object)} if self.failed.any() else columns
