@@ -63,7 +63,9 @@ class Result:
     """
 
     def __init__(self, front: Table, account: Account) -> None:
-        self._front = front.take(_core.lexicographic_order(np.ascontiguousarray(front.F)))
+        order = _core.lexicographic_order(np.ascontiguousarray(front.F))
+        # A front can be most of the memory, and usually comes sorted.
+        self._front = front if (order[1:] > order[:-1]).all() else front.take(order)
         self._schema = front.schema
         self._account = account
         # The run's own front, of which `where`, `thin` and `smart` keep a part.

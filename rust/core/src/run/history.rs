@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 
 use crate::algorithms::Task;
 use crate::criteria::Criteria;
-use crate::dominance::is_nondominated;
+use crate::dominance::{is_nondominated, lexicographic_order};
 use crate::error::Error;
 use crate::matrix::{Matrix, keep, marked};
 use crate::population::{Id, Population};
@@ -165,15 +165,27 @@ impl History {
         let mut rows = self.rows(&self.front);
         rows.retain(|&row| row < self.settled);
         rows.extend((self.settled..self.len()).filter(|&row| violation[row] == 0.0));
-        let mut objectives = Matrix::new(self.criteria.objectives.len());
-        for &row in &rows {
-            let values = self.criteria.minimised(self.records.outputs.row(row));
-            objectives.push_filled(0.0).iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-        }
+        let objectives = self.objectives(&rows);
         keep(&mut rows, &marked(&is_nondominated(objectives.view())));
         self.front = rows.iter().map(|&row| self.records.ids[row]).collect();
         self.settled += violation[self.settled..].iter().take_while(|violation| !violation.is_nan()).count();
         &self.front
+    }
+
+    /// The front in the order of its objectives, which spares a result from sorting a copy of it.
+    pub fn sorted_front(&mut self) -> Vec<Id> {
+        self.front();
+        let order = lexicographic_order(self.objectives(&self.rows(&self.front)).view());
+        order.into_iter().map(|place| self.front[place as usize]).collect()
+    }
+
+    fn objectives(&self, rows: &[usize]) -> Matrix {
+        let mut objectives = Matrix::new(self.criteria.objectives.len());
+        for &row in rows {
+            let values = self.criteria.minimised(self.records.outputs.row(row));
+            objectives.push_filled(0.0).iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+        }
+        objectives
     }
 
     /// Forgets all designs but the closest, `held`, and if asked the front. No design may be waiting.

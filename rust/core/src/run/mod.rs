@@ -23,7 +23,7 @@ use crate::space::{Space, Variable};
 /// After this many batches in a row of nothing but repeats, the run supplies unseen designs.
 const IDLE_BATCHES: usize = 4;
 
-/// A run without a history forgets dominated designs when it holds this many beyond twice what it kept.
+/// A run without a history forgets dominated designs when it holds this many beyond 5/4 of what it kept.
 const SPARE_ROWS: usize = 16_384;
 
 /// All that defines a run but its initial designs.
@@ -181,7 +181,7 @@ impl Run {
             self.pass_batch_on();
             if self.history.len() >= self.most_rows {
                 self.history.forget_all_but(self.algorithm.holds(), self.algorithm.needs_front());
-                self.most_rows = 2 * self.history.len() + SPARE_ROWS;
+                self.most_rows = self.history.len() + self.history.len() / 4 + SPARE_ROWS;
             }
             self.propose()?;
         }
@@ -261,7 +261,7 @@ impl Run {
             front
         };
         let own = self.algorithm.answer(&self.evaluated, &mut front);
-        own.unwrap_or_else(|| Answer { front: self.history.front().to_vec(), details: Vec::new() })
+        own.unwrap_or_else(|| Answer { front: self.history.sorted_front(), details: Vec::new() })
     }
 
     /// The designs that wait for their outputs.

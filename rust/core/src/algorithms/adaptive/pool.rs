@@ -165,7 +165,7 @@ impl Pool {
 
         // New directions now and then, so that the front does not fit itself to one set.
         let count = Directions::count_for(designs.f.columns(), self.front.len());
-        if count > self.directions.count() || (self.front.len() > 50 && rng.chance(0.15)) {
+        if count > self.directions.count() || (self.front.len() > 50 && rng.chance(0.1)) {
             self.directions = Arc::new(Directions::new(designs.f.columns(), count, rng));
         }
         self.envelope = self.envelope_of(&old_front, REFERENCE);

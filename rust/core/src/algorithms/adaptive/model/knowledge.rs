@@ -19,9 +19,20 @@ pub struct Knowledge {
     next_review: usize,
     /// The part of a step that the shape is owed.
     owed: f64,
+    /// The part of the data that it does without.
+    spared: f64,
 }
 
 impl Knowledge {
+    /// How many of `available` designs to fit. An inequality that is modelled accurately does with fewer, which
+    /// matters because there may be many, and each is predicted for every candidate.
+    pub fn sample_size(&mut self, output: &Output, available: usize, features: usize) -> usize {
+        let is_easy = matches!(output.demand, Demand::AtMost(_))
+            && self.shape.as_ref().is_some_and(|shape| shape.error < 2.0 * GOOD_FIT);
+        self.spared = (self.spared + if is_easy { 0.1 } else { -0.1 }).clamp(0.0, 0.7);
+        (((1.0 - self.spared) * available as f64) as usize).max(3 * features + 11).min(available)
+    }
+
     /// Fits a model after `age` evaluations, while the shape climbs about so many `steps`.
     pub fn fit(
         &mut self,

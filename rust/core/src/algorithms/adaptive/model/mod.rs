@@ -119,7 +119,7 @@ impl Modeller {
     /// `None` if the data give nothing to steer by.
     pub fn fit(&mut self, brief: &Brief) -> Option<Surrogate> {
         let outputs = outputs(brief.criteria, &brief.pool.members, brief.members, &brief.pool.frame.range);
-        let is_worth_threads = brief.members.len() >= 48;
+        let is_worth_threads = brief.members.len() > 128;
         let fitted = threads::map(is_worth_threads, outputs.len(), |index| {
             let mut knowledge = self.knowledge[outputs[index].slot].clone();
             (respond(&outputs[index], &mut knowledge, brief), knowledge)
@@ -152,8 +152,16 @@ fn respond(output: &Output, knowledge: &mut Knowledge, brief: &Brief) -> Option<
             tolerance: None,
         });
     }
-    let known = brief.members.iter().zip(&output.values).filter(|(_, value)| !value.is_nan());
-    let (members, values): (Vec<usize>, Vec<f64>) = known.unzip();
+    let mut known: Vec<(usize, f64)> =
+        brief.members.iter().copied().zip(output.values.iter().copied()).collect();
+    known.retain(|(_, value)| !value.is_nan());
+    let size = knowledge.sample_size(output, known.len(), brief.encoding.len());
+    // An even choice keeps the mix of the region's members, and the two extremes keep the values apart.
+    let is_chosen = |&(place, &(_, value)): &(usize, &(usize, f64))| {
+        place * size % known.len() < size || value == least || value == greatest
+    };
+    let (members, values): (Vec<usize>, Vec<f64>) =
+        known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
     let features = brief.pool.features.select(&members);
     let sample = Sample { features, values, ordered: brief.encoding.ordered, radius: brief.radius };
     let kriging = knowledge.fit(&sample, output, brief.encoding, brief.age, brief.steps)?;

@@ -39,7 +39,7 @@ impl Modelled {
         let steps = match region.members.len() {
             ..40 => 3.0,
             40..80 => 2.0,
-            _ => (300.0 / known.age as f64).min(1.0),
+            _ => (200.0 / known.age as f64).min(1.0),
         };
         let view = fit(&mut self.whole, region, steps, known)?;
         known.liveliness = self.whole.liveliness(known.encoding.numbers.len());
@@ -96,7 +96,7 @@ impl View {
             let youth = (100.0 / known.age as f64).min(1.0);
             let is_main = optimism == 0.0 && self.region.centre.is_none();
             let base = if is_main { 200.0 } else { 100.0 } * youth.max(0.15);
-            let effort = base + (15.0 * youth.sqrt()).max(4.0) * count as f64;
+            let effort = base + (12.0 * youth.sqrt()).max(3.0) * count as f64;
             Search::new(known, &self.region, &self.surrogate, optimism, rng).propose(
                 count,
                 effort as usize,
