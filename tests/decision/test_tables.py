@@ -244,7 +244,7 @@ def test_the_history_says_why_a_design_failed(tmp_path):
     problem = moors.Problem(model, variables={"x": (0, 1)}, minimize=["a", "b"])
     with pytest.warns(UserWarning, match="failed"):
         history = moors.solve(problem, budget=6, seed=1, on_error="skip").history
-    assert history.to_pandas()["reason"].tolist() == [
+    assert history.to_pandas()["reason"].fillna("").tolist() == [
         "=Mesh: too fine" if x > 0.5 else "" for (x,) in history.X
     ]
     history.to_csv(tmp_path / "history.csv")

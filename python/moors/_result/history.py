@@ -95,4 +95,6 @@ class History:
 
     def _own_columns(self) -> dict[str, Array]:
         columns: dict[str, Array] = {"feasible": self.feasible, "failed": self.failed}
-        return columns | {"reason": np.array(self.reasons, dtype=object)} if self.failed.any() else columns
+        if self.failed.any():
+            columns["reason"] = np.array([reason or None for reason in self.reasons], dtype=object)
+        return columns
