@@ -19,16 +19,16 @@ impl Frame {
     /// are the [`lower_spreads`] of the first designs, or empty.
     pub fn new(front: &Matrix, all: &Matrix, first_spreads: &[f64]) -> Self {
         if front.rows() == 0 {
-            let range = (0..all.columns()).map(|column| usable(spread(all, column, 0.0, 0.9))).collect();
+            let range = (0..all.columns()).map(|column| usable(spread(all, column, 0.9))).collect();
             return Self { ideal: all.view().extent().0, range };
         }
         let (ideal, nadir) = sensible(front, first_spreads).view().extent();
         // A front of a few designs says little about the range that the real one has.
         let doubt = 1.0 / (front.rows() * front.rows()) as f64;
         let range = |column: usize| {
-            let (own, others) = (nadir[column] - ideal[column], spread(all, column, 0.0, 0.5));
+            let (own, others) = (nadir[column] - ideal[column], spread(all, column, 0.5));
             let floor = if own > 0.0 { (doubt * others).min(10.0 * own) } else { others };
-            usable(if own.max(floor) > 0.0 { own.max(floor) } else { spread(all, column, 0.0, 1.0) })
+            usable(if own.max(floor) > 0.0 { own.max(floor) } else { spread(all, column, 1.0) })
         };
         Self { range: (0..front.columns()).map(range).collect(), ideal }
     }
@@ -47,19 +47,20 @@ impl Frame {
 
 /// For each objective, how far the best quarter of the designs spreads.
 pub fn lower_spreads(all: &Matrix) -> Vec<f64> {
-    (0..all.columns()).map(|column| spread(all, column, 0.0, 0.25).min(f64::MAX)).collect()
+    (0..all.columns()).map(|column| spread(all, column, 0.25).min(f64::MAX)).collect()
 }
 
 fn usable(range: f64) -> f64 {
     if range > 0.0 { range.min(f64::MAX) } else { 1.0 }
 }
 
-/// The distance between two quantiles of a column.
-fn spread(values: &Matrix, column: usize, low: f64, high: f64) -> f64 {
+/// The distance from the least value of a column to one of its quantiles.
+fn spread(values: &Matrix, column: usize, quantile: f64) -> f64 {
     let mut values: Vec<f64> = values.iter().map(|row| row[column]).collect();
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    let mut at = |place: f64| *values.select_nth_unstable_by(place as usize, f64::total_cmp).1;
-    at((high * last as f64).round()) - at((low * last as f64).round())
+    let place = (quantile * last as f64).round() as usize;
+    let (below, &mut value, _) = values.select_nth_unstable_by(place, f64::total_cmp);
+    value - below.iter().copied().fold(value, f64::min)
 }
 
 /// The front without the members that win one objective by a hair and lose much in another.
@@ -70,7 +71,7 @@ fn sensible(front: &Matrix, first_spreads: &[f64]) -> Matrix {
     let unit = |column: usize| {
         let first = first_spreads.get(column).unwrap_or(&0.0);
         let floor = (0.02 * first).min(worst[column] - ideal[column]).max(1e-9 * first);
-        usable(spread(front, column, 0.0, 0.7).max(floor))
+        usable(spread(front, column, 0.7).max(floor))
     };
     let units: Vec<f64> = (0..front.columns()).map(unit).collect();
     let mut tilted = Matrix::new(front.columns());
