@@ -1,4 +1,4 @@
-"""A program written against a release keeps working. The file of signatures is never made anew."""
+"""A program written against a release keeps working. The files of signatures are never made anew."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ import pytest
 
 from signatures import interface
 
-RELEASED = json.loads((Path(__file__).parent / "data" / "released-signatures.json").read_text())
+RELEASES = sorted((Path(__file__).parent / "data").glob("signatures-*.json"))
 
 
 def breaks(old, new):
@@ -30,11 +30,12 @@ def breaks(old, new):
     return faults + [f"{name} is new and required" for name in required]
 
 
-def test_every_released_name_takes_the_calls_that_it_took():
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_every_released_name_takes_the_calls_that_it_took(release):
     present = interface()
     faults = {
         name: breaks(old, present[name]) if name in present else ["it is gone"]
-        for name, old in RELEASED.items()
+        for name, old in json.loads(release.read_text()).items()
     }
     assert {name: found for name, found in faults.items() if found} == {}
 
