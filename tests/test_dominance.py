@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from moors import _core
-from moors._dominance import is_nondominated, minimized_matrix, pareto_rank
+from moors._analysis.dominance import is_nondominated, minimized_matrix, pareto_rank
 from reference import dominance as naive
 
 PLANS = {

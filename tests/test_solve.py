@@ -131,7 +131,7 @@ def test_without_a_history_the_front_and_its_further_outputs_are_the_same(settin
 
 
 def test_the_bar_is_shown_when_asked_for_and_not_in_a_pipe(capsys, monkeypatch):
-    monkeypatch.setattr("moors._run.progress.BAR_DELAY", 0)
+    monkeypatch.setattr("moors._solve.progress.BAR_DELAY", 0)
     moors.solve(line_problem(), budget=150)
     assert capsys.readouterr() == ("", "")
     moors.solve(line_problem(), budget=150, progress=True)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moors import _core
-from moors._dominance import is_nondominated, minimized_matrix, pareto_rank
+from moors._analysis.dominance import is_nondominated, minimized_matrix, pareto_rank
 
 from .timing import duration, side_by_side, timed
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import moors
-from moors._run.session import Session
+from moors._session.session import Session
 
 from ..tables import print_table
 from .timing import duration, side_by_side

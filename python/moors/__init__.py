@@ -13,18 +13,18 @@ from ._algorithms.normal_constraint import NormalConstraint
 from ._algorithms.nsga import NSGA2, NSGA3
 from ._algorithms.ray_tai_seow import RayTaiSeow
 from ._algorithms.solution_space import SolutionSpace
+from ._analysis.dominance import is_nondominated, pareto_rank
+from ._analysis.indicators import hypervolume, igd_plus
+from ._base.errors import CheckpointError, EvaluationError, ProblemError
 from ._core import __version__
-from ._dominance import is_nondominated, pareto_rank
-from ._errors import CheckpointError, EvaluationError, ProblemError
-from ._indicators import hypervolume, igd_plus
-from ._model.model import Model
-from ._problem.constraints import AtLeast, AtMost, Between, EqualTo
-from ._problem.problem import Problem
-from ._problem.variables import Choice, Integer, Mixture, Permutation, Real, Subset
-from ._result.result import Result
-from ._run.load import load
-from ._run.optimizer import Optimizer
-from ._run.solve import solve
+from ._lab.optimizer import Optimizer
+from ._load import load
+from ._model import Model
+from ._problem import Problem
+from ._result import Result
+from ._schema.constraints import AtLeast, AtMost, Between, EqualTo
+from ._schema.variables import Choice, Integer, Mixture, Permutation, Real, Subset
+from ._solve.solve import solve
 
 __all__ = [
     "CPOS",

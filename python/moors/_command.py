@@ -11,17 +11,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NoReturn
 
+from ._base.errors import CheckpointError, ProblemError, describe
+from ._base.text import counted
 from ._core import __version__
-from ._errors import CheckpointError, ProblemError, describe
-from ._result.printout import counted, ending
-from ._result.result import Result
-from ._run.load import load
-from ._run.optimizer import Optimizer
-from ._run.request import Request
-from ._run.sheets.write import checked_target
-from ._run.stored_result import stored_result
+from ._lab.optimizer import Optimizer
+from ._lab.sheets.write import checked_target
+from ._load import load
+from ._result import Result
 from ._run_file.format import Contents
 from ._run_file.reader import checked_path, is_run_file, read
+from ._session.request import Request
+from ._session.stored_result import stored_result
+from ._show.printout import ending
 
 # The exit statuses, as shells and other commands have them.
 FAILURE, MISUSE, INTERRUPTED = 1, 2, 130

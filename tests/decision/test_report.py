@@ -11,7 +11,7 @@ from fronts import AWKWARD, ODD_RESULTS, arc, awkward, infeasible, mixed, result
 from playwright.sync_api import expect, sync_playwright
 
 import moors
-from moors._report import data
+from moors._show.report import data
 from support import line_problem, parabolas
 
 # The point of the screen at which the scatter draws the values [x, y].

@@ -14,7 +14,7 @@ import pytest
 from fronts import AWKWARD, ODD_RESULTS, awkward, bracket_problem, infeasible, mixed, result_with, run
 
 import moors
-from moors._result import export
+from moors._records import export
 from support import Counted, line_problem, parabolas
 
 COLUMNS = ["thickness", "ribs", "material", "order[0]", "order[1]", "order[2]", "mass", "stiffness", "stress"]

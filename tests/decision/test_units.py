@@ -6,9 +6,9 @@ import pytest
 from matplotlib import pyplot
 
 import moors
-from moors._problem.units import Unit
-from moors._result.printout import show
-from moors._result.regions import inward
+from moors._schema.units import Unit
+from moors._show.printout import show
+from moors._show.regions import inward
 
 UNITS = {"capacitance": "F", "bandwidth": "Hz", "mass": "kg", "noise": "V", "delay": "s"}
 

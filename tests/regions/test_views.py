@@ -11,8 +11,8 @@ from matplotlib import pyplot
 from shapes import METHODS, holders, limited, plane_problem
 
 import moors
-from moors._result.regions import inward
-from moors._views import regions
+from moors._show.regions import inward
+from moors._show.views import regions
 
 
 @pytest.fixture(autouse=True)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import whole
-from .._problem.schema import Schema
+from .._base.checks import whole
+from .._schema.schema import Schema
 from .base import MOST_MEMBERS, Algorithm
 
 

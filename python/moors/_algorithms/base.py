@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
-from .._errors import ProblemError
-from .._problem.schema import Schema
-from .._types import Floats
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._schema.schema import Schema
 
 MOST_MEMBERS = 10**9
 

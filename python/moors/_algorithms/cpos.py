@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields
 from itertools import islice
 from typing import Any, Literal, get_args
 
-from .._checks import flag, number, one_of, positive, whole
-from .._errors import ProblemError
-from .._problem.fields import NumberField
-from .._problem.groups import MixtureField, SubsetField
-from .._problem.schema import Schema
-from .._types import Floats
+from .._base.checks import flag, number, one_of, positive, whole
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._schema.fields import NumberField
+from .._schema.groups import MixtureField, SubsetField
+from .._schema.schema import Schema
 from .base import MOST_MEMBERS, Algorithm
 from .regions import ANY_VARIABLES, boxes_in, require_constraints, require_continuous, share
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .._checks import number, whole
-from .._errors import ProblemError
-from .._problem.schema import Schema
+from .._base.checks import number, whole
+from .._base.errors import ProblemError
+from .._schema.schema import Schema
 from .base import MOST_MEMBERS, Algorithm
 
 MOST_BOXES = 10**9

@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._checks import brief, number, one_of, whole
-from .._errors import ProblemError
-from .._problem.schema import Schema
-from .._types import Floats
+from .._base.checks import brief, number, one_of, whole
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._schema.schema import Schema
 from .base import Algorithm
 
 MOST_COUNT = 10**9

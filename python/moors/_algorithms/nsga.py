@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._checks import whole
+from .._base.checks import whole
 from .base import MOST_MEMBERS, Algorithm
 
 

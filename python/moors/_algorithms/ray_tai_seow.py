@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from .._checks import flag, one_of, whole
+from .._base.checks import flag, one_of, whole
 from .base import MOST_MEMBERS, Algorithm
 
 Mating = Literal["auto", "unconstrained", "moderate", "highly_constrained"]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .._checks import listing
-from .._errors import ProblemError
-from .._problem.fields import Field, NumberField
-from .._problem.groups import VectorField
-from .._problem.schema import Schema
-from .._types import Floats
+from .._base.checks import listing
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._schema.fields import Field, NumberField
+from .._schema.groups import VectorField
+from .._schema.schema import Schema
 
 ANY_VARIABLES = (
     "Adaptive (the default), NSGA2, NSGA3, EvMOGA, RayTaiSeow and NormalConstraint take any variables"

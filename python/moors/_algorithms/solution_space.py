@@ -7,11 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._checks import as_float, brief, suggestion
-from .._errors import ProblemError
-from .._problem.schema import Schema
+from .._base.checks import as_float, brief, suggestion
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._schema.schema import Schema
 from .._tables.cells import is_sequence
-from .._types import Floats
 from .base import Algorithm
 from .regions import boxes_in, require_constraints, require_continuous, share
 

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._errors import ProblemError
-from .._evaluation.model import Model
-from .._types import Design, Extras, Floats, Ids
+from .._base.errors import ProblemError
+from .._base.types import Design, Extras, Floats, Ids
+from .._functions.model import Model
 from .exceptions import pack, unpack
 
 

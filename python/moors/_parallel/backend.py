@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from concurrent.futures import Future
 
-from .._types import Floats
+from .._base.types import Floats
 from .attempt import Outcome
 
 

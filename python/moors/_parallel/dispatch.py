@@ -15,10 +15,10 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from .._errors import EvaluationError, ProblemError, describe
-from .._evaluation.model import Model, Recorder
-from .._evaluation.stop_signals import JobStopped, require_running
-from .._types import Floats, Ids
+from .._base.errors import EvaluationError, ProblemError, describe
+from .._base.types import Floats, Ids
+from .._functions.model import Model, Recorder
+from .._functions.stop_signals import JobStopped, require_running
 from .attempt import Finished, Late, Lost, Outcome, Raised, Stopped, Unsent
 from .backend import Backend
 from .executors import backend_for

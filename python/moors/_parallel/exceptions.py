@@ -7,7 +7,7 @@ import pickle
 import traceback
 from typing import Any, NamedTuple
 
-from .._errors import describe, message_of
+from .._base.errors import describe, message_of
 from .pickling import dumps
 
 

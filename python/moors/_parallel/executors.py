@@ -13,10 +13,10 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-from .._checks import brief
-from .._errors import ProblemError, warn
-from .._evaluation.model import Model
-from .._types import Floats
+from .._base.checks import brief
+from .._base.errors import ProblemError, warn
+from .._base.types import Floats
+from .._functions.model import Model
 from .attempt import Outcome, Unsent, attempt
 from .backend import Backend
 from .payload import dump_model, load_model

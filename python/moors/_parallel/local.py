@@ -6,8 +6,8 @@ import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import LifoQueue
 
-from .._evaluation.model import Model
-from .._types import Floats
+from .._base.types import Floats
+from .._functions.model import Model
 from .attempt import Outcome, attempt
 from .backend import Backend
 from .payload import dump_model, refuse_while_loading

@@ -14,8 +14,8 @@ from collections.abc import Iterator
 from types import FunctionType, MethodType
 from typing import Any
 
-from .._errors import ProblemError, describe, warn
-from .._evaluation.model import Model
+from .._base.errors import ProblemError, describe, warn
+from .._functions.model import Model
 from . import module_state
 from .pickling import dumps
 from .survey import Survey, names_in

@@ -10,7 +10,7 @@ import sys
 import traceback
 from typing import IO, Any
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 from .attempt import attempt
 from .known_modules import Finder, stand_in_for_script
 from .payload import load_model

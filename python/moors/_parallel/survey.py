@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._errors import describe
+from .._base.errors import describe
 from .copy_check import require_copyable
 from .module_state import Setting, StatePickler, ids_of
 from .user_code import SCRIPT_NAMES, is_found_by_name, is_from_library

@@ -10,9 +10,9 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._errors import ProblemError
-from .._evaluation.stop_signals import stop_signal_of
-from .._types import Floats
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._functions.stop_signals import stop_signal_of
 from .attempt import Late, Lost, Outcome, Stopped
 from .known_modules import locations, script_file
 from .process_tree import ProcessTree

@@ -8,9 +8,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from .._checks import whole
-from .._problem.schema import MOST_ELEMENTS, Schema
-from .._types import Flags, Floats, State, StopReason
+from .._base.checks import whole
+from .._base.types import Flags, Floats, State, StopReason
+from .._records.log import MOST_REQUESTED, Log, Notes, last_of_each
+from .._schema.schema import MOST_ELEMENTS, Schema
 from .format import (
     EVENT_COLUMNS,
     LENGTHS,
@@ -22,7 +23,6 @@ from .format import (
     from_blobs,
     to_blob,
 )
-from .log import MOST_REQUESTED, Log, Notes, last_of_each
 
 
 def decode(schema: Schema, start: Any, events: list[Row], ending: Any, details: list[Any]) -> Contents:

@@ -14,9 +14,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._problem.schema import Schema
-from .._types import Array, Extras, Floats, Ids, Plain, State, StopReason
-from .log import Log, Notes
+from .._base.types import Array, Extras, Floats, Ids, Plain, State, StopReason
+from .._records.log import Log, Notes
+from .._schema.schema import Schema
 
 APPLICATION_ID = int.from_bytes(b"moor", "big")
 VERSION = 2

@@ -8,12 +8,12 @@ import time
 from collections.abc import Mapping
 from itertools import count
 
-from .._errors import CheckpointError, warn
-from .._problem.schema import Schema
-from .._result.printout import counted
-from .._types import Floats, Ids, State, StopReason
+from .._base.errors import CheckpointError, warn
+from .._base.text import counted
+from .._base.types import Floats, Ids, State, StopReason
+from .._records.log import Notes
+from .._schema.schema import Schema
 from .format import Ending, Origin, Row, design_row, lengths_row, proposal_row
-from .log import Notes
 from .writer import MOST_ROWS, Writer
 
 # An evaluation of this many seconds is always written before the next one starts.

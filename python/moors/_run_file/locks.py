@@ -10,7 +10,7 @@ import sys
 import tempfile
 import threading
 
-from .._errors import CheckpointError
+from .._base.errors import CheckpointError
 
 # Closing any descriptor of a file drops all of a process's POSIX locks on it, SQLite's too. So this is held
 # during each write, and whenever a run file is opened other than through SQLite.

@@ -12,11 +12,11 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from .._checks import brief
-from .._errors import CheckpointError, ProblemError
+from .._base.checks import brief
+from .._base.errors import CheckpointError, ProblemError
+from .._schema.description import read_problem
 from . import format_1, locks
 from .decoding import decode
-from .description import read_problem
 from .format import APPLICATION_ID, EVENT_COLUMNS, VERSION, Contents, Row
 
 # The seconds to wait while another process is in the middle of a write or a read.

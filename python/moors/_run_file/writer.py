@@ -11,11 +11,11 @@ import weakref
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
+from .._base.errors import CheckpointError
 from .._core import __version__
-from .._errors import CheckpointError
-from .._problem.schema import Schema
+from .._schema.description import describe_problem
+from .._schema.schema import Schema
 from . import format_1, locks
-from .description import describe_problem
 from .format import EVENT_COLUMNS, TABLES, Contents, Ending, Origin, Row, to_blob
 from .reader import connect, holds_a_run, read, version_of
 

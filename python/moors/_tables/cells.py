@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._checks import as_float, brief
+from .._base.checks import as_float, brief
 
 # The cells that pandas reads as missing, whatever was meant by them.
 READ_AS_MISSING = {"", "#n/a", "#na", "<na>", "n/a", "na", "nan", "-nan", "none", "null"}

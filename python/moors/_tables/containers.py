@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import brief, listing
-from .._errors import ProblemError
+from .._base.checks import brief, listing
+from .._base.errors import ProblemError
 from .cells import Row, folded
 from .names import match_names, require_distinct, spellings
 

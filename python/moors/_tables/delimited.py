@@ -10,7 +10,7 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 from .cells import Row
 from .grid import HEADER_WITHIN, Line, find_header, grid_rows, require_header
 from .limits import MOST_CELLS, MOST_ROWS, require_at_most

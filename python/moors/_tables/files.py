@@ -6,7 +6,7 @@ import os
 import stat
 from collections.abc import Collection
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 from .cells import Row
 from .delimited import delimited_rows
 from .limits import MOST_BYTES, require_at_most

@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from .._checks import listing
-from .._errors import ProblemError
+from .._base.checks import listing
+from .._base.errors import ProblemError
 from .cells import Row, folded, is_blank
 from .names import require_distinct, spellings
 from .numerals import mark_numerals

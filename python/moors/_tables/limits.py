@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._errors import ProblemError
+from .._base.errors import ProblemError
 
 # Of the file, and of what a workbook unpacks to.
 MOST_BYTES = 200_000_000

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
-from .._checks import listing
-from .._errors import ProblemError
+from .._base.checks import listing
+from .._base.errors import ProblemError
 from .cells import escape, folded
 
 

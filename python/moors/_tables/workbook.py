@@ -10,9 +10,9 @@ from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import Any
 
-from .._checks import listing
-from .._errors import ProblemError, describe
-from .._extras import require
+from .._base.checks import listing
+from .._base.errors import ProblemError, describe
+from .._base.extras import require
 from .cells import Numeral, Row, is_blank
 from .grid import HEADER_WITHIN, Line, find_header, grid_rows, require_header
 from .limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, require_at_most

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import whole
-from .._problem.problem import MOST_COLUMNS, Problem
-from .._types import Floats
+from .._base.checks import whole
+from .._base.types import Floats
+from .._problem import MOST_COLUMNS, Problem
 
 
 def dtlz(number: int, *, objectives: int = 3, variables: int | None = None) -> Problem:

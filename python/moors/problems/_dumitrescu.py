@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._problem.problem import Problem
-from .._types import Floats
+from .._base.types import Floats
+from .._problem import Problem
 
 
 def _example(name: str, function: Callable[..., dict[str, Floats]], low: float, high: float) -> Problem:

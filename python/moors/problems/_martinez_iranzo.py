@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._problem.constraints import AtLeast, AtMost, Between
-from .._problem.problem import Problem
-from .._problem.variables import Integer
-from .._types import Floats
+from .._base.types import Floats
+from .._problem import Problem
+from .._schema.constraints import AtLeast, AtMost, Between
+from .._schema.variables import Integer
 
 
 def _quartic(x1: Floats, x2: Floats, x3: Floats) -> dict[str, Floats]:

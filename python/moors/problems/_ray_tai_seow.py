@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from .._problem.constraints import AtMost, Between
-from .._problem.problem import Problem
-from .._problem.variables import Permutation
-from .._types import Array, Floats
+from .._base.types import Array, Floats
+from .._problem import Problem
+from .._schema.constraints import AtMost, Between
+from .._schema.variables import Permutation
 
 _ROOT_2 = math.sqrt(2)
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import whole
-from .._errors import ProblemError
-from .._problem.problem import MOST_COLUMNS, Problem
-from .._types import Floats
+from .._base.checks import whole
+from .._base.errors import ProblemError
+from .._base.types import Floats
+from .._problem import MOST_COLUMNS, Problem
 
 _USUAL_VARIABLES = {1: 30, 2: 30, 3: 30, 4: 10, 5: 80, 6: 10}
 

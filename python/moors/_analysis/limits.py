@@ -1,0 +1,152 @@
+"""Which designs lie within the limits given to ``Result.where``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import brief, listing, suggestion
+from .._base.errors import ProblemError
+from .._base.types import Flags, Floats, Plain
+from .._records.table import Table
+from .._schema.constraints import Constraint, checked
+from .._schema.fields import Field, ListedField, NumberField, PermutationField
+from .._schema.groups import GroupField, SubsetField
+from .._schema.labels import plain
+from .._schema.variables import Choice
+
+
+def within(table: Table, limits: Mapping[str, object]) -> Flags:
+    """Whether each row meets every limit."""
+    kept = np.ones(len(table), dtype=bool)
+    for name, limit in limits.items():
+        if isinstance(limit, Constraint):
+            checked(f"the limit on {name!r}", limit)
+        try:
+            kept &= _meets(table, name, limit)
+        except ValueError as error:
+            raise ProblemError(f"the limit on {name!r}: {error}") from None
+    return kept
+
+
+def _meets(table: Table, name: str, limit: object) -> Flags:
+    schema = table.schema
+    for field in (*schema.fields, *schema.parts):
+        if name == field.name or (isinstance(field, PermutationField) and name in field.headers):
+            absent = field.absent(table.X)
+            if limit is None and field.conditions:
+                return absent
+            return _field_meets(field, name, table.X, limit) & ~absent
+    if name in schema.lengths:
+        return np.asarray(_number_meets(table.outputs[:, schema.place(name)], limit).all(axis=1))
+    if name in schema.outputs:
+        return _number_meets(table.outputs[:, schema.outputs.index(name)], limit)
+    return _further_output_meets(table, name, limit)
+
+
+def _field_meets(field: Field, name: str, X: Floats, limit: object) -> Flags:
+    if isinstance(field, GroupField):
+        return _group_meets(field, X, limit)
+    if name in field.headers:
+        return _variable_meets(field, X[:, field.start + field.headers.index(name)], limit)
+    assert isinstance(field, PermutationField)
+    return _order_meets(field, X, limit)
+
+
+def _group_meets(field: GroupField, X: Floats, limit: object) -> Flags:
+    if isinstance(field, SubsetField):
+        if isinstance(limit, Constraint):
+            raise ValueError(
+                f"give the values that the subset must include, from {listing(field.items.labels)}"
+            )
+        is_many = isinstance(limit, tuple) and not field.items.candidates(limit)
+        wanted = list(limit) if isinstance(limit, tuple) and is_many else _alternatives(limit)
+        columns = [field.start + field.items._find(value)[0] for value in wanted]
+        return np.asarray((X[:, columns] == 1).all(axis=1))
+    if isinstance(limit, (tuple, np.ndarray, Mapping)):
+        return np.asarray(
+            np.isclose(X[:, field.columns], field.encode(limit), rtol=1e-12, atol=0).all(axis=1)
+        )
+    return np.asarray(
+        np.all([_variable_meets(part, X[:, part.start], limit) for part in field.parts], axis=0)
+    )
+
+
+def _alternatives(limit: object) -> list[Any]:
+    """The values of which a design must have one."""
+    if isinstance(limit, Choice):
+        return list(limit.values)
+    return list(limit) if isinstance(limit, (list, set, frozenset, range)) else [limit]
+
+
+def _numbers(cells: Sequence[Plain | None]) -> Floats:
+    """The cells that are numbers, and NaN, which meets no limit, for the others."""
+    return np.array([np.nan if isinstance(cell, str) else cell for cell in cells], dtype=float)
+
+
+def _number_meets(values: Floats, limit: object) -> Flags:
+    if not isinstance(limit, Constraint):
+        raise ValueError(f"expected AtMost, AtLeast, Between or EqualTo, got {brief(limit)}")
+    return limit._excess(values) <= 0
+
+
+def _variable_meets(field: Field, column: Floats, limit: object) -> Flags:
+    if isinstance(field, ListedField):
+        return np.isin(column, _allowed_options(field, limit))
+    # Only a variable with steps has values that can be hit exactly.
+    if isinstance(field, NumberField) and field.grid and not isinstance(limit, (Constraint, tuple)):
+        return np.isin(column, [field.encode(value)[0] for value in _alternatives(limit)])
+    return _number_meets(column, limit)
+
+
+def _allowed_options(field: ListedField, limit: object) -> list[int]:
+    if isinstance(limit, Constraint):
+        numbers = _numbers(field.labels)
+        if np.isnan(numbers).all():
+            raise ValueError(f"its values are not numbers, so give one or a list of {listing(field.labels)}")
+        return [int(index) for index in np.flatnonzero(_number_meets(numbers, limit))]
+    # An option may itself be a list.
+    if found := field._recogniser.find(limit):
+        return found
+    if isinstance(limit, tuple):
+        raise ValueError(f"{brief(limit)} could be a range or some values; give Between or a list")
+    return [index for value in _alternatives(limit) for index in field._find(value)]
+
+
+def _order_meets(field: PermutationField, X: Floats, limit: object) -> Flags:
+    # Equal items are interchangeable, so each stands for the first of its kind.
+    first = np.array([field._find(label)[0] for label in field.labels])
+    wanted = np.array(field.encode(limit), dtype=np.intp)
+    same: Flags = np.equal(first[field._indices(X)], first[wanted]).all(axis=1)
+    return same
+
+
+def _further_output_meets(table: Table, name: str, limit: object) -> Flags:
+    # The whole run decides what the name is, so that an empty front gives the same errors as a full one.
+    seen = (row[name] for row in table.extras.values() if name in row)
+    if (sample := next(seen, None)) is None:
+        schema = table.schema
+        further = (key for row in table.extras.values() for key in row)
+        names = list(dict.fromkeys([*schema.variables, *schema.output_names, *further]))
+        raise ValueError(
+            f"no variable or output has that name; they are {listing(names)}{suggestion(name, names)}"
+        )
+    if isinstance(sample, np.ndarray):
+        rows = (table.extras.get(id_, {}).get(name, np.nan) for id_ in table.ids.tolist())
+        return np.array(
+            [_number_meets(np.asarray(row, dtype=float), limit).all() for row in rows], dtype=bool
+        )
+    cells = [row.get(name) for row in table.further()]
+    wanted = [plain(value) for value in _alternatives(limit)]
+    if isinstance(limit, Constraint):
+        if isinstance(sample, str) and all(isinstance(value, str) for value in seen):
+            raise ValueError(f"it is text, so give a value or a list of values, such as {brief(sample)}")
+    elif all(isinstance(value, (str, int)) for value in wanted) and not (
+        isinstance(sample, float) and all(isinstance(value, float) for value in seen)
+    ):
+        return np.array([cell in wanted for cell in cells], dtype=bool)
+    elif isinstance(sample, str):
+        raise ValueError(f"expected text or a list of texts, got {brief(limit)}")
+    return _number_meets(_numbers(cells), limit)

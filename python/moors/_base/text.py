@@ -1,0 +1,22 @@
+"""Small pieces of the sentences that moors prints."""
+
+import numpy as np
+
+from .checks import brief
+from .types import Array, Design
+
+
+def counted(count: int, noun: str) -> str:
+    """A number with its noun."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def call(design: Design) -> str:
+    """A design as the arguments of a call."""
+    arguments = [f"{name}={brief(value)}" for name, value in design.items()]
+    return ", ".join(arguments[:12]) + (", ..." if len(arguments) > 12 else "")
+
+
+def even_rows(length: int, most: int) -> Array:
+    """At most ``most`` evenly spaced rows, with the first and the last."""
+    return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)

@@ -1,0 +1,165 @@
+"""Checks the values that a function returns, and turns them into floats."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import as_float, brief, listing, suggestion
+from .._base.errors import ProblemError
+from .._base.types import Array, Design, Extras, Floats, Plain
+from .._schema.fields import Field, ListedField, PermutationField
+from .._schema.groups import GroupField
+from .._schema.labels import equal, plain
+from .._schema.schema import Schema
+from .._tables.cells import is_sequence
+from .containers import single
+
+OTHER_CONTAINERS = "an object with those attributes, or a frame with those columns, will do too"
+# A further output with more elements than this is not kept.
+MOST_FURTHER_ELEMENTS = 10_000
+# Under this key, a design's extras name such an output, since a worker's own warning would reach nobody.
+DROPPED = "\0dropped"
+
+
+def require_outputs(returned: Any, schema: Schema) -> dict[Any, Any]:
+    """What the function returned, as a dict that has every objective and constraint but the cheap ones."""
+    required = schema.simulated
+    if not hasattr(returned, "keys"):
+        hint = " (is a return statement missing?)" if returned is None else ""
+        hint = hint or f"; {OTHER_CONTAINERS}"
+        raise ProblemError(
+            f"the function must return a mapping with the outputs {listing(required)}, "
+            f"but returned the {type(returned).__name__} {brief(returned)}{hint}"
+        )
+    outputs = dict(returned)
+    for name in filter(schema.cheap.__contains__, outputs) if schema.cheap else ():
+        raise ProblemError(f"both the function and cheap return the output {name!r}; only one of them may")
+    for name in required:
+        if name not in outputs:
+            role = "objective" if name in schema.objectives else "constraint"
+            hint = suggestion(name, outputs.keys() - set(required)) or suggestion(name, schema.cheap)
+            raise ProblemError(
+                f"the {role} {name!r} is missing from the outputs, which are {listing(outputs)}{hint}"
+            )
+    return outputs
+
+
+def read_outputs(returned: Any, design: Design, schema: Schema) -> tuple[list[float], Extras]:
+    """A number for each of ``schema.output_names``, and the further outputs of one design.
+
+    The run fills in the cheap outputs. An array travels among the further ones, and its number is a stand-in.
+    """
+    outputs = {name: single(output) for name, output in require_outputs(returned, schema).items()}
+    values: list[float] = []
+    extras: Extras = {}
+    for name in schema.output_names:
+        value = 0.0 if name in schema.cheap else as_float(outputs[name])
+        if value is None and schema.may_be_array(name) and is_sequence(outputs[name]):
+            elements = elements_of(name, outputs[name])
+            value = float(elements.max())
+            if len(elements) > 1:
+                extras[name] = elements
+        if value is None:
+            hint = "an objective is one number, and " if is_sequence(outputs[name]) else ""
+            raise ProblemError(
+                f"output {name!r} must be a real number, got {brief(outputs[name])} for {brief(design)}; "
+                f"{hint}the outputs are {listing(outputs)}"
+            )
+        values.append(value)
+    if not outputs.keys().isdisjoint(design):
+        for field in schema.fields:
+            if field.name in outputs:
+                require_echo(field, design[field.name], returned[field.name])
+    for name, output in outputs.items():
+        if isinstance(name, str) and name not in schema.reserved:
+            add_further(extras, name, output)
+    return values, extras
+
+
+def elements_of(name: str, output: Any) -> Floats:
+    """A constrained array as a new, flat one, since a model may fill the same array again."""
+    elements = real_array(f"output {name!r}", output).flatten()
+    if not len(elements):
+        raise ProblemError(f"output {name!r} is an empty array, and must have at least one number")
+    return elements
+
+
+def add_further(extras: Extras, name: str, output: Any) -> None:
+    """Records a further output, unless it is of a kind that no file could hold."""
+    if (value := further_value(output)) is not None:
+        extras[name] = value
+    elif (array := _further_array(output)) is not None:
+        if array.size <= MOST_FURTHER_ELEMENTS:
+            extras[name] = array.copy()
+        else:
+            extras[DROPPED] = name
+
+
+def _further_array(output: Any) -> Array | None:
+    # A ragged list, or a tensor on another device, may refuse in any way.
+    with contextlib.suppress(Exception):
+        if is_sequence(output) and (array := np.asarray(output)).dtype.kind in "fiubU":
+            is_float = array.dtype.kind == "f" or np.ma.is_masked(output)
+            return real_array("", output) if is_float else array
+    return None
+
+
+def further_value(output: Any) -> Plain | None:
+    """A further output as it is recorded: text, or whatever would be taken as an objective."""
+    output = single(output)
+    if (value := plain(output)) is None and not hasattr(output, "shape"):
+        # A symbolic expression, for one, may refuse in any way.
+        with contextlib.suppress(Exception):
+            return as_float(output)
+    return value
+
+
+def require_echo(field: Field, given: Any, output: Any) -> None:
+    """Refuses an output that has a variable's name and another value, since results show one value per name."""
+    given_number, output_number = as_float(given), as_float(single(output))
+    if given is None and field.conditions:
+        same = output is None or (output_number is not None and math.isnan(output_number))
+    elif isinstance(field, GroupField):
+        same = _is_same_group(field, given, output)
+    elif isinstance(field, PermutationField):
+        same = hasattr(output, "__len__") and len(output) == len(given) and all(map(equal, given, output))
+    elif given_number is None or output_number is None:
+        same = isinstance(field, ListedField) and (equal(given, output) or equal(given, single(output)))
+    else:
+        # NaN reports a failure, and the tolerance lets a model work in float32.
+        same = math.isnan(output_number) or math.isclose(given_number, output_number, rel_tol=2e-7)
+    if not same:
+        raise ProblemError(
+            f"output {field.name!r} has the name of a variable, so it must have its value {brief(given)}, "
+            f"but it is {brief(output)}; give it another name"
+        )
+
+
+def _is_same_group(field: GroupField, given: Any, output: Any) -> bool:
+    try:
+        return field.encode(given) == field.encode(output) or np.allclose(given, output, rtol=2e-7, atol=0)
+    except (ValueError, TypeError):
+        return False
+
+
+def real_array(what: str, returned: Any) -> Floats:
+    """Real numbers in any container, as a float64 array of the same shape. A masked entry becomes NaN."""
+    try:
+        array = np.asarray(returned)
+    except ValueError:
+        raise ProblemError(f"{what} must be an array of real numbers, but its rows differ in shape") from None
+    if array.dtype.kind in "fiub":
+        floats = array.astype(np.float64, copy=False)
+    else:
+        entries = array.ravel().tolist()
+        numbers = [as_float(entry) for entry in entries]
+        if None in numbers:
+            raise ProblemError(f"{what} must hold real numbers, got {brief(entries[numbers.index(None)])}")
+        floats = np.array(numbers, dtype=np.float64).reshape(array.shape)
+    if array is not returned and isinstance(returned, np.ndarray) and np.ma.is_masked(returned):
+        return np.where(np.ma.getmaskarray(returned), np.nan, floats)
+    return floats

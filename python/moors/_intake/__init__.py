@@ -1,0 +1,1 @@
+"""Designs and results that reach a run from outside: ``initial`` and ``add``."""

@@ -1,0 +1,100 @@
+"""Initial designs from a table, or from an array that is encoded like ``Result.X``."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import brief
+from .._base.errors import ProblemError, warn
+from .._base.types import Floats
+from .._functions.cheap import Cheap
+from .._functions.outputs import real_array
+from .._schema.design_reader import DesignReader
+from .._schema.schema import Schema
+from .._tables.cells import Row, folded
+from .._tables.read import read_table
+from .start import Given, Start
+
+# A unit at the end of a column's name, as in "mass (kg)", "mass [kg]" or "mass / kg".
+_UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|/.*)$")
+
+
+def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) -> tuple[Start, str]:
+    """The designs, and why the first that lies outside the problem does. Rows that lack an output are untried."""
+    reader = DesignReader(schema)
+    rows = read_table(what, source, schema.reserved, reader.is_design)
+    if rows is None:
+        return Start(schema, Given.none(schema), _encoded(what, source, schema)), ""
+    rows = [row for row in rows if not reader.is_empty(row.cells)]
+    try:
+        # The lengths that are known stand, so that a row with another is named.
+        wider = schema.with_lengths(reader.lengths(row.cells for row in rows) | schema.lengths)
+    except ProblemError as error:
+        raise ProblemError(f"{what}: {error}") from None
+    if wider is not schema:
+        schema, reader = wider, DesignReader(wider)
+    X, outputs = np.empty((len(rows), schema.width)), np.empty((len(rows), len(schema.outputs)))
+    faults, labels = {}, {}
+    for place, (where, cells) in enumerate(rows):
+        X[place], fault, unknown = reader.any_design(cells, where)
+        outputs[place] = reader.outputs(cells, where)
+        if fault:
+            faults[place] = fault
+        if unknown:
+            labels[place] = unknown
+    outside = np.isin(np.arange(len(rows)), list(faults))
+    given = Given(X, outputs, outside, labels, {})
+    given.complete(schema, cheap)
+    is_incomplete = schema.has_failed(outputs)
+    for place in np.flatnonzero(is_incomplete & outside).tolist():
+        if not _is_marked_failed(rows[place].cells, schema):
+            raise ProblemError(
+                f"{faults[place]}. Such a row can guide the search only if it has every output"
+            )
+    if (is_untried := is_incomplete & ~outside).any():
+        _warn_of_units(what, rows[int(is_untried.argmax())], reader, schema)
+    return Start(schema, given.take(~is_untried), X[is_untried]), next(iter(faults.values()), "")
+
+
+def _is_marked_failed(cells: Mapping[Any, Any], schema: Schema) -> bool:
+    """Whether the row is from the table of a history, which says that it has no outputs to bring."""
+    return "failed" not in schema.reserved and str(dict(cells).get("failed")).strip().casefold() == "true"
+
+
+def _warn_of_units(what: str, row: Row, reader: DesignReader, schema: Schema) -> None:
+    """A column that is passed over for its name would have all its rows paid for again."""
+    found = reader.keys(row.cells)
+    spare = (key for key in dict(row.cells) if isinstance(key, str) and key not in found.values())
+    bare = {folded(_UNIT.sub("", key)): key for key in spare}
+    for name in schema.simulated:
+        if name not in found and name not in schema.lengths and folded(name) in bare:
+            return warn(
+                f"{what} has no column {name!r}, so its rows count as not yet evaluated. If {bare[folded(name)]!r} "
+                "is that output, and in the same unit, rename it."
+            )
+
+
+def _encoded(what: str, source: Any, schema: Schema) -> Floats:
+    if isinstance(source, bytes) or not isinstance(source, Iterable):
+        raise ProblemError(
+            f"{what} must be a table, the path of a table or a run file, a Result or an array, got {brief(source)}"
+        )
+    X = real_array(f"{what}, as an array encoded like Result.X,", source).copy()
+    if X.ndim != 2 or X.shape[1] != schema.width:
+        raise ProblemError(
+            f"{what} has shape {X.shape}, expected a row per design with {schema.width} columns"
+        )
+    order = schema.reading_order
+    for row, values in enumerate(X.tolist()):
+        for field in order:
+            try:
+                exists = field.exists_in(values)
+                values[field.columns] = field.check(values[field.columns]) if exists else field.resting
+            except ValueError as error:
+                raise ProblemError(f"{what} row {row}, variable {field.name!r}: {error}") from None
+        X[row] = values
+    return X

@@ -1,0 +1,1 @@
+"""``Optimizer``, with which the user drives a session, and its sheets."""

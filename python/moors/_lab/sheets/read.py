@@ -1,0 +1,274 @@
+"""Reads a sheet, and works out all that it would change before anything is changed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.checks import brief, listing
+from ..._base.errors import ProblemError
+from ..._base.types import Extras, Floats
+from ..._functions.outputs import further_value
+from ..._intake.read import align_echoes
+from ..._intake.start import Given
+from ..._records.export import checked_path
+from ..._schema.design_reader import DesignReader
+from ..._schema.schema import Schema, other_length
+from ..._session.arrays import gathered
+from ..._session.session import Session, id_array
+from ..._tables.cells import Numeral, folded, is_blank, is_missing, read_number
+from ..._tables.names import match_names
+from ..._tables.read import read_table
+from ..tell_reader import TOLD_AS_FAILED, Outcome, TellReader
+from .edits import Edits, is_far, shows_number
+from .layout import FAILED, id_header, measured
+
+# A sheet is another run's if most of its variables, and at least so many, are far from this run's designs.
+LEAST_FAR_CELLS = 8
+
+
+class SheetRow(NamedTuple):
+    where: str
+    # Under the names of the problem, and the header of the id.
+    cells: dict[str, Any]
+    # The columns that somebody has added.
+    extras: Extras
+
+
+class Sheet(NamedTuple):
+    # With the arrays for which the sheet has columns.
+    schema: Schema
+    rows: list[SheetRow]
+
+
+@dataclass(eq=False)
+class Findings:
+    """What a sheet has for a run."""
+
+    # That of the added rows.
+    schema: Schema
+    told: list[Outcome] = field(default_factory=list)
+    # The rows without an id, whether or not the run has them, and why the first outside the problem is.
+    added: list[Given] = field(default_factory=list)
+    fault: str = ""
+    # Where the rows stand that have only some of their outputs, and those that have none but other entries.
+    partial: list[str] = field(default_factory=list)
+    begun: list[str] = field(default_factory=list)
+
+
+def read_sheet(path: object, schema: Schema) -> Sheet:
+    """The rows of a file that has the columns of a sheet."""
+    file, id_name = checked_path(path), id_header(schema)
+    rows = read_table("the sheet", file, {*schema.reserved, id_name}) or []
+    if not rows:
+        return Sheet(schema, [])
+    try:
+        schema = schema.with_lengths(DesignReader(schema).lengths(row.cells for row in rows))
+    except ProblemError as error:
+        raise ProblemError(f"the sheet file {str(file)!r}: {error}") from None
+    names, reader = {*schema.reserved, id_name}, DesignReader(schema)
+    keys = match_names(names, list(rows[0].cells))
+    spare = [
+        key for key in rows[0].cells if key not in keys.values() and key.strip() not in names | schema.cheap
+    ]
+    sheet = [
+        SheetRow(
+            where,
+            _with_elements({name: cells[key] for name, key in keys.items()}, reader, schema, where),
+            {key.strip(): _further(cells[key]) for key in spare if not is_blank(cells[key])},
+        )
+        for where, cells in rows
+    ]
+    if missing := [name for name in (id_name, *measured(schema)) if name not in sheet[0].cells]:
+        hint = "; results that were not asked for go to Optimizer.add" if id_name in missing else ""
+        raise ProblemError(
+            f"the sheet file {str(file)!r} has no column {missing[0]!r}; it has {listing(rows[0].cells)}{hint}"
+        )
+    return Sheet(schema, sheet)
+
+
+def _with_elements(cells: dict[str, Any], reader: DesignReader, schema: Schema, where: str) -> dict[str, Any]:
+    """The row with a cell for each element of an array. The array's own column may say that it has failed."""
+    for name, length in schema.lengths.items():
+        if name in cells and name not in schema.cheap:
+            elements, whole = reader.elements(cells, name), cells.pop(name)
+            if _says_failed(whole) or (elements is None and is_missing(whole)):
+                elements = [whole] * length
+            if elements is None or len(elements) != length:
+                raise ProblemError(f"{where}: {other_length(name, len(elements or [whole]), length)}")
+            cells.update(zip(schema.outputs[schema.place(name)], elements, strict=True))
+    return cells
+
+
+def _says_failed(cell: Any) -> bool:
+    return isinstance(cell, str) and folded(cell) == FAILED
+
+
+def _further(cell: Any) -> Any:
+    """A cell of an added column. A text file does not say which are numbers."""
+    try:
+        number = read_number(cell) if isinstance(cell, str) else math.nan
+    except ValueError:
+        number = math.nan
+    # Zeros in front, or more digits than a float has, make it a code.
+    is_code = isinstance(cell, str) and cell.strip().isdecimal() and f"{number:.0f}" != cell.strip()
+    if math.isfinite(number) and not is_code and "_" not in cell:
+        return int(number) if not isinstance(cell, Numeral) and cell.strip().isdecimal() else number
+    return str(cell) if (value := further_value(cell)) is None else value
+
+
+def has_outputs(row: SheetRow, schema: Schema) -> bool:
+    """Whether any output is filled in."""
+    return not all(is_missing(row.cells[name]) for name in measured(schema))
+
+
+class SheetReader:
+    """Compares the rows of one sheet with a run."""
+
+    def __init__(self, session: Session, sheet: Sheet) -> None:
+        self._session, self._schema, self._rows = session, session.fitted(sheet.schema.lengths), sheet.rows
+        self._id_name, self._measured = id_header(self._schema), measured(self._schema)
+        self._tell_reader, self._design_reader = TellReader(self._schema), DesignReader(self._schema)
+        self._findings = Findings(self._schema)
+
+    def findings(self) -> Findings:
+        """All that the rows hold, or a ``ProblemError`` that names the first bad one."""
+        planned: dict[int, tuple[SheetRow, Floats]] = {}
+        for row in self._rows:
+            if is_missing(row.cells[self._id_name]):
+                self._read_added(row)
+                continue
+            id_ = self._id(row)
+            if id_ in planned:
+                raise ProblemError(
+                    f"{row.where} has the id {id_}, and so has {planned[id_][0].where.rpartition(', ')[2]}. "
+                    "A further sample needs no id"
+                )
+            planned[id_] = (row, self._session.run.records(id_array(id_))[0][0])
+        finder = Edits(self._schema, [(row.cells, x) for row, x in planned.values()])
+        compared = [(row, x, finder.of(row.cells, x, row.where)) for row, x in planned.values()]
+        self._require_same_run(compared)
+        for id_, (row, x, edits) in zip(planned, compared, strict=True):
+            self._read_planned(id_, row, x, edits)
+        return self._findings
+
+    def _id(self, row: SheetRow) -> int:
+        cell = row.cells[self._id_name]
+        try:
+            number = read_number(cell)
+        except ValueError:
+            number = math.nan
+        is_whole = number.is_integer() and 0 <= number < 2**53
+        if not is_whole or self._session.run.state(int(number)) not in ("pending", "evaluated", "withdrawn"):
+            raise ProblemError(
+                f"{row.where}: this run has asked for no design with the id {brief(cell)}. "
+                "For a sample of your own, leave the id empty"
+            )
+        return int(number)
+
+    def _require_same_run(self, planned: list[tuple[SheetRow, Floats, dict[str, Any]]]) -> None:
+        fields = self._schema.parts
+        far = [
+            row.where
+            for row, x, edits in planned
+            for one in fields
+            if one.name in edits and one.exists_in(x) and is_far(one, edits[one.name], x[one.start])
+        ]
+        if len(far) >= max(LEAST_FAR_CELLS, len(planned) * len(fields) / 2):
+            raise ProblemError(
+                f"{far[0]} is far from the design with its id, and so is most of the sheet. It may be from another "
+                "run, or one column may have been sorted alone. To add its results anyway, leave the ids empty"
+            )
+
+    def _outputs(self, row: SheetRow) -> tuple[dict[str, float], bool] | None:
+        """The measured outputs and whether one says "failed", or ``None`` if the row is not finished."""
+        cells = {name: row.cells[name] for name in self._measured}
+        failed = [name for name, cell in cells.items() if _says_failed(cell)]
+        values = dict.fromkeys(cells, math.nan)
+        for name, cell in cells.items():
+            try:
+                if name not in failed and not is_missing(cell):
+                    values[name] = read_number(cell)
+            except ValueError as error:
+                raise ProblemError(
+                    f"{row.where}, output {name!r}: {error}. Write a number or {FAILED!r}, or leave it empty"
+                ) from None
+        return (values, bool(failed)) if failed or not any(map(is_missing, cells.values())) else None
+
+    def _note_unfinished(self, row: SheetRow, is_begun: bool) -> None:
+        if has_outputs(row, self._schema):
+            self._findings.partial.append(row.where)
+        elif is_begun:
+            self._findings.begun.append(row.where)
+
+    def _read_planned(self, id_: int, row: SheetRow, x: Floats, edits: Mapping[str, Any]) -> None:
+        state, outputs = self._session.run.state(id_), self._outputs(row)
+        if outputs is None:
+            if state == "pending":
+                self._note_unfinished(row, bool(edits))
+        elif state == "pending":
+            values, has_failed = outputs
+            actual = self._tell_reader.actual(edits, x, row.where)
+            design = self._tell_reader.variables(x, actual)
+            cells = [values.get(name, design.get(name, math.nan)) for name in self._schema.outputs]
+            required, arrays = gathered(self._schema, np.array(cells, np.float64))
+            self._findings.told.append(
+                Outcome(id_, required, row.extras | arrays, TOLD_AS_FAILED * has_failed, actual)
+            )
+        elif state == "evaluated":
+            # By itself, since it may have been told from a sheet that was rounded more than this one.
+            edits = Edits(self._schema, [(row.cells, x)]).of(row.cells, x, row.where)
+            self._require_as_told(id_, row, edits, outputs[1])
+        elif not outputs[1]:
+            raise ProblemError(
+                f"{row.where} has outputs, but was withdrawn. To add them anyway, leave its id empty"
+            )
+
+    def _require_as_told(self, id_: int, row: SheetRow, edits: Mapping[str, Any], has_failed: bool) -> None:
+        """A correction must not be passed over in silence."""
+        table = self._session.table(id_array(id_))
+        told = {name: column[0] for name, column in table.columns().items()}
+        changed = [
+            part.name for part in self._schema.parts if part.name in edits and not part.absent(table.X)[0]
+        ]
+        if not (has_failed and table.failed[0]):
+            changed += [
+                name
+                for name in self._measured
+                if has_failed or not shows_number(row.cells[name], told.get(name, math.nan))  # type: ignore[arg-type]
+            ]
+        if changed:
+            was = (
+                f"with {changed[0]}={brief(told[changed[0]])}"
+                if changed[0] in told
+                else f"with another {changed[0]}"
+            )
+            raise ProblemError(
+                f"{row.where} has been told already, {'as failed' if table.failed[0] and not edits else was}, and "
+                "that is final. Restore or delete the row, or leave its id empty to add it as a further sample"
+            )
+
+    def _read_added(self, row: SheetRow) -> None:
+        if all(map(is_blank, row.cells.values())):
+            return
+        if (outputs := self._outputs(row)) is None:
+            return self._note_unfinished(row, is_begun=True)
+        (values, has_failed), schema = outputs, self._schema
+        x, fault, labels = self._design_reader.any_design(row.cells, row.where)
+        required = self._design_reader.outputs({**row.cells, **values}, row.where)
+        extras = row.extras | labels
+        given = Given(
+            np.array([x], dtype=np.float64),
+            np.array([required]),
+            np.array([bool(fault)]),
+            {0: extras} if extras else {},
+            {0: TOLD_AS_FAILED} if has_failed else {},
+        )
+        align_echoes(given, schema)
+        given.complete(schema, self._session.cheap)
+        self._findings.added.append(given)
+        self._findings.fault = self._findings.fault or fault

@@ -1,0 +1,99 @@
+"""Writes the pending designs as a sheet, and never over measurements that the run does not have."""
+
+from __future__ import annotations
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+from ..._base.errors import ProblemError
+from ..._base.extras import require
+from ..._intake.additions import unrecorded
+from ..._intake.start import Given
+from ..._records.export import checked_path, csv_cell
+from ..._session.session import Session
+from .layout import id_header, measured, workbook_text
+from .read import SheetReader, has_outputs, read_sheet
+
+# The width of a workbook's columns, in characters.
+NARROWEST, WIDEST = 12, 40
+# Excel's limit.
+MOST_COLUMNS = 16_384
+
+
+def checked_target(path: object, session: Session) -> Path:
+    """The place for a sheet, if one can be written there at no loss."""
+    file = checked_path(path)
+    if file.suffix.lower() not in (".csv", ".xlsx"):
+        raise ProblemError(f"the name of a sheet must end in .csv or .xlsx, got {str(file)!r}")
+    if file.suffix.lower() == ".xlsx":
+        _openpyxl()
+        if 1 + session.schema.width + len(measured(session.schema)) > MOST_COLUMNS:
+            raise ProblemError(f"a workbook holds at most {MOST_COLUMNS:,} columns; write the sheet as .csv")
+    if not file.parent.is_dir():
+        raise FileNotFoundError(f"the sheet {str(file)!r} cannot be written: its folder does not exist")
+    if file.exists() and file.stat().st_size and (loss := _loss(file, session)):
+        raise ProblemError(f"{str(file)!r} is not overwritten, since {loss}. Give the new sheet another name")
+    return file
+
+
+def _loss(file: Path, session: Session) -> str:
+    """Why an existing file must stay, or an empty string."""
+    try:
+        sheet = read_sheet(file, session.schema)
+    except ProblemError:
+        return "it cannot be read as a sheet of this problem"
+    try:
+        found = SheetReader(session, sheet).findings()
+    except ProblemError:
+        is_filled = any(has_outputs(row, sheet.schema) for row in sheet.rows)
+        return "it has outputs that this run cannot take" if is_filled else ""
+    is_wider = found.schema is not session.schema
+    if found.told or (found.added and (is_wider or len(unrecorded(Given.joined(found.added), session)))):
+        return "it has outputs that have not been told"
+    unfinished = [where.rpartition(", ")[2] for where in (*found.partial, *found.begun)]
+    return f"its {unfinished[0]} is partly filled in" if unfinished else ""
+
+
+def write_sheet(file: Path, session: Session) -> None:
+    """A row per pending design."""
+    schema, table = session.schema, session.table(session.run.ids("pending"))
+    columns: dict[str, list[Any]] = {id_header(schema): table.ids.tolist()}
+    for field in schema.fields:
+        columns.update(zip(field.headers, table.cells(field), strict=True))
+    columns.update(dict.fromkeys(measured(schema), [None] * len(table)))
+    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+    # All of it first, so that a fault leaves an earlier sheet whole.
+    file.write_bytes(_workbook(rows) if file.suffix.lower() == ".xlsx" else _delimited(rows))
+
+
+def _delimited(rows: list[tuple[Any, ...]]) -> bytes:
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows(map(csv_cell, row) for row in rows)
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+
+
+def _openpyxl() -> Any:
+    return require("openpyxl", purpose="Writing an .xlsx sheet", extra="excel")
+
+
+def _workbook(rows: list[tuple[Any, ...]]) -> bytes:
+    openpyxl = _openpyxl()
+    workbook, bold = openpyxl.Workbook(), openpyxl.styles.Font(bold=True)
+    sheet = workbook.active
+    sheet.title, sheet.freeze_panes = "designs", "B2"
+    for place, column in enumerate(zip(*rows, strict=True), 1):
+        for number, value in enumerate(column, 1):
+            cell = sheet.cell(number, place, workbook_text(value) if isinstance(value, str) else value)
+            if isinstance(value, str):
+                # Neither a formula nor a date, even after somebody has edited the cell.
+                cell.data_type, cell.number_format = "s", "@"
+        header = sheet.cell(1, place)
+        header.font = bold
+        longest = max(len(value) for value in column if isinstance(value, str))
+        sheet.column_dimensions[header.column_letter].width = min(max(longest + 2, NARROWEST), WIDEST)
+    data = io.BytesIO()
+    workbook.save(data)
+    return data.getvalue()

@@ -1,1 +1,0 @@
-"""What the user defines: variables, constraints, and the problem that joins them."""

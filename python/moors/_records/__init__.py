@@ -1,0 +1,1 @@
+"""Designs with their outcomes, as a run keeps them."""

@@ -1,0 +1,460 @@
+"""What a run found."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from . import _core
+from ._algorithms.base import Algorithm
+from ._algorithms.ev_moga import boxes_per_objective
+from ._analysis.caveats import caveats
+from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
+from ._analysis.estimates import Estimates
+from ._analysis.indicators import dominated_volume
+from ._analysis.limits import within
+from ._analysis.reference import minimized_reference
+from ._base.checks import whole
+from ._base.errors import ProblemError
+from ._base.extras import require
+from ._base.types import Array, Design, Floats, StopReason
+from ._records.history import History
+from ._records.table import Table
+from ._schema.schema import Schema
+from ._show.printout import printout, why_empty
+
+if TYPE_CHECKING:
+    from os import PathLike
+
+    import pandas
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from ._functions.cheap import Cheap
+    from ._model import Model
+
+PlotKind = Literal[
+    "scatter", "parallel", "pairs", "levels", "profiles", "intervals", "boxes", "ranges", "convergence"
+]
+
+# The entry of `Account.details` for a run in which no design passed the cheap constraints. It is one row: the
+# closest design, its outputs and its violation.
+REJECTED = "rejected"
+
+
+def rejected_design(schema: Schema, details: Mapping[str, Floats]) -> Table:
+    """That design, or no row."""
+    rows = details.get(REJECTED, np.empty(0)).reshape(-1, schema.width + len(schema.outputs) + 1)
+    # It has no id of its own, and must not be taken for a design that has.
+    ids = np.full(len(rows), np.iinfo(np.uint64).max, dtype=np.uint64)
+    return Table(schema, ids, rows[:, : schema.width], rows[:, schema.width : -1], rows[:, -1], {}, {}, set())
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """All that a result knows of its run, apart from the front."""
+
+    algorithm: Algorithm
+    seed: int
+    evaluations: int
+    failures: int
+    # The reason and the design of the first failed evaluation.
+    first_failure: tuple[str, Design] | None
+    stop_reason: StopReason | None
+    # One row, or none if no design has succeeded.
+    least_violating: Table
+    history: History | None
+    given: History
+    # The arrays of the core's `Answer`.
+    details: dict[str, Floats]
+    cheap: Cheap | None = None
+    # For a noisy problem.
+    estimates: Estimates | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A result holds none of the user's code once it has left the process.
+        return vars(self) | {"cheap": None}
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.least_violating.feasible.any())
+
+    @property
+    def closest(self) -> Table:
+        """The least violating design if none is feasible, and otherwise no row."""
+        return self.least_violating.take(~self.least_violating.feasible)
+
+
+class Result:
+    """The best trade-offs of a run: its front. ``len(result)`` counts them.
+
+    >>> result = moors.solve(moors.problems.i_beam(), budget=300, seed=1)
+    >>> result.feasible, result.evaluations, result.stop_reason
+    (True, 300, 'budget')
+    >>> list(result.designs[0])
+    ['height', 'width', 'web', 'flange', 'area', 'deflection', 'stress']
+    """
+
+    def __init__(self, front: Table, account: Account) -> None:
+        order = _core.lexicographic_order(np.ascontiguousarray(front.F if front.F.shape[1] else front.X))
+        # A front can be most of the memory, and usually comes sorted.
+        self._front = front if (order[1:] > order[:-1]).all() else front.take(order)
+        self._schema = front.schema
+        self._account = account
+        # The run's own front, of which `where`, `thin` and `smart` keep a part.
+        self._whole = self._front
+
+    def __len__(self) -> int:
+        return len(self._front)
+
+    def __repr__(self) -> str:
+        return printout(self, caveats(self))
+
+    def _repr_html_(self) -> str:
+        from ._show.notebook import notebook_view
+
+        return notebook_view(self)
+
+    @cached_property
+    def X(self) -> Floats:
+        """A row per design, sorted by the first objective.
+
+        A choice is its index, and a permutation takes a column of indices per place. A vector and a mixture
+        have a column per part, and a subset a 0 or 1 per value. A variable that does not exist is NaN.
+        """
+        return self._schema.shown(self._front.X)
+
+    @cached_property
+    def F(self) -> Floats:
+        """The objectives of those designs in the user's own signs, the minimised ones first."""
+        return self._front.F.copy()
+
+    @cached_property
+    def uncertainty(self) -> Floats | None:
+        """For a noisy problem, the standard errors of ``F``, in its shape. Otherwise ``None``.
+
+        An objective without noise has 0. One is NaN if the data are too few to show its noise.
+
+        >>> problem = moors.Problem(None, variables={"x": (0, 1)}, minimize="y", noisy=True)
+        >>> result = moors.solve(problem, budget=0, initial={"x": [0.5] * 4, "y": [9, 11, 9, 11]})
+        >>> result.F, result.uncertainty.round(2)
+        (array([[10.]]), array([[0.58]]))
+        """
+        return self._front.uncertainty[:, : len(self._schema.objectives)] if self._schema.noisy else None
+
+    @cached_property
+    def designs(self) -> list[Design]:
+        """The same designs as mappings of their variables and outputs, with the real values."""
+        return self._front.designs()
+
+    @property
+    def feasible(self) -> bool:
+        """Whether any feasible design was found."""
+        return self._account.feasible
+
+    @property
+    def closest(self) -> Design | None:
+        """If no design is feasible, the one with the least sum of violations, each relative to its limit."""
+        return next(iter(self._account.closest.designs()), None)
+
+    @property
+    def violations(self) -> dict[str, float]:
+        """The constraints that ``closest`` breaks, each with the amount in its own units: for an array, the worst."""
+        closest, schema = self._account.closest, self._schema
+        return {
+            name: excess
+            for name in schema.constraints
+            for excess in schema.excesses(name, closest.outputs).max(axis=1).tolist()
+            if excess > 0
+        }
+
+    @property
+    def evaluations(self) -> int:
+        """The number of finished evaluations, failed ones included."""
+        return self._account.evaluations
+
+    @property
+    def failures(self) -> int:
+        """The number of failed evaluations."""
+        return self._account.failures
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats this run."""
+        return self._account.seed
+
+    @property
+    def stop_reason(self) -> StopReason | None:
+        """Why the run ended, and ``None`` while it is running."""
+        return self._account.stop_reason
+
+    @property
+    def history(self) -> History | None:
+        """Every evaluation in order, and ``None`` after ``history=False``."""
+        return self._account.history
+
+    @property
+    def given(self) -> History:
+        """The initial and added designs that came with their outputs, one row per design, also after ``history=False``.
+
+        Those outside the bounds are in it too. In its ``X``, a choice that the problem does not have is NaN.
+
+        >>> measured = {"x": [0.5, 1.5, 3.0], "f1": [0.25, 2.25, 9.0], "f2": [2.25, 0.25, 1.0]}
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=0, initial=measured)
+        >>> len(result.given), len(result.history), len(result)
+        (3, 0, 2)
+        """
+        return self._account.given
+
+    @property
+    def intervals(self) -> list[tuple[float, float]] | None:
+        """From ``CPOS``, the Pareto set as sorted ``(low, high)`` pairs. Otherwise ``None``."""
+        return self._account.algorithm._intervals(self._account.details)
+
+    @cached_property
+    def boxes(self) -> Floats | None:
+        """From ``CPOS`` and ``SolutionSpace``, an array ``(boxes, variables, 2)`` of low and high ends. Else ``None``.
+
+        >>> boxes = moors.solve(moors.problems.shifted_sines(), moors.CPOS()).boxes
+        >>> boxes.shape, boxes[0].round(3).tolist()
+        ((4, 1, 2), [[-8.554, -7.854]])
+        """
+        return self._account.algorithm._boxes(self._account.details)
+
+    @cached_property
+    def details(self) -> Any:
+        """What only this algorithm reports, or ``None``."""
+        return self._account.algorithm._details(self._account.details, self._schema)
+
+    def knee(self) -> Design:
+        """The design where the front bends most: beyond it, a small gain costs much elsewhere.
+
+        With each objective scaled to the front's range, 0 being best, it has the least sum; ties go to the
+        most balanced design. On a front that does not bulge toward the ideal it has the least maximum.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.knee()["x"], 1)
+        1.0
+        """
+        self._require_objective("knee")
+        return self._design(knee_row(self._scaled_to_choose()))
+
+    def best(self, weights: Mapping[str, float]) -> Design:
+        """The design that suits how much each objective matters. An objective without a weight has 0.
+
+        With objectives scaled as for ``knee``, it has the least maximum of weight × objective, and ties go
+        to the least sum. So twice the weight keeps an objective half as far from its best.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.best({"f1": 9, "f2": 1})["x"], 1)
+        0.5
+        """
+        self._require_objective("best")
+        checked = checked_weights(weights, self._schema.objectives)
+        return self._design(best_row(self._scaled_to_choose(), checked))
+
+    def where(self, /, **limits: object) -> Result:
+        """The designs of the front that lie within limits on any variables and outputs.
+
+        A limit on a number is ``AtMost``, ``AtLeast``, ``Between`` or ``EqualTo``. For a choice, an integer
+        or text it may be a value or a list of values, for a permutation an order, and for a subset the values
+        that it must include. A limit on a vector, a mixture or an array holds for each of its parts, and ``None``
+        asks that a variable not exist. A name that is no identifier goes in a mapping:
+        ``where(**{"mass (kg)": AtMost(3), "order[0]": "steel"})``.
+
+        >>> result = moors.solve(moors.problems.i_beam(), budget=300, seed=1)
+        >>> result.where(area=moors.AtMost(300)).best({"deflection": 1})["area"] <= 300
+        True
+        """
+        return self._narrowed(within(self._front, limits))
+
+    def thin(self, n: int) -> Result:
+        """``n`` well-spread designs, among them the best in each objective, or all if there are no more.
+
+        If ``n`` is too small for all those ends, the first objectives keep theirs. ``thin(1)`` is the knee.
+
+        >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).thin(5))
+        5
+        """
+        self._require_objective("thin")
+        return self._narrowed(spread_rows(scaled(self._front), whole("n", n, least=1)))
+
+    def smart(self, boxes: int | Sequence[int] = 40) -> Result:
+        """The designs that differ enough to matter: many where the trade-off is strong, few where it is flat.
+
+        Each objective's range is cut into ``boxes`` (one number, or one per objective), and each box that no
+        other dominates keeps one design, as in ``EvMOGA``.
+
+        >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).smart(boxes=10)) <= 11
+        True
+        """
+        self._require_objective("smart")
+        return self._narrowed(smart_rows(scaled(self._front), boxes_per_objective(boxes, self._schema)))
+
+    def hypervolume(self, reference: Sequence[float] | Mapping[str, float] | Floats | None = None) -> float:
+        """The volume that the front dominates up to a reference point, in the user's units and signs.
+
+        ``None`` puts the reference 10% of the front's range beyond its worst values, and leaves out an
+        objective with no range. To compare runs, give them the same one. See also ``moors.hypervolume``.
+
+        >>> result = moors.solve(moors.problems.two_parabolas(), budget=300, seed=1)
+        >>> round(result.hypervolume({"f1": 4, "f2": 4}))
+        13
+        """
+        self._require_objective("hypervolume")
+        corner, used = minimized_reference(self._front, reference)
+        if not len(used):
+            return 0.0
+        signs, names = self._schema.signs[used], [repr(self._schema.objectives[index]) for index in used]
+        return dominated_volume(self._front.F[:, used] * signs, corner, signs, names)
+
+    def model(self) -> Model:
+        """Fits a model of each numeric output to all the designs of the run, to ask what drives it and what if.
+
+        Failed designs are left out. Of more than 1,000 designs it takes a sample.
+
+        >>> model = moors.solve(moors.problems.two_parabolas(), budget=30, seed=1).model()
+        >>> round(model.predict({"x": 3}).mean["f1"]), model.accuracy["f1"] > 0.99
+        (9, True)
+        """
+        from ._model import Model
+
+        return Model(self)
+
+    def plot(
+        self,
+        kind: PlotKind | None = None,
+        ax: Axes | None = None,
+        *,
+        x: str | None = None,
+        y: str | None = None,
+        color: str | None = None,
+        label: str | None = None,
+    ) -> Figure:
+        """Draws the result with matplotlib. Save the figure with ``savefig``, or call ``pyplot.show()``.
+
+        Args:
+            kind: ``"scatter"``, ``"parallel"``, ``"pairs"``, ``"levels"``, ``"profiles"``, ``"intervals"``,
+                ``"boxes"``, ``"ranges"`` or ``"convergence"``. ``None`` takes the one that suits the result.
+            ax: Where to draw, instead of in a new figure. A plot of several panels takes its place.
+            x: The variable or output across a scatter, or the variable across a plot of boxes.
+            y: The one up it.
+            color: The variable or output that colours the designs.
+            label: The name of this result in the legend, for several in the same ``ax``.
+
+        >>> figure = moors.solve(moors.problems.i_beam(), budget=300, seed=1).plot()
+        >>> figure.axes[0].get_xlabel()
+        'area'
+        >>> figure.savefig("front.png")
+        """
+        require("matplotlib", purpose="Result.plot", extra="plot")
+        from ._show.plots.draw import draw
+        from ._show.views.scene import Request
+
+        return draw(self, kind, ax, Request(x, y, color, label))
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Writes a web page for exploring the front: one file, which works offline. It needs plotly.
+
+        >>> moors.solve(moors.problems.i_beam(), budget=300, seed=1).report("beam.html")
+        """
+        from ._show.report.page import write_report
+
+        write_report(self, path)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The front as a table of variables and outputs. A permutation has a column per place.
+
+        For a noisy problem, each estimated output has a column ``name_error`` too, and ``repeats`` counts the
+        design's evaluations.
+
+        >>> list(moors.solve(moors.problems.two_parabolas(), budget=20).to_pandas())
+        ['x', 'f1', 'f2']
+        """
+        from ._records.export import to_frame
+
+        return to_frame(self._front, self._own_columns())
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Writes the table of ``to_pandas`` at full precision, for Excel or any other reader. It needs no pandas.
+
+        Text that a spreadsheet would run as a formula gets an apostrophe in front, which ``initial`` accepts.
+
+        >>> moors.solve(moors.problems.two_parabolas(), budget=20).to_csv("front.csv")
+        """
+        from ._records.export import write_csv
+
+        write_csv(self._front, self._own_columns(), path)
+
+    def _own_columns(self) -> dict[str, Array]:
+        errors = {f"{name}_error": errors for name, errors in self._front.standard_errors().items()}
+        return errors | {"repeats": self._front.repeats} if self._schema.noisy else {}
+
+    def _known(self) -> Table:
+        """Every design that it knows, the given ones first. A narrowed result stands for its own designs alone."""
+        if self._front is self._whole:
+            return self._all_known()
+        estimates = self._account.estimates
+        return self._front if estimates is None else estimates.samples_of(self._front)
+
+    def _all_known(self) -> Table:
+        """Every design that its run knows, the given ones first."""
+        if self._account.estimates is not None:
+            return self._account.estimates.samples
+        given = self.given._table
+        if self.history is not None:
+            return given.followed_by(self.history._table)
+        kept = self._whole.followed_by(self._account.closest)
+        return given.followed_by(kept.take(~np.isin(kept.ids, given.ids)))
+
+    def _valid_designs(self) -> Table:
+        """The given and the evaluated designs that belong to the problem, as far as it has kept them.
+
+        With noise they have their estimates.
+        """
+        table = self.given._table
+        if self._account.estimates is not None:
+            table = self._account.estimates.table
+        elif self.history is not None:
+            table = table.followed_by(self.history._table) if len(table) else self.history._table
+        return table.take(~table.outside) if table.outside_ids else table
+
+    def _judged_history(self) -> Table:
+        """The evaluations of a result with a history. With noise they have the estimates of their designs."""
+        assert self.history is not None
+        if self._account.estimates is None:
+            return self.history._table
+        table = self._account.estimates.table
+        return table.take(np.arange(len(self.given), len(table)))
+
+    def _require_objective(self, what: str) -> None:
+        if not self._schema.objectives:
+            raise ProblemError(
+                f"{what} needs an objective, and this problem has only constraints; see result.boxes"
+            )
+
+    def _scaled_to_choose(self) -> Floats:
+        if not len(self):
+            raise ValueError(f"there is no design to choose: {why_empty(self)}")
+        return scaled(self._front)
+
+    def _design(self, row: int) -> Design:
+        return self._front.take(np.array([row])).designs()[0]
+
+    def _narrowed(self, rows: Array) -> Result:
+        kept = np.zeros(len(self), dtype=bool)
+        kept[rows] = True
+        part = Result(self._front.take(kept), self._account)
+        part._whole = self._whole
+        return part
+
+
+def estimated_result(estimates: Estimates, account: Account) -> Result:
+    """The result of a noisy problem, whose front and feasibility owe nothing to single evaluations."""
+    # Without a sample, the closest design may be one that the cheap constraints have stopped.
+    closest = estimates.least_violating if len(estimates.least_violating) else account.least_violating
+    return Result(estimates.front, replace(account, least_violating=closest, estimates=estimates))

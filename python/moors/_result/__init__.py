@@ -1,1 +1,0 @@
-"""What a run found, and ways to look at it."""

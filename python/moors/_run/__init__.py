@@ -1,1 +1,0 @@
-"""From a problem and its options to a result."""

@@ -1,0 +1,1 @@
+"""A problem without its function: its variables, outputs and constraints, and their layout in columns."""

@@ -1,0 +1,197 @@
+"""Reads designs and their outputs from rows that people or spreadsheets made."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import listing, suggestion
+from .._base.errors import ProblemError
+from .._base.types import Extras
+from .._tables.cells import folded, is_blank, is_missing, is_sequence, read_number, unprinted
+from .._tables.names import match_names
+from .fields import Field, ListedField, NumberField, OutsideError, PermutationField
+from .groups import GroupField
+from .schema import Schema, other_length
+
+
+class DesignReader:
+    """``where`` names the row in a message."""
+
+    def __init__(self, schema: Schema) -> None:
+        self._schema = schema
+        self._matches: dict[tuple[Any, ...], dict[str, Any]] = {}
+        self._indexed: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = {}
+        self._reading_order = schema.reading_order
+
+    def keys(self, row: Mapping[Any, Any]) -> dict[str, Any]:
+        """The row's key for each of the problem's names that it has."""
+        keys = tuple(row.keys())
+        if keys not in self._matches:
+            self._matches[keys] = match_names(self._schema.reserved, keys)
+        return self._matches[keys]
+
+    def cells(self, row: Mapping[Any, Any]) -> dict[str, Any]:
+        """The row's values under the problem's own names."""
+        return {name: row[key] for name, key in self.keys(row).items()}
+
+    def indexed(self, row: Mapping[Any, Any]) -> dict[str, dict[str, Any]]:
+        """By name and label, the row's keys of the form ``name[label]``, whether the problem has that label or not."""
+        keys = tuple(row.keys())
+        if keys not in self._indexed:
+            self._indexed[keys] = self._find_indexed(keys, self.keys(row))
+        return self._indexed[keys]
+
+    def _find_indexed(self, keys: Iterable[Any], matches: dict[str, Any]) -> dict[str, dict[str, Any]]:
+        schema = self._schema
+        names, headers = (
+            {*schema.variables, *schema.output_names},
+            {key: name for name, key in matches.items()},
+        )
+        spelled = {folded(name): name for name in sorted(names)}
+        found: dict[str, dict[str, Any]] = {}
+        for key in keys:
+            text = headers.get(key, key).strip() if isinstance(key, str) else ""
+            # A name or a label may have brackets of its own. After a space they hold a unit.
+            for place in range(1, len(text)) if text.endswith("]") and text not in names else ():
+                stem = text[:place]
+                if text[place] == "[" and (stem in names or (stem[-1] != " " and folded(stem) in spelled)):
+                    found.setdefault(stem if stem in names else spelled[folded(stem)], {})[
+                        text[place + 1 : -1]
+                    ] = key
+                    break
+        return found
+
+    def is_empty(self, row: Mapping[Any, Any]) -> bool:
+        """Whether a row is one of the blank ones that spreadsheets leave."""
+        cells = self.cells(row)
+        if not cells:
+            return all(is_blank(row[key]) for key in row.keys())  # noqa: SIM118 (a Series iterates over values)
+        if not all(map(is_blank, cells.values())):
+            return False
+        return not (
+            all(isinstance(field, ListedField) and field.name in cells for field in self._schema.fields)
+            and any(
+                option is cells[field.name]
+                for field in self._schema.fields
+                if isinstance(field, ListedField)
+                for option in field.options
+            )
+        )
+
+    def is_design(self, row: Mapping[Any, Any]) -> bool:
+        """Whether a mapping is valid as one design."""
+        try:
+            self.design(row, "")
+        except ProblemError:
+            return False
+        return True
+
+    def design(self, row: Mapping[Any, Any], where: str) -> list[float]:
+        """The row of ``X``."""
+        x, fault, _ = self.any_design(row, where)
+        if fault:
+            raise ProblemError(fault)
+        return x
+
+    def any_design(self, row: Mapping[Any, Any], where: str) -> tuple[list[float], str, Extras]:
+        """The row of ``X``, even if the problem has no such design.
+
+        In that case it comes with a message that says why, and with the labels of any unknown choices.
+        """
+        cells = self.cells(row)
+        x = [math.nan] * self._schema.width
+        fault = ""
+        labels: Extras = {}
+        for field in self._reading_order:
+            try:
+                if field.conditions and not field.exists_in(x):
+                    x[field.columns] = field.resting
+                elif isinstance(field, GroupField):
+                    x[field.columns] = field.read(self._parts(field, cells, row))
+                else:
+                    x[field.columns] = field.encode(_value(field, cells, row))
+            except ValueError as error:
+                message = f"{where}, variable {field.name!r}: {error}"
+                if not isinstance(error, OutsideError):
+                    raise ProblemError(message) from None
+                x[field.columns] = error.columns
+                fault, labels = fault or message, labels | error.labels
+        return x, fault, labels
+
+    def _parts(self, field: GroupField, cells: dict[str, Any], row: Mapping[Any, Any]) -> dict[str, Any]:
+        """The cells by header. Where a row has both, a part counts for more than the whole."""
+        keys = self.indexed(row).get(field.name, {})
+        parts = {f"{field.name}[{label}]": row[key] for label, key in keys.items()}
+        if parts and is_blank(cells.get(field.name)):
+            return parts
+        return field.by_header(_value(field, cells, row)) | parts
+
+    def elements(self, row: Mapping[Any, Any], name: str) -> list[Any] | None:
+        """The cells of a constrained output, if the row has it as an array: in one cell, or in a column each."""
+        whole = unprinted(row[key]) if (key := self.keys(row).get(name)) is not None else None
+        if is_sequence(whole):
+            return list(np.asarray(whole, dtype=object).ravel())
+        keys = {
+            int(label): key for label, key in self.indexed(row).get(name, {}).items() if label.isdecimal()
+        }
+        for gap in (place for place in range(len(keys)) if place not in keys):
+            raise ProblemError(
+                f"there is a {name}[{max(keys)}] but no {name}[{gap}]; the elements count from 0"
+            )
+        cells = [row[keys[place]] for place in range(len(keys))]
+        return cells if cells and (is_missing(whole) or not all(map(is_missing, cells))) else None
+
+    def lengths(self, rows: Iterable[Mapping[Any, Any]]) -> dict[str, int]:
+        """The length of each output that is an array in the first row that has it as one."""
+        lengths: dict[str, int] = {}
+        names = list(filter(self._schema.may_be_array, self._schema.constraints))
+        for row in rows if names else ():
+            keys, indexed = self.keys(row), self.indexed(row)
+            for name in names:
+                may_be = name in indexed or (name in keys and not isinstance(row[keys[name]], float))
+                if may_be and name not in lengths and len(cells := self.elements(row, name) or ()) > 1:
+                    lengths[name] = len(cells)
+        return lengths
+
+    def outputs(self, row: Mapping[Any, Any], where: str) -> list[float]:
+        """The objectives and constrained outputs, with NaN for those that the row lacks."""
+        schema, cells, outputs = self._schema, self.cells(row), []
+        for name in schema.output_names:
+            try:
+                length, own = schema.lengths.get(name, 1), [cells.get(name)]
+                if schema.may_be_array(name) and (length > 1 or not isinstance(own[0], float)):
+                    own = self.elements(row, name) or own
+                if len(own) != length and not all(map(is_missing, own)):
+                    raise other_length(name, len(own), length)
+                values = [math.nan if is_missing(cell) else read_number(cell) for cell in own]
+            except ProblemError as error:
+                raise ProblemError(f"{where}: {error}") from None
+            except ValueError as error:
+                raise ProblemError(f"{where}, output {name!r}: {error}") from None
+            outputs += values if len(values) == length else [math.nan] * length
+        return outputs
+
+
+def _value(field: Field, cells: dict[str, Any], row: Mapping[Any, Any]) -> Any:
+    if isinstance(field, PermutationField) and all(header in cells for header in field.headers):
+        return [cells[header] for header in field.headers]
+    if field.name in cells:
+        return cells[field.name]
+    if isinstance(field, NumberField) and field.low == field.high:
+        return field.low
+    keys = list(row.keys())
+    raise ValueError(f"it is missing; the names are {listing(keys)}{_why_missing(field.name, cells, keys)}")
+
+
+def _why_missing(name: str, cells: dict[str, Any], keys: list[Any]) -> str:
+    """A hint at the likely cause, or an empty string."""
+    texts = [str(key) for key in keys]
+    if not cells and any(text.startswith(("Unnamed: ", "sep=")) for text in texts):
+        return "; if other rows stand above the names, read the table with skiprows=, or give the file's path"
+    if not cells and any(separator in text for text in texts for separator in ";\t|"):
+        return "; read the table with the right sep=, or give the file's path"
+    return suggestion(name, set(keys) - set(cells))

@@ -1,0 +1,390 @@
+"""A checked variable with its place in ``X``: the way between the core's floats and the user's values.
+
+The methods that take the user's values raise ``ValueError`` with a phrase; the caller adds the place.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.checks import brief, listing
+from .._base.types import Array, Extras, Flags, Floats, Plain
+from .._tables.cells import is_blank, read_number
+from .labels import Recogniser, labels_for
+from .rounding import is_rounding_of
+
+# The relative error of a number with the 15 digits that spreadsheets keep.
+FLOAT_NOISE = 1e-14
+# The share of a step by which adding steps up may miss one.
+STEP_NOISE = 1e-5
+
+
+class OutsideError(ValueError):
+    """A value is well formed, but not one that its variable allows. Old results may have such values."""
+
+    def __init__(self, message: str, columns: list[float], labels: Extras | None = None) -> None:
+        super().__init__(message)
+        # What stands for it in `X`: a number itself, and NaN for an unknown choice.
+        self.columns = columns
+        # What a table shows for those NaNs, by header.
+        self.labels = labels or {}
+
+
+class Condition(NamedTuple):
+    """That a column of ``X`` hold one of some values."""
+
+    column: int
+    values: tuple[float, ...]
+
+
+class Field(ABC):
+    """A variable of a problem, or a part of one."""
+
+    # It exists only where all hold. Elsewhere the core's designs have its `resting` values.
+    conditions: tuple[Condition, ...] = ()
+
+    def __init__(self, name: str, start: int, headers: Sequence[str]) -> None:
+        self.name = name
+        self.start = start
+        self.headers = tuple(headers)  # A table's name for each of its columns.
+        self.columns = slice(start, start + len(headers))
+
+    @property
+    @abstractmethod
+    def size(self) -> float:
+        """How many values it can take, which may be infinite."""
+
+    @property
+    def parts(self) -> Sequence[Field]:
+        """The plain numbers or choices that it consists of, or else itself."""
+        return (self,)
+
+    @property
+    @abstractmethod
+    def resting(self) -> list[float]:
+        """Its columns while it does not exist, and so where a search for it starts."""
+
+    def absent(self, X: Floats) -> Flags:
+        """For each row of ``X``, whether the variable does not exist."""
+        absent = np.zeros(len(X), dtype=np.bool_)
+        for column, values in self.conditions:
+            absent |= ~np.isin(X[:, column], values)
+        return absent
+
+    def exists_in(self, x: Sequence[float] | Floats) -> bool:
+        """Whether one design meets its conditions."""
+        return all(x[column] in values for column, values in self.conditions)
+
+    def values(self, X: Floats) -> list[Any]:
+        """What a function gets for each row of ``X``."""
+        values = self._values(X)
+        if self.conditions:
+            return [value if self.exists_in(x) else None for value, x in zip(values, X, strict=True)]
+        return values
+
+    def array(self, X: Floats) -> Any:
+        """What a vectorised function gets for ``X``: a new array."""
+        array = self._array(X)
+        if self.conditions:
+            is_number = array.dtype.kind in "fiu"
+            array = array.astype(np.float64 if is_number else object)
+            array[self.absent(X)] = math.nan if is_number else None
+        return array
+
+    @abstractmethod
+    def _values(self, X: Floats) -> list[Any]:
+        """``values``, as if it always existed."""
+
+    @abstractmethod
+    def _array(self, X: Floats) -> Array:
+        """``array``, as if it always existed."""
+
+    @abstractmethod
+    def cells(self, X: Floats) -> list[list[Plain | None]]:
+        """What a table shows, as a list per header. It also takes designs that are outside the problem."""
+
+    @abstractmethod
+    def encode(self, value: Any) -> list[float]:
+        """The columns of ``X`` for a value or its label."""
+
+    @abstractmethod
+    def check(self, columns: Sequence[float]) -> list[float]:
+        """The user's own columns of ``X``, if they are valid."""
+
+    @abstractmethod
+    def is_valid(self, X: Floats, outside: bool) -> bool:
+        """Whether the core can take these designs, as its own or as ones that are ``outside`` the problem."""
+
+    @abstractmethod
+    def plan(self) -> list[dict[str, Any]]:
+        """The core's ``Variable``, or several in a row."""
+
+    def sweep(self, count: int) -> Floats:
+        """Up to ``count`` values of its column that cover its range, and none if one axis cannot show it."""
+        return np.empty(0)
+
+
+class Grid(NamedTuple):
+    """The values ``(first + k * stride) / denominator`` for ``k`` below ``size``."""
+
+    first: float
+    stride: float
+    denominator: float
+    size: int
+
+
+class NumberField(Field):
+    """A real or integer variable."""
+
+    def __init__(
+        self, name: str, start: int, low: float, high: float, *, log: bool, grid: Grid | None, integer: bool
+    ) -> None:
+        super().__init__(name, start, [name])
+        self.low, self.high, self.log, self.grid, self.integer = low, high, log, grid, integer
+
+    @property
+    def size(self) -> float:
+        return 1 if self.low == self.high else self.grid.size if self.grid else math.inf
+
+    @property
+    def resting(self) -> list[float]:
+        middle = math.sqrt(self.low) * math.sqrt(self.high) if self.log else self.low / 2 + self.high / 2
+        return [self._nearest(middle)]
+
+    def _nearest(self, value: float) -> float:
+        """The nearest value that it allows."""
+        inside = min(max(value, self.low), self.high)
+        if not self.grid:
+            return inside
+        first, stride, denominator, size = self.grid
+        allowed = min(round((inside * denominator - first) / stride), size - 1)
+        return min(max((first + allowed * stride) / denominator, self.low), self.high)
+
+    def _values(self, X: Floats) -> list[Any]:
+        column = X[:, self.start]
+        values: list[Any] = (column.astype(np.int64) if self.integer else column).tolist()
+        return values
+
+    def _array(self, X: Floats) -> Array:
+        return X[:, self.start].astype(np.int64 if self.integer else np.float64)
+
+    def cells(self, X: Floats) -> list[list[Plain | None]]:
+        column = X[:, self.start]
+        is_whole = self.integer and (np.abs(column) < 2**63).all() and (column == column.round()).all()
+        return [self._values(X) if is_whole else column.tolist()]
+
+    def encode(self, value: Any) -> list[float]:
+        return self.check([read_number(value)])
+
+    def check(self, columns: Sequence[float]) -> list[float]:
+        (value,) = columns
+        if not math.isfinite(value):
+            raise ValueError(f"{value!r} is not a finite number")
+        nearest = self._nearest(value)
+        spacing, is_noise = (self.high - self.low) or math.inf, False
+        if self.grid:
+            spacing = self.grid.stride / self.grid.denominator
+            is_noise = abs(value - nearest) <= STEP_NOISE * spacing
+        if (
+            is_noise
+            or math.isclose(value, nearest, rel_tol=FLOAT_NOISE)
+            or is_rounding_of(value, nearest, spacing)
+        ):
+            return [nearest]
+        if not self.low <= value <= self.high:
+            raise OutsideError(
+                f"{value!r} is outside its bounds, {self.low:.15g} to {self.high:.15g}", [value]
+            )
+        steps = f"on a step of {spacing:g} from {self.low:g}"
+        raise OutsideError(f"{value!r} is not {'a whole number' if self.integer else steps}", [value])
+
+    def is_valid(self, X: Floats, outside: bool) -> bool:
+        column = X[:, self.start]
+        return bool((np.isfinite(column) if outside else (self.low <= column) & (column <= self.high)).all())
+
+    def plan(self) -> list[dict[str, Any]]:
+        grid = self.grid and dict(zip(("first", "stride", "denominator", "count"), self.grid, strict=True))
+        return [{"kind": "number", "low": self.low, "high": self.high, "log": self.log, "grid": grid}]
+
+    def sweep(self, count: int) -> Floats:
+        values = (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
+        if self.grid:
+            first, stride, denominator, size = self.grid
+            places = np.minimum(np.round((values * denominator - first) / stride), size - 1)
+            values = (first + places * stride) / denominator
+        return np.unique(values)
+
+
+def whole_number(name: str, start: int, low: int, high: int) -> NumberField:
+    """An integer variable."""
+    return NumberField(name, start, low, high, log=False, grid=Grid(low, 1, 1, high - low + 1), integer=True)
+
+
+class ListedField(Field):
+    """A variable whose columns hold indices into a list of objects."""
+
+    def __init__(self, name: str, start: int, headers: Sequence[str], options: Sequence[Any]) -> None:
+        super().__init__(name, start, headers)
+        self.options = tuple(options)
+        self.labels = labels_for(self.options)
+        self.texts = [str(label) for label in self.labels]
+        self._recogniser = Recogniser(self.options, self.labels)
+        self._as_array = _array_of(self.options)
+
+    def _indices(self, X: Floats) -> Array:
+        return X[:, self.columns].astype(np.intp)
+
+    def cells(self, X: Floats) -> list[list[Plain | None]]:
+        labels, indices = (*self.labels, None), np.nan_to_num(X[:, self.columns], nan=-1).astype(np.intp)
+        return [[labels[index] for index in column] for column in indices.T.tolist()]
+
+    def candidates(self, cell: Any) -> list[int]:
+        """The indices of the options that a cell may stand for."""
+        return self._recogniser.find(cell)
+
+    def _find(self, cell: Any) -> list[int]:
+        found = self._recogniser.find(cell)
+        if not found:
+            with contextlib.suppress(ValueError):
+                found = self._recogniser.find_rounded(read_number(cell))
+        if not found:
+            shown = "an empty cell" if is_blank(cell) and cell is not None else brief(cell)
+            message = f"{shown} is not one of {listing(self.labels)}"
+            raise ValueError(message) if is_blank(cell) else _UnknownOption(message)
+        if len({(type(self.labels[index]), self.labels[index]) for index in found}) > 1 and not any(
+            self.options[index] is cell for index in found
+        ):
+            is_retyped = not isinstance(cell, str) and self._recogniser.find(cell)
+            hint = "; read the table with dtype=str, keep_default_na=False" if is_retyped else ""
+            labels = listing(self.labels[index] for index in found)
+            raise ValueError(f"{brief(cell)} could be any of {labels}{hint}")
+        return found
+
+    def _outside(self, error: _UnknownOption, cells: Iterable[Any]) -> OutsideError:
+        labels: Extras = dict(zip(self.headers, (labels_for([cell])[0] for cell in cells), strict=True))
+        return OutsideError(str(error), [math.nan] * len(self.headers), labels)
+
+
+class _UnknownOption(ValueError):
+    """A cell holds something, but none of the options."""
+
+
+def _array_of(options: Sequence[Any]) -> Array:
+    """A numeric or text array if the options are all of one such kind, so that NumPy can compute with it."""
+    for kind in ((bool, np.bool_), (int, float, np.integer, np.floating), (str,)):
+        if all(
+            type(option) in kind or (isinstance(option, np.generic) and isinstance(option, kind))
+            for option in options
+        ):
+            return np.array(options)
+    return np.fromiter(options, dtype=object, count=len(options))
+
+
+class ChoiceField(ListedField):
+    """One of the options."""
+
+    def __init__(self, name: str, start: int, options: Sequence[Any]) -> None:
+        super().__init__(name, start, [name], options)
+        # What says which options are alike: their order in the list, or a row of numbers from 0 to 1 for each.
+        self.ordered = False
+        self.features: Floats | None = None
+
+    @property
+    def resting(self) -> list[float]:
+        return [len(self.options) // 2 if self.ordered else 0]
+
+    @property
+    def size(self) -> float:
+        return len(self.options)
+
+    def _values(self, X: Floats) -> list[Any]:
+        return [self.options[index] for index in self._indices(X)[:, 0].tolist()]
+
+    def _array(self, X: Floats) -> Array:
+        chosen: Array = self._as_array[self._indices(X)[:, 0]]
+        return chosen
+
+    def encode(self, value: Any) -> list[float]:
+        try:
+            return [self._find(value)[0]]
+        except _UnknownOption as error:
+            raise self._outside(error, [value]) from None
+
+    def check(self, columns: Sequence[float]) -> list[float]:
+        if not (0 <= columns[0] < len(self.options) and columns[0] == int(columns[0])):
+            raise ValueError(f"{columns[0]!r} is not the index of a choice, 0 to {len(self.options) - 1}")
+        return list(columns)
+
+    def is_valid(self, X: Floats, outside: bool) -> bool:
+        column = X[:, self.start]
+        is_index = (column >= 0) & (column < len(self.options)) & (column == column.round())
+        return bool((is_index | (np.isnan(column) & outside)).all())
+
+    def plan(self, size: int = 1) -> list[dict[str, Any]]:
+        """That of ``size`` such choices."""
+        count = len(self.options)
+        if self.features is not None:
+            return [{"kind": "catalogue", "features": self.features.tolist(), "size": size}]
+        if self.ordered:
+            return whole_number(self.name, self.start, 0, count - 1).plan() * size
+        return [{"kind": "choice", "count": count}] * size
+
+    def sweep(self, count: int) -> Floats:
+        return np.unique(np.linspace(0, len(self.options) - 1, count).round())
+
+
+class PermutationField(ListedField):
+    """All of the options, in some order."""
+
+    def __init__(self, name: str, start: int, options: Sequence[Any]) -> None:
+        super().__init__(name, start, [f"{name}[{place}]" for place in range(len(options))], options)
+
+    @property
+    def size(self) -> float:
+        return math.prod(map(float, range(1, len(self.options) + 1)))
+
+    @property
+    def resting(self) -> list[float]:
+        return list(range(len(self.options)))
+
+    def _values(self, X: Floats) -> list[Any]:
+        return [tuple([self.options[index] for index in order]) for order in self._indices(X).tolist()]
+
+    def _array(self, X: Floats) -> Array:
+        ordered: Array = self._as_array[self._indices(X)]
+        return ordered
+
+    def encode(self, value: Any) -> list[float]:
+        if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != len(self.options):
+            raise ValueError(f"{brief(value)} is not an ordering of {listing(self.labels)}")
+        order: dict[float, None] = {}
+        for item in value:
+            try:
+                unused = next((index for index in self._find(item) if index not in order), None)
+            except _UnknownOption as error:
+                raise self._outside(error, value) from None
+            if unused is None:
+                raise ValueError(f"{brief(item)} stands too often in {brief(value)}")
+            order[unused] = None
+        return list(order)
+
+    def check(self, columns: Sequence[float]) -> list[float]:
+        if sorted(columns) != list(range(len(self.options))):
+            raise ValueError(
+                f"{brief(columns)} is not an ordering of the indices 0 to {len(self.options) - 1}"
+            )
+        return list(columns)
+
+    def is_valid(self, X: Floats, outside: bool) -> bool:
+        orders = X[:, self.columns]
+        is_order = (np.sort(orders) == np.arange(len(self.options))).all(axis=1)
+        return bool((is_order | (np.isnan(orders).all(axis=1) & outside)).all())
+
+    def plan(self) -> list[dict[str, Any]]:
+        return [{"kind": "permutation", "length": len(self.options)}]

@@ -1,0 +1,1 @@
+"""A run between its algorithm and its run file."""

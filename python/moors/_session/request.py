@@ -1,0 +1,105 @@
+"""What a call of ``solve`` or ``Optimizer`` asks for."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from .._algorithms.adaptive import Adaptive
+from .._algorithms.base import Algorithm
+from .._base.checks import brief, whole
+from .._base.errors import ProblemError, warn
+from .._base.text import counted
+from .._functions.cheap import Cheap
+from .._intake.read import read_initial
+from .._intake.start import Start
+from .._problem import Problem
+from .._schema.schema import Schema
+
+
+def checked_problem(problem: object) -> Problem:
+    """``problem``, if it is one."""
+    if not isinstance(problem, Problem):
+        hint = "; wrap a pymoo problem with Problem.from_pymoo" if hasattr(problem, "n_obj") else ""
+        if getattr(problem, "__module__", "").startswith("moors.problems"):
+            hint = "; call it to get the problem"
+        raise ProblemError(f"problem must be a moors.Problem, got {brief(problem)}{hint}")
+    return problem
+
+
+def checked_algorithm(algorithm: object) -> Algorithm:
+    """The user's algorithm, or the default."""
+    if algorithm is None:
+        return Adaptive()
+    if not isinstance(algorithm, Algorithm):
+        example = (
+            algorithm.__name__
+            if isinstance(algorithm, type) and issubclass(algorithm, Algorithm)
+            else "Adaptive"
+        )
+        raise ProblemError(
+            f"algorithm must be a settings object such as moors.{example}(), got {brief(algorithm)}"
+        )
+    return algorithm
+
+
+def checked_seed(seed: object) -> int:
+    """The user's seed, or a new one that owes nothing to any global random state."""
+    return (
+        int.from_bytes(os.urandom(4), "big") if seed is None else whole("seed", seed, least=0, most=2**64 - 1)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The checked options. ``None`` leaves one to the run file, or else to its default."""
+
+    schema: Schema
+    algorithm: Algorithm | None
+    budget: int | None
+    seed: int | None
+    start: Start
+    path: str | None
+    cheap: Cheap | None
+    workers: int = 1
+    history: bool = True
+    # Whether something else than a budget may end the run, so that it needs none by default.
+    is_open_ended: bool = False
+    # The budget that the run file keeps for the command line.
+    lab_budget: int | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        schema: Schema,
+        cheap: Cheap | None,
+        algorithm: object,
+        budget: object,
+        seed: object,
+        initial: Any,
+        checkpoint: object,
+    ) -> Request:
+        """The request for the options that ``solve`` and ``Optimizer`` share."""
+        path = None
+        if checkpoint is not None:
+            from .._run_file.reader import checked_path
+
+            path = checked_path("checkpoint", checkpoint)
+        options = (
+            None if algorithm is None else checked_algorithm(algorithm),
+            None if budget is None else whole("budget", budget, least=0, most=2**63),
+            None if seed is None else checked_seed(seed),
+        )
+        start = read_initial(initial, schema, cheap)
+        request = cls(start.schema, *options, start, path, cheap)
+        if request.budget == 0 and (untried := len(request.start.untried)):
+            warn(
+                f"initial has {counted(untried, 'row')} without a value for every objective and constraint. "
+                "With budget=0 nothing is evaluated, so the result leaves such rows out."
+            )
+        return request
+
+    def budget_for(self, algorithm: Algorithm) -> int | None:
+        """The budget, once the algorithm is known."""
+        return algorithm._default_budget if self.budget is None and not self.is_open_ended else self.budget

@@ -1,0 +1,138 @@
+"""The plots of boxes: as rectangles over each pair of variables, and as a bar for each variable."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from ..._base.checks import one_of
+from ..._base.text import even_rows
+from ..._base.types import Floats
+from ..._schema.fields import NumberField
+from ..._schema.units import Unit
+from ..printout import show
+from ..regions import has_ranges, inward, set_name
+from ..views.regions import MOST_PAIRED, outlines, rectangles, shares, shown_fields, spans
+from ..views.scene import MOST_BEHIND, Scene
+from .style import FAINT, FRONTS, MUTED, OTHERS, as_typed, panels, star, tidy
+from .ticks import label
+
+FILL = "#9CC7E0"
+# The margin around the bounds, as a share of the range, which keeps a box on a bound in sight.
+MARGIN = 0.02
+
+
+def _paired_fields(scene: Scene) -> list[NumberField]:
+    """The two variables that the user has asked for, or else the first few."""
+    fields = {field.name: field for field in shown_fields(scene.result)}
+    asked = (scene.request.x, scene.request.y)
+    if asked == (None, None):
+        return list(fields.values())[:MOST_PAIRED]
+    rest = (name for name in fields if name not in asked)
+    return [
+        fields[one_of(axis, name or next(rest), list(fields))] for axis, name in zip("xy", asked, strict=True)
+    ]
+
+
+def boxes_note(scene: Scene) -> str:
+    shown, count = len(_paired_fields(scene)), len(shown_fields(scene.result))
+    if shown == 2:
+        return f"This is the projection onto two of the {count} variables." if count > 2 else ""
+    return (
+        f"Each panel is the projection onto two{f' of the first {shown}' if count > shown else ''} variables."
+    )
+
+
+def boxes_size(scene: Scene) -> tuple[float, float]:
+    rows = len(_paired_fields(scene)) - 1
+    return (6.8, 6.8) if rows == 1 else (2.2 + 2.1 * rows, 2.4 + 2.1 * rows)
+
+
+def boxes(ax: Axes, scene: Scene) -> None:
+    """The boxes over two variables, or a triangle of panels with their shadows on each pair."""
+    fields = _paired_fields(scene)
+    if len(fields) == 2:
+        _pair(ax, scene, fields[0], fields[1], is_whole=True)
+        return
+    figure, grid = ax.figure, panels(ax, len(fields) - 1, len(fields) - 1)
+    for row, up in enumerate(fields[1:]):
+        for column, across in enumerate(fields[: row + 1]):
+            panel = figure.add_subplot(grid[row, column])
+            _pair(panel, scene, across, up, is_whole=False)
+            panel.label_outer()
+
+
+def _pair(ax: Axes, scene: Scene, across: NumberField, up: NumberField, *, is_whole: bool) -> None:
+    result = scene.result
+    assert result.boxes is not None
+    corners = outlines(rectangles(result.boxes, across, up))
+    # The edge keeps a box that is narrower than a pixel in sight. Shadows overlap, so theirs would only clutter.
+    is_plain = is_whole or len(corners) == 1
+    look = {"fc": FILL, "ec": FRONTS[0], "lw": 0.5} if is_plain else {"color": FRONTS[0], "lw": 0.5}
+    ax.add_collection(PolyCollection(list(corners), zorder=2, label=set_name(result), **look))  # type: ignore[arg-type]
+    if is_whole and has_ranges(result):
+        known = result._valid_designs()
+        X = known.X[~known.feasible]
+        X = X[even_rows(len(X), MOST_BEHIND)]
+        if len(X):
+            ax.scatter(X[:, across.start], X[:, up.start], **OTHERS, label="infeasible")
+    if scene.mark:
+        marked = scene.designs.X[scene.marked]
+        ax.scatter(marked[across.start], marked[up.start], **star(0.75), label=scene.mark)
+    ax.set(xscale="log" if across.log else "linear", yscale="log" if up.log else "linear")
+    ax.set(xlim=_window(across), ylim=_window(up))
+    label(ax.xaxis, scene.columns[across.name], ticks=8 if is_whole else 4)
+    label(ax.yaxis, scene.columns[up.name], ticks=8 if is_whole else 4)
+    tidy(ax)
+
+
+def _window(field: NumberField) -> tuple[float, float]:
+    if field.log:
+        ratio = (field.high / field.low) ** MARGIN
+        return field.low / ratio, field.high * ratio
+    margin = MARGIN * (field.high - field.low)
+    return field.low - margin, field.high + margin
+
+
+def ranges_size(scene: Scene) -> tuple[float, float]:
+    return 7.6, 1.9 + 0.42 * len(shown_fields(scene.result))
+
+
+def ranges(ax: Axes, scene: Scene) -> None:
+    """A bar for each variable from bound to bound, with the part that the boxes reach."""
+    result, fields = scene.result, shown_fields(scene.result)
+    assert result.boxes is not None
+    words = {**as_typed(), "size": "small"}
+    for row, field in enumerate(fields):
+        found, unit = spans(result.boxes, field), result._schema.unit(field.name)
+        low, high = shares(field, found).T
+        ax.barh(row, 1, height=0.3, color=FAINT, alpha=0.35)
+        ax.barh(row, high - low, height=0.3, left=low, color=FRONTS[0], ec=FRONTS[0], lw=0.8)
+        middle = float(low[0] + high[-1]) / 2
+        side = "left" if middle < 0.15 else "right" if middle > 0.85 else "center"
+        place = {"left": low[0], "center": middle, "right": high[-1]}[side]
+        ax.text(
+            place,
+            row - 0.19,
+            _stretches(found, unit, is_safe=has_ranges(result)),
+            ha=side,
+            va="bottom",
+            **words,
+        )
+        ax.text(-0.012, row, show(field.low, unit), ha="right", va="center", color=MUTED, **words)
+        ax.text(1.012, row, show(field.high, unit), va="center", color=MUTED, **words)
+    names = [f"{field.name} (log)" if field.log else field.name for field in fields]
+    ax.set_yticks(np.arange(len(fields)), names, **as_typed())
+    ax.set(xlim=(-0.13, 1.13), ylim=(len(fields) - 0.6, -0.7), xticks=[])
+    ax.tick_params(left=False)
+    ax.spines[:].set_visible(False)
+
+
+def _stretches(found: Floats, unit: Unit, *, is_safe: bool) -> str:
+    if is_safe:
+        return " to ".join(inward(float(found[0, 0]), float(found[0, 1]), unit))
+    ends = [(show(low, unit), show(high, unit)) for low, high in found.tolist()]
+    if len(found) > 3:
+        return f"{len(found):,} parts from {ends[0][0]} to {ends[-1][1]}"
+    return ", ".join(map(" to ".join, ends))

@@ -1,0 +1,1 @@
+"""``solve``, which drives a session with the problem's function."""

@@ -1,0 +1,101 @@
+"""The rules of ``solve`` for the outcomes of evaluations."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+
+from .._base.errors import EvaluationError, ProblemError, describe
+from .._base.text import call, counted
+from .._base.types import Design, Extras, Floats, Ids
+from .._functions import stop_signals
+from .._session.session import Session
+from .progress import Bar
+
+# Without a run file, outcomes of a quick function are recorded in groups, at most this many seconds apart.
+RECORD_INTERVAL = 0.01
+
+
+class Supervisor:
+    """A ``Recorder`` that passes outcomes on to the session, and ends the run when they call for that."""
+
+    def __init__(self, session: Session, bar: Bar, *, deadline: float, skips_errors: bool) -> None:
+        self.deadline, self.skips_errors = deadline, skips_errors
+        self.interval = RECORD_INTERVAL if session.journal is None else 0.0
+        self._session, self._bar = session, bar
+        self._is_gathering = False
+        self._causes: dict[int, Exception] = {}
+        self._has_succeeded = False
+
+    def oversee(self, evaluate: Callable[[Ids, Floats, Supervisor], None], ids: Ids, X: Floats) -> None:
+        """Has a batch evaluated. While all have failed, it is cut where that would end the run."""
+        run = self._session.run
+        while (
+            run.failures
+            and not self._has_succeeded
+            and 0 < (cut := run.failure_limit - run.failures) < len(ids)
+        ):
+            evaluate(ids[:cut], X[:cut], self)
+            ids, X = ids[cut:], X[cut:]
+        evaluate(ids, X, self)
+
+    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        if stop_signals.casualties(outputs) is not None:
+            self.keep(ids, outputs, extras)
+            raise stop_signals.JobStopped
+        self._session.record(ids, outputs, extras)
+        self._review()
+
+    def keep(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
+        new = np.isin(ids, self._session.run.ids("pending"))
+        if (casualties := stop_signals.casualties(outputs)) is not None:
+            new &= ~casualties
+        # An array of another length must not take the place of the error that is ending the run.
+        with contextlib.suppress(ProblemError):
+            self._session.record(ids[new], outputs[new], extras and list(compress(extras, new)))
+
+    def raised(self, ids: Ids, design: Design, error: Exception) -> None:
+        stop_signals.require_running(stop_signals.exit_code_in(error))
+        if not self.skips_errors:
+            if len(ids) == 1:
+                self._session.promise(ids)
+            where = f"at {call(design)}" if len(ids) == 1 else f"on a batch of {len(ids):,} designs"
+            hint = "With on_error='skip', such a design counts as failed and the run goes on."
+            raise EvaluationError(f"the function raised {describe(error)} {where}. {hint}", design) from error
+        if not self._has_succeeded:
+            self._causes[int(ids[0])] = error
+        self.lost(ids, describe(error))
+
+    def lost(self, ids: Ids, reason: str) -> None:
+        self._session.fail(ids, reason)
+        self._review()
+
+    @contextlib.contextmanager
+    def together(self) -> Iterator[None]:
+        self._is_gathering = True
+        try:
+            yield
+        finally:
+            self._is_gathering = False
+            self._session.save()
+
+    def _review(self) -> None:
+        if self._session.journal is not None and not self._is_gathering:
+            self._session.journal.save_soon()
+        self._bar.update()
+        if not self._has_succeeded:
+            self.require_a_success(self._session.run.failure_limit)
+
+    def require_a_success(self, after: int) -> None:
+        """Raises if at least ``after`` designs have been evaluated, and all have failed."""
+        run, first_failure = self._session.run, self._session.first_failure
+        self._has_succeeded = run.evaluations > run.failures
+        if self._has_succeeded:
+            self._causes.clear()
+        elif run.failures >= after and first_failure is not None:
+            id_, reason, design = first_failure
+            message = f"all of {counted(run.failures, 'evaluation')} failed. The first was at {call(design)}: {reason}"
+            raise EvaluationError(message, design) from self._causes.get(id_)
