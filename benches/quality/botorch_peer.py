@@ -1,7 +1,5 @@
 """BoTorch's qLogNEHVI, one design at a time, with its default Gaussian process for each objective and constraint."""
 
-import time
-
 import numpy as np
 import torch
 
@@ -17,34 +15,37 @@ from botorch.models import SingleTaskGP
 from botorch.optim import optimize_acqf
 from gpytorch.mlls import ExactMarginalLogLikelihood
 
-from .score import REFERENCE
+from .score import REFERENCE, Trace
 from .translation import FAILURE, PymooProblem
 
+# The noise variance of an exact output, as a share of the output's variance. GPyTorch allows no less.
+EXACT = 1e-6
 
-def run_botorch(seconds, case, seed, goal):
-    """Until the target is reached or `seconds` are spent. Unlike moors, it is told the score's reference point."""
+
+def run_botorch(case, seed, goal, most):
+    """Until the target or `most` designs. Unlike moors, it is told the score's reference point."""
     torch.manual_seed(seed)
-    problem, deadline = PymooProblem(case.problem()), time.perf_counter() + seconds
-    X = (
-        torch.quasirandom.SobolEngine(problem.n_var, scramble=True, seed=seed)
-        .draw(2 * problem.n_var + 2)
-        .double()
-    )
+    problem, made = PymooProblem(case.problem()), Trace()
+    sobol = torch.quasirandom.SobolEngine(problem.n_var, scramble=True, seed=seed)
+    X = sobol.draw(2 * problem.n_var + 2).double()
     while True:
         F, G = problem.evaluate(X.numpy(), return_values_of=["F", "G"])
-        trace = np.where((G <= 0).all(axis=1, keepdims=True), F, np.nan)
-        if goal.is_reached(trace) or time.perf_counter() > deadline:
-            return trace
+        made.add(problem.identities(X.numpy()), F, G)
+        if goal.is_reached(made.objectives()) or len(X) >= most:
+            return made.objectives()
         gains = REFERENCE - (F - goal.ideal) / np.subtract(goal.nadir, goal.ideal)
         is_sound, may_bind = (G < FAILURE).all(axis=1), (G > 0).any(axis=0)
-        outputs = torch.tensor(np.hstack([gains, G[:, may_bind]]))
-        model = fitted_model(X[is_sound], outputs[is_sound])
+        outputs = torch.tensor(np.hstack([gains, G[:, may_bind]]))[is_sound]
+        model = fitted_model(X[is_sound], outputs, EXACT * outputs.var(dim=0).expand_as(outputs))
         X = torch.cat([X, next_designs(model, X[is_sound], problem.n_obj)])
 
 
-def fitted_model(X, outputs):
-    """Of designs in the unit cube. The outputs are gains over the reference point, and then constraints."""
-    model = SingleTaskGP(X, outputs)
+def fitted_model(X, outputs, noise=None):
+    """Of designs in the unit cube. The outputs are gains over the reference point, and then constraints.
+
+    Without the variances of their `noise`, it learns them.
+    """
+    model = SingleTaskGP(X, outputs, noise)
     fit_gpytorch_mll(ExactMarginalLogLikelihood(model.likelihood, model))
     return model
 

@@ -54,6 +54,24 @@ def share_of_best(objectives):
     return {2: 0.99, 3: 0.97}.get(objectives, 0.95)
 
 
+class Trace:
+    """A peer's evaluations in order. A repeated design is left out, since moors gets its repeats free."""
+
+    def __init__(self):
+        self.rows = {}
+
+    def __len__(self):
+        return len(self.rows)
+
+    def add(self, designs, F, G):
+        """`designs` are hashable, `F` are their minimised objectives, and `G` at most 0 where they are feasible."""
+        for design, row in zip(designs, np.where((G <= 0).all(axis=1)[:, None], F, np.nan), strict=True):
+            self.rows.setdefault(design, row)
+
+    def objectives(self):
+        return np.array(list(self.rows.values()))
+
+
 class Watch:
     """Tells a run when it may stop, looking only each time that it has grown by a tenth."""
 

@@ -1,6 +1,6 @@
 """The contestants. Each returns the minimised objectives of all its evaluations in order, NaN where infeasible.
 
-A run stops soon after it reaches its goal.
+A repeated design counts once. A run stops soon after it reaches its goal.
 """
 
 from functools import partial
@@ -20,10 +20,12 @@ from pymoo.util.ref_dirs import get_reference_directions
 import moors
 
 from .cases import minimised
-from .score import MISS, Watch
+from .score import MISS, Trace, Watch
 from .translation import PymooProblem
 
 NATIVE_SAMPLINGS = (BinaryRandomSampling, PermutationRandomSampling)
+# Repeats are free, so this ends a run that proposes little else.
+MOST_PROPOSALS_EACH = 5
 
 
 def trace(problem, result):
@@ -52,15 +54,16 @@ def run_pymoo(set_up, case, seed, goal, budget=MISS):
     algorithm = set_up(problem)
     if isinstance(problem, PymooProblem):
         problem.is_native = isinstance(algorithm.initialization.sampling, NATIVE_SAMPLINGS)
-    algorithm.setup(problem, termination=("n_eval", budget), seed=seed)
-    batches = []
-    while algorithm.has_next() and (designs := algorithm.ask()) is not None:
+    algorithm.setup(problem, termination=("n_eval", MOST_PROPOSALS_EACH * budget), seed=seed)
+    made = Trace()
+    while len(made) < budget and algorithm.has_next() and (designs := algorithm.ask()) is not None:
         algorithm.evaluator.eval(problem, designs)
-        batches.append(np.where(designs.get("CV") <= 0, designs.get("F"), np.nan))
+        X, F, violations = designs.get("X", "F", "CV")
+        made.add(problem.identities(X) if isinstance(problem, PymooProblem) else map(tuple, X), F, violations)
         algorithm.tell(designs)
-        if watch.is_done(algorithm.evaluator.n_eval, lambda: np.vstack(batches)):
+        if watch.is_done(len(made), made.objectives):
             break
-    return np.vstack(batches)
+    return made.objectives()
 
 
 def _operators(problem):

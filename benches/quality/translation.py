@@ -84,5 +84,9 @@ class PymooProblem(Problem):
         parts = zip(self.original.variables.items(), np.split(x, self.ends[:-1]), strict=True)
         return {name: decode(variable, units) for (name, variable), units in parts}
 
+    def identities(self, X):
+        """Equal for points of the cube that stand for one design."""
+        return [tuple(self._design(x).values()) for x in X.astype(float)]
+
     def _evaluate(self, X, out, *args, **kwargs):
         out["F"], out["G"] = evaluate(self.original, [self._design(x) for x in X.astype(float)])
