@@ -1,9 +1,9 @@
 //! The dominance kernels, at the sizes that the algorithms and users give them: `cargo bench`.
 
 use divan::Bencher;
+use moors_core::base::matrix::{Matrix, MatrixRef};
+use moors_core::base::simd::InstructionSet;
 use moors_core::dominance::{self, Plan};
-use moors_core::matrix::{Matrix, MatrixRef};
-use moors_core::simd::InstructionSet;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 

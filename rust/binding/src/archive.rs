@@ -1,7 +1,7 @@
 //! The ε-archive on a plain array.
 
-use moors_core::algorithms::ev_moga;
-use moors_core::matrix::Matrix;
+use moors_core::base::matrix::Matrix;
+use moors_core::methods::ev_moga;
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

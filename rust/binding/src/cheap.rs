@@ -2,9 +2,9 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use moors_core::cheap::CheapFunction;
-use moors_core::matrix::{Matrix, MatrixRef};
-use moors_core::random::Rng;
+use moors_core::base::matrix::{Matrix, MatrixRef};
+use moors_core::base::random::Rng;
+use moors_core::problem::cheap::CheapFunction;
 use moors_core::space::{Space, Variable};
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;

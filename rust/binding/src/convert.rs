@@ -1,7 +1,7 @@
 //! Arrays and errors between Python and the core.
 
-use moors_core::error::Error;
-use moors_core::matrix::{Matrix, MatrixRef};
+use moors_core::base::error::Error;
+use moors_core::base::matrix::{Matrix, MatrixRef};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};

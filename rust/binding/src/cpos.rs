@@ -1,6 +1,6 @@
 //! The operators of CPOS on plain lists, for comparison with their twins.
 
-use moors_core::algorithms::cpos::{Interval, Verdicts, operators};
+use moors_core::methods::cpos::{Interval, Verdicts, operators};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -1,6 +1,6 @@
 //! The model of one output as a Python object.
 
-use moors_core::matrix::MatrixRef;
+use moors_core::base::matrix::MatrixRef;
 use moors_core::space::{Space, Variable};
 use moors_core::surrogate;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};

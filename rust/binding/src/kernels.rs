@@ -2,10 +2,10 @@
 
 use std::ffi::CString;
 
+use moors_core::base::matrix::MatrixRef;
+use moors_core::base::simd::InstructionSet;
+use moors_core::base::threads;
 use moors_core::dominance;
-use moors_core::matrix::MatrixRef;
-use moors_core::simd::InstructionSet;
-use moors_core::threads;
 use numpy::{PyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyRuntimeWarning, PyValueError};
 use pyo3::prelude::*;

@@ -1,7 +1,7 @@
 //! The estimates of a noisy result.
 
-use moors_core::algorithms::adaptive;
-use moors_core::matrix::Matrix;
+use moors_core::base::matrix::Matrix;
+use moors_core::methods::adaptive;
 use moors_core::space::{Space, Variable};
 use moors_core::surrogate::Estimate;
 use numpy::{PyArray2, PyReadonlyArray1, PyReadonlyArray2};
@@ -12,7 +12,7 @@ use crate::convert::{bad_json, to_numpy, view};
 
 type Table<'py> = Bound<'py, PyArray2<f64>>;
 
-/// See `moors_core::algorithms::adaptive::estimate`. It returns the values and their standard errors, a row per output.
+/// See `moors_core::methods::adaptive::estimate`. It returns the values and their standard errors, a row per output.
 #[pyfunction]
 pub fn estimate<'py>(
     variables: &str,

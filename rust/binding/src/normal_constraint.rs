@@ -1,8 +1,8 @@
 //! The steps of the normal constraint methods that have exact answers, on plain arrays of finite, minimised
 //! objectives.
 
-use moors_core::algorithms::normal_constraint::{self as core, Frame, Plane};
-use moors_core::matrix::{Matrix, MatrixRef};
+use moors_core::base::matrix::{Matrix, MatrixRef};
+use moors_core::methods::normal_constraint::{self as core, Frame, Plane};
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -1,6 +1,6 @@
 //! The operators of Ray, Tai and Seow on plain arrays, for comparison with their twins.
 
-use moors_core::algorithms::ray_tai_seow::{self, Candidate, Ranks};
+use moors_core::methods::ray_tai_seow::{self, Candidate, Ranks};
 use moors_core::space::{Space, Variable};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;

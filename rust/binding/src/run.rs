@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use moors_core::criteria::Criteria;
-use moors_core::error::Error;
-use moors_core::population::Id;
+use moors_core::base::error::Error;
+use moors_core::problem::criteria::Criteria;
+use moors_core::problem::population::Id;
 use moors_core::run::{self, Entry, History, Plan, Request, State, Stop};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;

@@ -1,24 +1,20 @@
 //! The core of moors: plain Rust, with no knowledge of Python.
 //!
-//! A [`run::Run`] asks an [`algorithms::Algorithm`] for designs of a [`space::Space`], has them
-//! evaluated, brings the outputs to one form with [`criteria::Criteria`], and tells the algorithm.
+//! A [`run::Run`] asks an [`algorithm::Algorithm`] for designs of a [`space::Space`], has them
+//! evaluated, brings the outputs to one form with [`problem::criteria::Criteria`], and tells the algorithm.
 
-mod algebra;
-pub mod algorithms;
-pub mod cheap;
-pub mod criteria;
+pub mod algorithm;
+pub mod base;
 pub mod dominance;
-pub mod error;
+pub mod gate;
 pub mod indicator;
-pub mod matrix;
-pub mod population;
-mod projection;
-pub mod random;
+pub mod methods;
+mod numeric;
+pub mod problem;
+pub mod registry;
 pub mod run;
-pub mod simd;
 pub mod space;
 pub mod surrogate;
-pub mod threads;
 pub mod variation;
 
 #[cfg(test)]

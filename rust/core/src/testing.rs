@@ -1,6 +1,6 @@
 //! Spaces and checks that the unit tests share.
 
-use crate::population::Population;
+use crate::problem::population::Population;
 use crate::space::{Gene, Grid, Space, Variable};
 
 /// What is added to every seed in the tests, as the environment variable `MOORS_SEED_SHIFT` asks.

@@ -8,8 +8,8 @@
 use super::places::Places;
 use super::sets::{Column, Set};
 use super::{Fronts, Plan};
-use crate::matrix::MatrixRef;
-use crate::threads;
+use crate::base::matrix::MatrixRef;
+use crate::base::threads;
 
 /// The rows whose look-ups are made together, so that their cache misses overlap.
 const BATCH_ROWS: usize = 16;

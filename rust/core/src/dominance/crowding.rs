@@ -1,7 +1,7 @@
 //! How much room each row of a front has around it.
 
 use super::{Plan, order};
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// The crowding distance of each row of one front (Deb et al. 2002). It is never NaN.
 ///

@@ -21,7 +21,7 @@ pub use crowding::crowding_distance;
 pub use order::lexicographic_order;
 pub use plan::Plan;
 
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// The most rows that a kernel takes, since it numbers them in 32 bits.
 pub const MAX_ROWS: usize = u32::MAX as usize;

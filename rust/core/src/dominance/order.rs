@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::radix::Radix;
 use super::{MAX_ROWS, Plan};
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// The most rows that [`sort_short`] takes.
 pub const SHORT_RUN: usize = 32;

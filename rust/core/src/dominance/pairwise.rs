@@ -2,8 +2,8 @@
 //! sorting every column.
 
 use super::Plan;
-use crate::matrix::MatrixRef;
-use crate::simd::{greater, lanes};
+use crate::base::matrix::MatrixRef;
+use crate::base::simd::{greater, lanes};
 
 const LANES: usize = 16;
 

@@ -1,8 +1,8 @@
 //! Rows as their places in the order of each column, grouped so that most groups need never be compared.
 
 use super::{Plan, order};
-use crate::matrix::MatrixRef;
-use crate::threads;
+use crate::base::matrix::MatrixRef;
+use crate::base::threads;
 
 /// Rows in an order in which none dominates an earlier one. An earlier row dominates a later one exactly
 /// when all its places are lower.

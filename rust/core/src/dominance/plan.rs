@@ -1,7 +1,7 @@
 //! The choices that change how fast the kernels are, and never what they answer.
 
 use super::{order, sets};
-use crate::simd::InstructionSet;
+use crate::base::simd::InstructionSet;
 
 /// The instructions to use, and the sizes at which the kernels change method. The default is the fastest;
 /// others serve tests and benchmarks.

@@ -1,7 +1,7 @@
 //! A linear pass that spares `is_nondominated` from sorting most of a cloud of points.
 
 use super::{Plan, dominates, order};
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// About how many rows are looked at to learn each column's scale.
 const SAMPLE_ROWS: usize = 16;

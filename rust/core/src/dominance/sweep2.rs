@@ -1,7 +1,7 @@
 //! The sweep for two objectives (Jensen 2003).
 
 use super::Fronts;
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// The ranks of distinct, sorted `rows`, in O(n log n) time.
 pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts) -> Vec<u32> {

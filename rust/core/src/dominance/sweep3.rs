@@ -2,7 +2,7 @@
 //! binary search over the fronts.
 
 use super::{Fronts, Plan};
-use crate::matrix::MatrixRef;
+use crate::base::matrix::MatrixRef;
 
 /// The ranks of distinct, sorted `rows`, in about O(n log² n) time.
 pub fn rank(points: MatrixRef, rows: &[u32], fronts: Fronts, plan: &Plan) -> Vec<u32> {

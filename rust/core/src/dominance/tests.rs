@@ -5,8 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::matrix::Matrix;
-use crate::simd::InstructionSet;
+use crate::base::matrix::Matrix;
+use crate::base::simd::InstructionSet;
 
 fn naive_dominates(a: &[f64], b: &[f64]) -> bool {
     a.iter().zip(b).all(|(a, b)| a <= b) && a != b

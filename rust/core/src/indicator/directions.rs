@@ -1,7 +1,7 @@
 //! The directions along which hypervolume is measured.
 
-use crate::matrix::Matrix;
-use crate::random::Rng;
+use crate::base::matrix::Matrix;
+use crate::base::random::Rng;
 
 pub const LANES: usize = 16;
 pub type Lanes = [f32; LANES];

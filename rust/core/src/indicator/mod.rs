@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use self::directions::Directions;
 use self::directions::{LANES, Lanes, power};
-use crate::simd::{InstructionSet, greater, lanes, lesser};
+use crate::base::simd::{InstructionSet, greater, lanes, lesser};
 
 /// Distances are cut off here, so that their powers fit an `f32`.
 const FARTHEST: f64 = 30.0;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::random::Rng;
+use crate::base::random::Rng;
 
 fn empty(objectives: usize, directions: usize, rng: &mut Rng) -> Hypervolume {
     Hypervolume::new(&Arc::new(Directions::new(objectives, directions, rng)), vec![1.0; objectives])

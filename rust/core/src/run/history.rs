@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use hashbrown::HashTable;
 
-use crate::criteria::Criteria;
+use crate::base::error::Error;
+use crate::base::matrix::{Matrix, keep, marked};
 use crate::dominance::{is_nondominated, lexicographic_order};
-use crate::error::Error;
-use crate::matrix::{Matrix, keep, marked};
-use crate::population::{Id, Population};
+use crate::problem::criteria::Criteria;
+use crate::problem::population::{Id, Population};
 use crate::space::fingerprint;
 
 /// The violation that a design outside the space is shown with, since it is never feasible.

@@ -21,12 +21,15 @@ use serde::Deserialize;
 pub use self::history::{History, Records, State};
 use self::patience::Patience;
 use self::search::{End, Search};
-use crate::algorithms::{Answer, Settings, Task};
-use crate::cheap::{CheapFunction, Checked};
-use crate::criteria::Criteria;
-use crate::error::Error;
-use crate::population::Id;
-use crate::random::Rng;
+use crate::algorithm::Answer;
+use crate::base::error::Error;
+use crate::base::random::Rng;
+use crate::gate::Checked;
+use crate::problem::Task;
+use crate::problem::cheap::CheapFunction;
+use crate::problem::criteria::Criteria;
+use crate::problem::population::Id;
+use crate::registry::Settings;
 use crate::space::{Space, Variable};
 
 /// A run without a history forgets dominated designs when it holds this many beyond 5/4 of what it kept.

@@ -1,6 +1,6 @@
 //! When to give up a run in which every evaluation has failed.
 
-use crate::population::Infeasibility;
+use crate::problem::population::Infeasibility;
 
 /// After this many failures with no progress, the function is at fault and not the designs.
 const LEAST_FAILURES: u64 = 100;

@@ -4,12 +4,14 @@ use super::Request;
 use super::history::{History, State};
 use super::transcript::{self, Call, Channel};
 use super::unseen::UnseenDesigns;
-use crate::algorithms::{Algorithm, Answer, Settings, Task};
-use crate::cheap::{Checked, Gate};
-use crate::error::Error;
-use crate::matrix::Matrix;
-use crate::population::{Id, Population};
-use crate::random::Rng;
+use crate::algorithm::{Algorithm, Answer};
+use crate::base::error::Error;
+use crate::base::matrix::Matrix;
+use crate::base::random::Rng;
+use crate::gate::{Checked, Gate};
+use crate::problem::Task;
+use crate::problem::population::{Id, Population};
+use crate::registry::Settings;
 
 /// After this many batches in a row of nothing but repeats, the run supplies unseen designs.
 const IDLE_BATCHES: usize = 4;

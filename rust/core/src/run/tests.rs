@@ -1,6 +1,6 @@
 use super::*;
-use crate::algorithms::nsga;
-use crate::criteria::Objective;
+use crate::methods::nsga;
+use crate::problem::criteria::Objective;
 use crate::testing::{finite_variables, real};
 
 fn plan(variables: Vec<Variable>, budget: u64) -> Plan {

@@ -4,9 +4,10 @@
 //! the transcript, stands where it would if the lengths had been known all along, as they are when a run is resumed.
 
 use super::history::History;
-use crate::algorithms::{Algorithm, Task};
-use crate::matrix::Matrix;
-use crate::population::{Id, Population};
+use crate::algorithm::Algorithm;
+use crate::base::matrix::Matrix;
+use crate::problem::Task;
+use crate::problem::population::{Id, Population};
 
 /// One of the ways in which an algorithm hears of evaluated designs.
 pub type Channel = fn(&mut dyn Algorithm, &Population);

@@ -2,8 +2,8 @@
 
 use super::history::{History, Unseen};
 use super::search::End;
-use crate::cheap::Gate;
-use crate::random::Rng;
+use crate::base::random::Rng;
+use crate::gate::Gate;
 use crate::space::Space;
 use crate::variation::multiscale_mutation;
 

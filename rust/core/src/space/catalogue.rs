@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::matrix::{Matrix, dot};
-use crate::random::Rng;
+use crate::base::matrix::{Matrix, dot};
+use crate::base::random::Rng;
 
 /// A part of the k-d tree with at most this many values is searched one by one.
 const LEAF_SIZE: usize = 8;

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Axis;
-use crate::random::Rng;
+use crate::base::random::Rng;
 
 /// A sum this close to the total, relative to it, is off by rounding alone.
 const ROUNDING: f64 = 1e-13;
@@ -139,7 +139,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::Mixture;
-    use crate::random::Rng;
+    use crate::base::random::Rng;
     use crate::space::{Axis, Grid};
 
     proptest! {

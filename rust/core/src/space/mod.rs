@@ -21,8 +21,8 @@ pub use self::mixture::Mixture;
 pub use self::subset::Subset;
 pub use self::ties::Condition;
 use self::ties::Optional;
-use crate::matrix::Matrix;
-use crate::random::Rng;
+use crate::base::matrix::Matrix;
+use crate::base::random::Rng;
 
 /// A variable as the caller describes it, already checked.
 #[derive(Clone, Debug, Deserialize)]

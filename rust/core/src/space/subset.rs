@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::random::Rng;
+use crate::base::random::Rng;
 
 /// A subset with limits on its size.
 #[derive(Clone, Debug)]

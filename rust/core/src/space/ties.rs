@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::{Axis, Mixture, Space};
-use crate::random::Rng;
+use crate::base::random::Rng;
 
 /// That a column hold one of some values.
 #[derive(Clone, Debug, Deserialize)]

@@ -9,7 +9,7 @@ mod simulated_binary;
 pub use permutation::{order_crossover, shift_order};
 pub use simulated_binary::{polynomial_mutation, simulated_binary_crossover};
 
-use crate::random::Rng;
+use crate::base::random::Rng;
 use crate::space::{Axis, Gene, Space};
 
 /// Crosses one gene of two designs in place. `blend` maps two unit positions to the children's.
@@ -105,7 +105,7 @@ pub fn multiscale_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::Matrix;
+    use crate::base::matrix::Matrix;
     use crate::testing::{assert_valid, finite_space, mixed_space, real};
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::random::Rng;
+use crate::base::random::Rng;
 
 /// Two or more neighbouring places.
 fn random_stretch(length: usize, rng: &mut Rng) -> RangeInclusive<usize> {

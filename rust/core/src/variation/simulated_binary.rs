@@ -2,8 +2,8 @@
 //! mutation (Deb and Goyal 1996). Both clip to the bounds, which is where many optima lie.
 
 use super::{cross_gene, mutate_gene};
-use crate::random::Rng;
-use crate::simd::lanes;
+use crate::base::random::Rng;
+use crate::base::simd::lanes;
 use crate::space::{Gene, Space};
 
 const MUTATION_INDEX: f64 = 20.0;

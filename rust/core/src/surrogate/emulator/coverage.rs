@@ -1,7 +1,7 @@
 //! How designs cover the space: which to learn from, and how much of the space each stands for.
 
-use crate::matrix::{Matrix, MatrixRef};
-use crate::random::Rng;
+use crate::base::matrix::{Matrix, MatrixRef};
+use crate::base::random::Rng;
 use crate::space::Space;
 use crate::surrogate::Encoding;
 

@@ -10,8 +10,8 @@ pub use self::validation::Check;
 use self::validation::Validation;
 use super::gaussian_process::Hyperparameters;
 use super::{Encoding, GaussianProcess, OutputWarp, TrainingSet};
-use crate::matrix::{Matrix, MatrixRef, extent};
-use crate::random::Rng;
+use crate::base::matrix::{Matrix, MatrixRef, extent};
+use crate::base::random::Rng;
 use crate::space::Space;
 
 /// A prediction is cut off this many spans of the warped values beyond them, before an exponential makes it absurd.

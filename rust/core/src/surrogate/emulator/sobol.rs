@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::matrix::{Matrix, MatrixRef, extent};
-use crate::random::Rng;
+use crate::base::matrix::{Matrix, MatrixRef, extent};
+use crate::base::random::Rng;
 use crate::space::Space;
 
 /// The pairs of random designs: as many as this much work allows, within these limits.

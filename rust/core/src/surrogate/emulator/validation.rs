@@ -6,8 +6,8 @@
 
 use super::Unwarping;
 use super::coverage::Coverage;
-use crate::matrix::Matrix;
-use crate::random::Rng;
+use crate::base::matrix::Matrix;
+use crate::base::random::Rng;
 use crate::space::Space;
 use crate::surrogate::gaussian_process::{Hyperparameters, LeftOut};
 use crate::surrogate::{Encoding, GaussianProcess, TrainingSet};
@@ -78,8 +78,9 @@ impl Validation {
             let held = || groups.iter().skip(fold).step_by(FOLDS);
             let mut is_kept = vec![true; data.values.len()];
             held().flat_map(|group| &group.left_out[..group.members]).for_each(|&row| is_kept[row] = false);
-            let learnt =
-                data.select(&crate::matrix::marked(&is_kept)).and_then(|kept| Hyperparameters::learn(&kept));
+            let learnt = data
+                .select(&crate::base::matrix::marked(&is_kept))
+                .and_then(|kept| Hyperparameters::learn(&kept));
             let blind = learnt.and_then(|mut learnt| GaussianProcess::fit_with_jitter(data, &mut learnt));
             checks.extend(check(blind.as_ref().unwrap_or(model), data, held(), &shares));
         }

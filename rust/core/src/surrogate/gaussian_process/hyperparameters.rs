@@ -245,8 +245,8 @@ impl Hyperparameters {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::matrix::Matrix;
-    use crate::random::Rng;
+    use crate::base::matrix::Matrix;
+    use crate::base::random::Rng;
     use crate::surrogate::{GaussianProcess, Scatter, TrainingSet};
     use crate::testing::mixed_space;
 

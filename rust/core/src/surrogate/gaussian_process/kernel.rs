@@ -2,8 +2,8 @@
 //!
 //! Neither of its shapes needs an exponential, and both start to fall as `1 - r²`.
 
-use crate::matrix::Matrix;
-use crate::simd::{InstructionSet, lanes};
+use crate::base::matrix::Matrix;
+use crate::base::simd::{InstructionSet, lanes};
 
 pub const LANES: usize = 8;
 pub type Lanes = [f64; LANES];

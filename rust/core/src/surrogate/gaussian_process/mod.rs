@@ -25,7 +25,7 @@ use self::trend::{Polynomial, Trend};
 use self::warping::InputWarp;
 pub use self::warping::OutputWarp;
 use super::Encoding;
-use crate::matrix::{Matrix, extent, interleaved_dot};
+use crate::base::matrix::{Matrix, extent, interleaved_dot};
 
 /// How often a factorisation is tried, with more noise each time.
 const MOST_ATTEMPTS: usize = 4;

@@ -7,7 +7,7 @@
 
 use faer::{Mat, MatRef};
 
-use crate::matrix::{Matrix, interleaved_dot};
+use crate::base::matrix::{Matrix, interleaved_dot};
 
 /// With more features than this, no training set says enough about a full quadratic form to repay its cost.
 const MOST_COUPLED: usize = 40;

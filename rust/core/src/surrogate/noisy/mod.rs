@@ -15,7 +15,7 @@ pub use self::tally::{Estimate, Tally, is_exact, plain_estimates};
 use self::variance::{Residual, VarianceModel};
 use super::gaussian_process::{Hyperparameters, Scatter, Smoothed};
 use super::{Encoding, GaussianProcess, OutputWarp, TrainingSet};
-use crate::matrix::{Matrix, extent};
+use crate::base::matrix::{Matrix, extent};
 
 /// With fewer designs than this, each stands by its own mean.
 const LEAST_DESIGNS: usize = 6;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::random::Rng;
+use crate::base::random::Rng;
 use crate::space::Space;
 use crate::testing::real;
 

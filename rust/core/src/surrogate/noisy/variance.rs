@@ -3,7 +3,7 @@
 //! A variance is far harder to learn than a mean. So the noise is the same everywhere, but for the few terms that
 //! the data clearly call for, which are added one by one.
 
-use crate::matrix::Matrix;
+use crate::base::matrix::Matrix;
 
 const MOST_TERMS: usize = 6;
 /// A term is added if its squared score exceeds twice the logarithm of the number tried, by this much.

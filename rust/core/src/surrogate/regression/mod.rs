@@ -8,10 +8,10 @@ mod ridge;
 
 use self::basis::Basis;
 use self::ridge::{LANES, Lanes, Ridge, Row, product};
-use crate::matrix::Matrix;
-use crate::simd::lanes;
+use crate::base::matrix::Matrix;
+use crate::base::simd::lanes;
+use crate::base::threads;
 use crate::space::Space;
-use crate::threads;
 
 /// The ridge penalties that compete, relative to the mean squared length of a row: from an output that is an exact
 /// sum of the terms to one that is mostly something else.
@@ -198,7 +198,7 @@ impl LinearModel<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Rng;
+    use crate::base::random::Rng;
     use crate::space::Variable;
 
     /// The root mean square error at new designs, as a part of the output's own deviation.

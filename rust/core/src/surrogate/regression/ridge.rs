@@ -1,6 +1,6 @@
 //! Ridge regression on sparse rows by conjugate gradients, for a few outputs at once.
 
-use crate::simd::lanes;
+use crate::base::simd::lanes;
 
 pub const LANES: usize = 4;
 /// A value for each of the regressions that are solved together.

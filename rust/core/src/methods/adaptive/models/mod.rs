@@ -1,0 +1,294 @@
+//! Gaussian processes of the objectives and constraints, fitted to a [`Region`] of the archive.
+
+mod elements;
+mod region;
+mod targets;
+
+use self::elements::long_arrays;
+pub use self::elements::most_modelled;
+pub use self::region::Region;
+pub use self::targets::drop_penalties;
+use self::targets::{Requirement, Target, targets};
+use super::noise::NoisyTrainer;
+use super::state::State;
+use super::tuning::models::*;
+use super::tuning::noise::MODEL_SIZE;
+use crate::base::matrix::{Matrix, extent};
+use crate::base::random::Rng;
+use crate::base::threads;
+use crate::problem::criteria::{Criteria, Objective};
+use crate::surrogate::{Effort, Estimate, GaussianProcess, Trainer, TrainingSet};
+
+/// The model of one output.
+pub struct OutputModel {
+    /// `None` if the output has been constant.
+    process: Option<GaussianProcess>,
+    /// The least and the greatest value seen, warped if there is a model.
+    seen: (f64, f64),
+    /// For a constraint, the warped value not to exceed, or to aim at.
+    pub limit: f64,
+    /// For an equality, how far from `limit` a warped value may be.
+    pub tolerance: Option<f64>,
+}
+
+impl OutputModel {
+    /// What stands for a cheap objective: it has no warp, and cuts nothing off.
+    const EXACT: Self =
+        Self { process: None, seen: (f64::NEG_INFINITY, f64::INFINITY), limit: 0.0, tolerance: None };
+
+    /// Whether the values and slopes are to come from the gate.
+    pub fn is_exact(&self) -> bool {
+        self.seen == Self::EXACT.seen
+    }
+
+    /// The warped output. `point` is room to work in, as long as the features.
+    pub fn predict(&self, features: &[f64], point: &mut [f64]) -> f64 {
+        self.process.as_ref().map_or(self.seen.0, |process| process.predict(features, point))
+    }
+
+    /// The derivatives of the warped output by the `numbers` first features.
+    pub fn gradient(&self, features: &[f64], numbers: usize, point: &mut [f64]) -> Vec<f64> {
+        self.process.as_ref().map_or_else(|| vec![0.0; numbers], |process| process.gradient(features, point))
+    }
+
+    /// The standard deviation of the warped output at each row of `features`.
+    pub fn deviations(&self, features: &Matrix) -> Vec<f64> {
+        self.process
+            .as_ref()
+            .map_or_else(|| vec![0.0; features.rows()], |process| process.deviations(features))
+    }
+
+    /// The spread of the warped values seen.
+    pub fn span(&self) -> f64 {
+        self.seen.1 - self.seen.0
+    }
+
+    /// The output in its own units. An extrapolation is cut off before an exponential makes it absurd.
+    pub fn unwarp(&self, warped: f64) -> f64 {
+        let (below, above) = EXTRAPOLATION_SPANS;
+        let warped = warped.clamp(self.seen.0 - below * self.span(), self.seen.1 + above * self.span());
+        self.process.as_ref().map_or(warped, |process| process.warp.invert(warped))
+    }
+
+    /// The inverse of [`Self::unwarp`].
+    pub fn warp(&self, value: f64) -> f64 {
+        self.process.as_ref().map_or(value, |process| process.warp.apply(value))
+    }
+}
+
+/// The models of all outputs in one region.
+pub struct Models {
+    pub region: Region,
+    pub objectives: Vec<OutputModel>,
+    /// Those that may bind.
+    pub constraints: Vec<OutputModel>,
+}
+
+/// The models of the whole space, which several proposers share, and what they say about the problem.
+pub struct GlobalModels {
+    pub trainers: Trainers,
+    /// `None` if the data give nothing to steer by.
+    pub current: Option<Models>,
+    /// How many designs the archive had admitted at the last fit.
+    fitted_at: usize,
+    /// For each number, how quickly the outputs turn along it. Empty until there is a model.
+    pub sensitivities: Vec<f64>,
+}
+
+impl GlobalModels {
+    pub fn new(criteria: &Criteria) -> Self {
+        let slots = criteria.objectives.len() + criteria.limits.len() + 1 + long_arrays(criteria).count();
+        let trainers = Trainers(vec![OutputTrainer::default(); slots]);
+        Self { trainers, current: None, fitted_at: 0, sensitivities: Vec::new() }
+    }
+
+    /// Fits the models of `state` again if it has new designs.
+    pub fn update(state: &mut State, rng: &mut Rng) {
+        // With noise they are fitted whenever designs are told, since the estimates come from them.
+        if state.models.fitted_at != state.archive.admitted && state.noise.is_none() {
+            Self::refit(state, rng);
+        }
+    }
+
+    /// Fits the models of `state` again.
+    pub fn refit(state: &mut State, rng: &mut Rng) {
+        let size = (GLOBAL_SIZE_BASE + GLOBAL_SIZE_PER_FEATURE * state.encoding.width())
+            .clamp(GLOBAL_SIZES.0, GLOBAL_SIZES.1);
+        let size = if state.noise.is_some() { MODEL_SIZE } else { size };
+        let region = Region::whole(&state.archive, &state.encoding, size, rng);
+        let early = EARLY_STEPS.iter().find(|(members, _)| region.members.len() < *members);
+        let steps =
+            early.map_or(LATE_STEPS * (GLOBAL_STEP_AGE / state.age as f64).min(1.0), |&(_, steps)| steps);
+        let mut trainers = state.models.trainers.clone();
+        let current = trainers.fit(region, steps, state);
+        let sensitivities = trainers.sensitivities(state.encoding.numbers.len());
+        state.models = Self { trainers, current, fitted_at: state.archive.admitted, sensitivities };
+    }
+}
+
+/// What has been learnt of each output, by [`Target::slot`].
+#[derive(Clone)]
+pub struct Trainers(Vec<OutputTrainer>);
+
+impl Trainers {
+    /// The models of a region, or `None` if its data give nothing to steer by. The hyperparameters climb about so
+    /// many `steps`.
+    pub fn fit(&mut self, region: Region, steps: f64, state: &State) -> Option<Models> {
+        let State { task, archive, failure_margin, .. } = state;
+        let targets = targets(
+            &task.criteria,
+            &archive.members,
+            &region.members,
+            &archive.normalisation.range,
+            *failure_margin,
+        );
+        let size = region.members.len();
+        let work = size * size * (size + state.encoding.width());
+        let fitted = threads::map(work >= THREADED_WORK, targets.len(), |index| {
+            let mut trainer = self.for_slot(targets[index].slot, &task.criteria).clone();
+            // The gate has no slopes by properties, so with a catalogue a model supplies the slopes.
+            let is_cheap = |objective: &Objective| task.criteria.cheap_place(objective.output).is_some();
+            if task.criteria.objectives.get(index).is_some_and(is_cheap)
+                && state.encoding.catalogues.is_empty()
+            {
+                return (Some(OutputModel::EXACT), trainer);
+            }
+            (trainer.fit(&targets[index], &region, steps, state), trainer)
+        });
+        let mut models = Vec::new();
+        for (target, (model, trainer)) in targets.iter().zip(fitted) {
+            self.0[target.slot] = trainer;
+            models.push(model);
+        }
+        let mut objectives = models.into_iter().collect::<Option<Vec<OutputModel>>>()?;
+        let mut constraints = objectives.split_off(task.objectives());
+        constraints.retain(|model| model.process.is_some());
+        Some(Models { region, objectives, constraints })
+    }
+
+    /// An output's own trainer. An element of a long array that has none starts from that of the nearest that has.
+    fn for_slot(&self, slot: usize, criteria: &Criteria) -> &OutputTrainer {
+        let first = criteria.objectives.len();
+        let mut arrays = long_arrays(criteria).map(|array| array.start + first..array.end + first);
+        let slots = arrays.find(|slots| slots.contains(&slot)).unwrap_or_default();
+        let trained = slots.filter(|&other| self.0[other].trainer.error().is_some());
+        &self.0[trained.min_by_key(|other| other.abs_diff(slot)).unwrap_or(slot)]
+    }
+
+    /// For a noisy output, each member's estimate from the last fit, if it made any.
+    pub fn take_estimates(&mut self, slot: usize) -> Vec<Option<Estimate>> {
+        std::mem::take(&mut self.0[slot].noisy.estimates)
+    }
+
+    /// The relative error of the model of each of so many objectives, or 0 if it has none.
+    pub fn errors(&self, objectives: usize) -> Vec<f64> {
+        self.0[..objectives].iter().map(|output| output.trainer.error().unwrap_or(0.0)).collect()
+    }
+
+    /// For each of the first `numbers` features, the sum of its shares of each output's relevances.
+    fn sensitivities(&self, numbers: usize) -> Vec<f64> {
+        let mut shares = vec![0.0; numbers];
+        for relevances in self.0.iter().filter_map(|output| output.trainer.relevances()) {
+            let total: f64 = relevances.iter().sum();
+            shares.iter_mut().zip(relevances).for_each(|(share, relevance)| *share += relevance / total);
+        }
+        shares
+    }
+}
+
+/// Decides how much data and work the model of one output gets.
+#[derive(Clone, Default)]
+struct OutputTrainer {
+    trainer: Trainer,
+    noisy: NoisyTrainer,
+    /// The age of the run at which to try fresh hyperparameters again.
+    next_restart: usize,
+    /// The part of the data that it does without.
+    spared: f64,
+}
+
+impl OutputTrainer {
+    /// `None` if the output has no model and yet cannot be taken as a harmless constant.
+    fn fit(&mut self, target: &Target, region: &Region, steps: f64, state: &State) -> Option<OutputModel> {
+        let (least, greatest) = extent(&target.values);
+        if least >= greatest {
+            let value = if least.is_finite() { least } else { 0.0 };
+            let is_met = match target.requirement {
+                _ if least.is_infinite() => true,
+                Requirement::Minimise => true,
+                Requirement::AtMost(limit) => value <= limit,
+                Requirement::Equal { target, tolerance } => (value - target).abs() <= tolerance,
+            };
+            return is_met.then_some(OutputModel {
+                process: None,
+                seen: (value, value),
+                limit: 0.0,
+                tolerance: None,
+            });
+        }
+        let mut known: Vec<(usize, f64)> =
+            region.members.iter().copied().zip(target.values.iter().copied()).collect();
+        known.retain(|(_, value)| !value.is_nan());
+        let denoised = if target.is_pass_fail { None } else { self.noisy.fit(&known, target.slot, state) };
+        let process = denoised.or_else(|| {
+            let size = self.training_size(target, known.len(), state.encoding.width());
+            // An even choice keeps the mix of the region's members, and the two extremes keep the values apart.
+            let is_chosen = |&(place, &(_, value)): &(usize, &(usize, f64))| {
+                place * size % known.len() < size || value == least || value == greatest
+            };
+            let (members, values): (Vec<usize>, Vec<f64>) =
+                known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
+            let (encoding, features) = (&state.encoding, state.archive.features.select(&members));
+            let (radius, may_warp) = (region.radius, !target.is_pass_fail);
+            let effort = self.effort(target, steps, state);
+            self.trainer
+                .fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None }, effort)
+        })?;
+        let warp = process.warp;
+        let (limit, tolerance) = match target.requirement {
+            Requirement::Minimise => (0.0, None),
+            Requirement::AtMost(limit) => (warp.apply(limit), None),
+            Requirement::Equal { target, tolerance } => (
+                warp.apply(target),
+                Some(0.5 * (warp.apply(target + tolerance) - warp.apply(target - tolerance))),
+            ),
+        };
+        Some(OutputModel {
+            process: Some(process),
+            seen: (warp.apply(least), warp.apply(greatest)),
+            limit,
+            tolerance,
+        })
+    }
+
+    /// How many of `available` designs to fit. An inequality that is modelled accurately does with fewer, which
+    /// matters because there may be many, and each is predicted for every candidate.
+    fn training_size(&mut self, target: &Target, available: usize, features: usize) -> usize {
+        let is_easy = matches!(target.requirement, Requirement::AtMost(_))
+            && self.trainer.error().is_some_and(|error| error < EASY_ERROR);
+        self.spared =
+            (self.spared + if is_easy { SPARING_STEP } else { -SPARING_STEP }).clamp(0.0, MOST_SPARED);
+        let least = LEAST_TRAINING_BASE + LEAST_TRAINING_PER_FEATURE * features;
+        (((1.0 - self.spared) * available as f64) as usize).max(least).min(available)
+    }
+
+    /// A model that fits well has little left to learn.
+    fn effort(&mut self, target: &Target, steps: f64, state: &State) -> Effort {
+        let (error, age) = (self.trainer.error().unwrap_or(1.0), state.age);
+        let is_due = age >= self.next_restart;
+        if is_due {
+            // Restarts grow dear with the data, and constraints are many.
+            let last = match target.requirement {
+                Requirement::Minimise => {
+                    (RESTART_AGE_PER_FEATURE * (state.encoding.width() + 2)).min(LAST_RESTART_AGE)
+                }
+                _ => LAST_CONSTRAINT_RESTART_AGE,
+            };
+            self.next_restart = if age < last { 2 * age } else { usize::MAX };
+        }
+        Effort {
+            steps: steps * (error / GOOD_ERROR).clamp(LEAST_STEP_SHARE, 1.0),
+            restarts: is_due && error > GOOD_ERROR * (age as f64 / RESTART_PATIENCE).max(1.0),
+        }
+    }
+}

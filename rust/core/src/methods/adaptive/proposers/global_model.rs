@@ -1,0 +1,59 @@
+//! Designs from the Gaussian processes of the whole space.
+
+use super::{Context, Proposal, Proposer};
+use crate::methods::adaptive::acquisition::{Aim, maximise};
+use crate::methods::adaptive::models::GlobalModels;
+use crate::methods::adaptive::state::State;
+use crate::methods::adaptive::tuning::global_model::*;
+
+/// Proposes what the models predict to gain most.
+pub struct GlobalModel;
+
+impl Proposer for GlobalModel {
+    fn prior_reward(&self) -> f64 {
+        PRIOR_REWARD
+    }
+
+    fn least_share(&self, _: &State) -> Option<f64> {
+        Some(LEAST_SHARE)
+    }
+
+    fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal> {
+        let Context { state, expected, rng } = context;
+        GlobalModels::update(state, rng);
+        let Some(models) = &state.models.current else { return Vec::new() };
+        let designs =
+            maximise(count, models, Aim { effort: EFFORT, ..Aim::plain(state) }, state, expected, rng);
+        let mut proposals: Vec<Proposal> = designs.into_iter().map(Proposal::new).collect();
+        // A model that sees nothing more to gain may only lack data.
+        if proposals.len() < count {
+            proposals.extend(OptimisticModel.propose(1, context));
+        }
+        proposals
+    }
+}
+
+/// Proposes what would gain most by the lower confidence bounds of the objectives.
+pub struct OptimisticModel;
+
+impl Proposer for OptimisticModel {
+    fn prior_reward(&self) -> f64 {
+        OPTIMISTIC_PRIOR_REWARD
+    }
+
+    fn least_share(&self, state: &State) -> Option<f64> {
+        Some(OPTIMISTIC_SHARES.at(state))
+    }
+
+    fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal> {
+        let Context { state, expected, rng } = context;
+        GlobalModels::update(state, rng);
+        let Some(models) = &state.models.current else { return Vec::new() };
+        let aim = Aim { optimism: rng.between(OPTIMISM.0, OPTIMISM.1), ..Aim::plain(state) };
+        // Its hopes must not keep the other proposers away.
+        maximise(count, models, aim, state, &mut expected.clone(), rng)
+            .into_iter()
+            .map(Proposal::new)
+            .collect()
+    }
+}

@@ -1,0 +1,129 @@
+//! What one descent minimises, and its quadratic model around the current design.
+
+use faer::Mat;
+
+use super::curvature::combine;
+use super::quadratic_program::QuadraticProgram;
+use crate::base::matrix::{Matrix, dot};
+use crate::methods::adaptive::tuning::sqp::*;
+
+/// An augmented Chebyshev function of the objectives, which are the first outputs.
+pub struct Scalarisation {
+    /// The objectives at the start.
+    pub origin: Vec<f64>,
+    /// The inverse of each objective's range.
+    pub scales: Vec<f64>,
+    /// The objectives of which the worst change counts. The others count only a little.
+    pub pursued: Vec<usize>,
+}
+
+impl Scalarisation {
+    fn augmentation(&self) -> f64 {
+        if self.pursued.len() > 1 { INNER_AUGMENTATION } else { AUGMENTATION }
+    }
+
+    fn change(&self, objective: usize, outputs: &[f64]) -> f64 {
+        self.scales[objective] * (outputs[objective] - self.origin[objective])
+    }
+
+    pub fn value(&self, outputs: &[f64]) -> f64 {
+        let worst = self
+            .pursued
+            .iter()
+            .map(|&objective| self.change(objective, outputs))
+            .fold(f64::NEG_INFINITY, f64::max);
+        worst
+            + self.augmentation()
+                * (0..self.scales.len()).map(|objective| self.change(objective, outputs)).sum::<f64>()
+    }
+
+    /// A guess at the multipliers of so many outputs.
+    pub fn first_multipliers(&self, outputs: usize) -> Vec<f64> {
+        let mut multipliers = vec![0.0; outputs];
+        self.pursued.iter().for_each(|&objective| {
+            multipliers[objective] = self.scales[objective] / self.pursued.len() as f64
+        });
+        multipliers
+    }
+}
+
+/// The outputs' slopes and the curvature at one design.
+pub struct Subproblem<'a> {
+    pub scalarisation: &'a Scalarisation,
+    pub jacobian: &'a Matrix,
+    pub hessian: &'a Mat<f64>,
+}
+
+impl Subproblem<'_> {
+    /// The step within `room` for outputs that start at `outputs`, with the curvature divided by `length`, and each
+    /// output's multiplier.
+    pub fn solve(&self, outputs: &[f64], length: f64, room: &[(f64, f64)]) -> (Vec<f64>, Vec<f64>) {
+        let Scalarisation { scales, pursued, .. } = self.scalarisation;
+        let (size, norm) =
+            (room.len(), |output: usize| dot(self.jacobian.row(output), self.jacobian.row(output)).sqrt());
+        // The unit of merit in which the steepest objective has a slope of 1.
+        let unit = (0..scales.len())
+            .map(|objective| {
+                scales[objective]
+                    * norm(objective)
+                    * if pursued.contains(&objective) { 1.0 } else { AUGMENTATION }
+            })
+            .fold(LEAST_SLOPE, f64::max);
+        let mut multipliers = vec![0.0; outputs.len()];
+        multipliers
+            .iter_mut()
+            .zip(scales)
+            .for_each(|(multiplier, scale)| *multiplier = self.scalarisation.augmentation() * scale);
+
+        // Two more variables follow the step: the worst change of an objective, and the distance to feasibility.
+        let (mut rows, mut limits, mut sources) = (Matrix::new(size + 2), Vec::new(), Vec::new());
+        let mut add_row = |output: usize, factor: f64, value: f64, relaxed_by: usize| {
+            let row = rows.push_filled(0.0);
+            row.iter_mut().zip(self.jacobian.row(output)).for_each(|(entry, slope)| *entry = factor * slope);
+            row[relaxed_by] = -1.0;
+            limits.push(-value);
+            sources.push((output, factor));
+        };
+        let worst = pursued
+            .iter()
+            .map(|&objective| self.scalarisation.change(objective, outputs))
+            .fold(f64::NEG_INFINITY, f64::max);
+        for &objective in pursued {
+            add_row(
+                objective,
+                scales[objective] / unit,
+                (self.scalarisation.change(objective, outputs) - worst) / unit,
+                size,
+            );
+        }
+        let diagonal = (size as f64).sqrt();
+        let distances = (scales.len()..outputs.len()).map(|output| (outputs[output] / norm(output), output));
+        let mut near: Vec<(f64, usize)> =
+            distances.filter(|(distance, _)| distance.is_finite() && *distance > -diagonal).collect();
+        near.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for &(distance, output) in near.iter().take(MOST_CONSTRAINTS) {
+            add_row(output, 1.0 / norm(output), distance.min(diagonal) + LEAST_MARGIN, size + 1);
+        }
+        let mut gradient: Vec<f64> =
+            combine(self.jacobian, &multipliers).iter().map(|slope| slope / unit).collect();
+        gradient.extend([1.0, ELASTIC_PENALTY]);
+        let entry = |row: usize, column: usize| {
+            if row.max(column) < size { self.hessian[(row, column)] / (unit * length) } else { 0.0 }
+        };
+        let bounds = [room, &[(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY)]].concat();
+        let program = QuadraticProgram {
+            hessian: Mat::from_fn(size + 2, size + 2, entry),
+            gradient,
+            rows,
+            limits,
+            bounds,
+        };
+
+        let (mut step, of_rows) = program.solve();
+        step.truncate(size);
+        for ((output, factor), multiplier) in sources.into_iter().zip(of_rows) {
+            multipliers[output] += unit * factor * multiplier;
+        }
+        (step, multipliers)
+    }
+}

@@ -1,0 +1,138 @@
+//! What a search knows, which is all that its proposers may look at.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::archive::Archive;
+use super::models::{GlobalModels, most_modelled};
+use super::noise::Noise;
+use super::tuning::search::*;
+use crate::base::random::Rng;
+use crate::gate::Gate;
+use crate::problem::Task;
+use crate::problem::criteria::Limit;
+use crate::space::Gene;
+use crate::surrogate::Encoding;
+
+pub struct State {
+    pub task: Task,
+    pub encoding: Encoding,
+    pub archive: Archive,
+    pub models: GlobalModels,
+    /// Behind a lock, since it learns while the rest is only read. Only the search's own thread uses it.
+    gate: Option<Mutex<Gate>>,
+    /// `None` unless the outputs are noisy.
+    pub noise: Option<Noise>,
+    /// The designs told so far, repeats included.
+    pub age: usize,
+    /// The part that doubling the run would add to the hypervolume, if gains went on at their recent rate.
+    pub progress: f64,
+    /// How far to stay from where evaluations fail, from 0 for up to the edge to nearly 1.
+    pub failure_margin: f64,
+    /// The share of the lines searched lately that had several local optima.
+    pub ruggedness: f64,
+}
+
+impl State {
+    pub fn new(task: Task, rng: &mut Rng) -> Self {
+        let encoding = Encoding::new(&task.space);
+        let (archive, models) = (Archive::new(&task, &encoding, rng), GlobalModels::new(&task.criteria));
+        Self {
+            gate: Gate::of(&task, rng).map(Mutex::new),
+            task,
+            encoding,
+            archive,
+            models,
+            noise: None,
+            age: 0,
+            progress: f64::INFINITY,
+            failure_margin: 0.0,
+            ruggedness: 0.0,
+        }
+    }
+
+    /// What designs must pass, if there are ties or cheap outputs.
+    pub fn gate(&self) -> Option<MutexGuard<'_, Gate>> {
+        self.gate.as_ref().map(|gate| gate.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// How many designs are shared out at once. They cannot learn from each other, which costs the less the more
+    /// is known already, but they share one fit of the models.
+    pub fn round_size(&self) -> usize {
+        let criteria = &self.task.criteria;
+        let is_modelled = |limit: &&Limit| criteria.cheap_place(limit.output).is_none();
+        let mut outputs = self.task.objectives() + criteria.limits.iter().filter(is_modelled).count();
+        for array in &criteria.arrays {
+            let limits = &criteria.limits[array.clone()];
+            outputs -= array.len();
+            // Until a design succeeds, the lengths of the arrays may be unknown, and so must make no difference.
+            outputs += match self.archive.has_success() {
+                true => most_modelled(array, self.task.space.columns()),
+                false => limits.iter().filter(|limit| limit.output == limits[0].output).count(),
+            };
+        }
+        let model_size = outputs * self.encoding.width();
+        let least = (1 + model_size / MODEL_SIZE_PER_DESIGN).min(LARGEST_EARLY_ROUND);
+        ((self.age + self.age.saturating_sub(LONG_RUN)) / ROUNDS_PER_AGE).clamp(least, LARGEST_ROUND)
+    }
+
+    /// From 0 while the front improves quickly to 1 when gains have dried up.
+    pub fn stagnation(&self) -> f64 {
+        if self.age < LEAST_AGE_TO_JUDGE {
+            0.0
+        } else {
+            1.0 / (1.0 + (self.progress / SLOW_PROGRESS).powi(2))
+        }
+    }
+
+    /// What gains are measured against: the hypervolume, or until a design is feasible, a number that stands in for it.
+    pub fn whole_gain(&self) -> f64 {
+        if self.archive.front.is_empty() {
+            return INFEASIBLE_WHOLE_GAIN;
+        }
+        self.archive.hypervolume.volume().max(f64::MIN_POSITIVE)
+    }
+
+    /// What a design has lately added to the hypervolume, on average.
+    pub fn usual_gain(&self) -> f64 {
+        self.progress * self.whole_gain() / self.age as f64
+    }
+
+    /// Whether so many designs, with this gain in all, have gained at least a `share` of what is usual.
+    pub fn has_paid(&self, gain: f64, designs: usize, share: f64) -> bool {
+        gain > (share * self.usual_gain() * designs as f64).max(NEGLIGIBLE_GAIN * self.whole_gain())
+    }
+
+    /// The age, for each design of a first sample in so many variables. A proposer whose start is dear waits for this
+    /// to grow.
+    pub fn relative_age(&self, variables: usize) -> f64 {
+        self.age as f64 / (variables + FIRST_SAMPLE_SURPLUS) as f64
+    }
+
+    /// A design from `make`, which is called again, a few times, while its design is more likely to fail than not.
+    pub fn avoiding_failures(&self, mut make: impl FnMut() -> Vec<f64>) -> Vec<f64> {
+        let (mut features, mut safest) = (vec![0.0; self.encoding.width()], (f64::INFINITY, Vec::new()));
+        for _ in 0..MOST_REDRAWS {
+            let design = make();
+            self.encoding.encode(&design, &mut features);
+            let risk = self.archive.failure_risk(&features);
+            if risk < safest.0 {
+                safest = (risk, design);
+            }
+            if risk < 0.5 {
+                break;
+            }
+        }
+        safest.1
+    }
+
+    /// A gene to change: any, or as often, a number in proportion to how quickly the outputs turn along it.
+    pub fn draw_gene(&self, rng: &mut Rng) -> usize {
+        let (genes, sensitivities) = (self.task.space.genes(), &self.models.sensitivities);
+        let any = rng.below(genes.len());
+        if matches!(genes[any], Gene::Number(_)) && !sensitivities.is_empty() && rng.chance(0.5) {
+            let column = self.encoding.numbers[rng.weighted(sensitivities)].column;
+            return genes.partition_point(|gene| gene.columns().start < column);
+        }
+        any
+    }
+}

@@ -1,0 +1,101 @@
+//! Lets a genetic algorithm learn from given designs that lie outside the space.
+//!
+//! Such a design cannot be a parent, since its outputs belong to no valid design. But where it did well, the
+//! valid designs next to it are likely to, so part of the next batch is drawn from there.
+
+use super::nsga::{Crowding, survivors};
+use crate::algorithm::{Algorithm, Answer};
+use crate::base::matrix::Matrix;
+use crate::base::random::Rng;
+use crate::problem::Task;
+use crate::problem::population::{Id, Population};
+use crate::space::{Gene, Space};
+use crate::variation::multiscale_mutation;
+
+/// At most one design in so many of a batch is replaced, so that poor old results cannot take over the search.
+const BATCH_DIVISOR: usize = 4;
+
+/// An algorithm that takes any valid designs in [`Algorithm::tell`], and keeps no track of those that are out.
+pub struct NearOutside<A> {
+    inner: A,
+    space: Space,
+    rng: Rng,
+    /// The designs from [`Algorithm::inform`] that no batch has drawn on yet.
+    outside: Population,
+}
+
+impl<A> NearOutside<A> {
+    pub fn new(inner: A, task: &Task, rng: Rng) -> Self {
+        Self { inner, space: task.space.clone(), rng, outside: task.population() }
+    }
+
+    /// Overwrites the last rows of `designs` with valid designs close to the best of those outside.
+    fn replace_part_of(&mut self, designs: &mut Matrix) {
+        let Self { space, rng, outside, .. } = self;
+        if outside.is_empty() || designs.rows() == 0 {
+            return;
+        }
+        let (best, _) = survivors(outside, designs.rows().div_ceil(BATCH_DIVISOR), &mut Crowding, rng);
+        let useful = best.into_iter().filter(|&member| !outside.has_failed(member));
+        for (row, member) in (0..designs.rows()).rev().zip(useful) {
+            let design = designs.row_mut(row);
+            move_next_to(outside.x.row(member), design, space);
+            // Many outside designs can have the same nearest one.
+            multiscale_mutation(space, design, rng);
+        }
+        outside.clear();
+    }
+}
+
+/// Gives a valid design the allowed values nearest to those of `target`. It keeps its own for an unknown choice.
+fn move_next_to(target: &[f64], design: &mut [f64], space: &Space) {
+    for gene in space.genes() {
+        let columns = gene.columns();
+        match gene {
+            _ if target[columns.start].is_nan() => {}
+            Gene::Subset(subset) if !subset.holds(target) => {}
+            Gene::Number(axis) => design[axis.column] = axis.snap(target[axis.column]),
+            _ => design[columns.clone()].copy_from_slice(&target[columns]),
+        }
+    }
+}
+
+impl<A: Algorithm> Algorithm for NearOutside<A> {
+    fn ask(&mut self, designs: &mut Matrix) {
+        self.inner.ask(designs);
+        self.replace_part_of(designs);
+    }
+
+    fn ask_further(&mut self, count: usize, designs: &mut Matrix) {
+        self.inner.ask_further(count, designs);
+        self.replace_part_of(designs);
+    }
+
+    fn needs_whole_batches(&self) -> bool {
+        self.inner.needs_whole_batches()
+    }
+
+    fn tell(&mut self, batch: &Population) {
+        self.inner.tell(batch);
+    }
+
+    fn adopt(&mut self, designs: &Population) {
+        self.inner.adopt(designs);
+    }
+
+    fn inform(&mut self, designs: &Population) {
+        (0..designs.len()).for_each(|member| self.outside.push(designs, member));
+    }
+
+    fn answer(&self, untold: &Population, front: &mut dyn FnMut() -> Population) -> Option<Answer> {
+        self.inner.answer(untold, front)
+    }
+
+    fn holds(&self) -> Vec<Id> {
+        self.inner.holds()
+    }
+
+    fn needs_front(&self) -> bool {
+        self.inner.needs_front()
+    }
+}
