@@ -5,42 +5,48 @@ from __future__ import annotations
 import contextlib
 import errno
 import os
-import sqlite3
 import sys
-import tempfile
 import threading
+import time
 
 from .._base.errors import CheckpointError
+
+if sys.platform == "win32":
+    import msvcrt
+else:
+    import fcntl
 
 # Closing any descriptor of a file drops all of a process's POSIX locks on it, SQLite's too. So this is held
 # during each write, and whenever a run file is opened other than through SQLite.
 file_access = threading.RLock()
-
-
-def _renew() -> None:
-    global file_access
-    file_access = threading.RLock()
-
-
-if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_renew)
+# The descriptors of the lock files that this process has open.
+_descriptors: set[int] = set()
 
 # How a system says that a file cannot be locked at all, as opposed to being locked by someone else.
 _NO_LOCKS = {errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL}
+# The seconds to wait for a holder that is just leaving.
+_PATIENCE = 0.2
+# The byte of a lock file that earlier releases lock, through SQLite. It lies far past the end, so that on
+# Windows, where a lock also bars reading, the file can still be copied.
+_LOCKED_BYTE = 2**30
 
 
-def require_locks_beside(path: str) -> None:
-    """Refuses a folder in which files cannot be locked. Any other trouble with it is left for the caller to meet."""
-    with contextlib.suppress(OSError), tempfile.TemporaryFile(dir=os.path.dirname(path)) as file:
-        require_locks(path, file.fileno())
+def _after_fork() -> None:
+    """A child shares its parent's locks, and would keep them after the parent was killed."""
+    global file_access
+    file_access = threading.RLock()
+    while _descriptors:
+        os.close(_descriptors.pop())
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def require_locks(path: str, descriptor: int) -> None:
     """Refuses an open file that cannot be locked. SQLite would call that a busy database or a disk error."""
     if sys.platform == "win32":
         return
-    import fcntl
-
     try:
         # SQLite locks other bytes, so no writer is in the way.
         fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB, 1)
@@ -63,43 +69,82 @@ def _no_locks(path: str, cause: object) -> CheckpointError:
 
 
 class WriterLock:
-    """An open transaction on an empty database beside the run file, which itself stays free for readers.
+    """A lock on an empty file beside the run file, which itself stays free for readers.
 
-    The system releases it when the process dies, and a forked child does not inherit it.
+    It belongs to one descriptor, so it holds while the process copies or reads that file. The system releases it
+    when the process dies.
     """
 
     def __init__(self, path: str) -> None:
         self._path = path + "-lock"
-        # The last holder may remove the file between our opening and our locking it.
-        while True:
-            before = self._identity()
-            self._connection = sqlite3.connect(self._path, timeout=0.2, check_same_thread=False)
-            try:
-                self._connection.executescript("PRAGMA journal_mode = OFF")
-                self._connection.execute("BEGIN EXCLUSIVE")
-            except sqlite3.Error as error:
-                self._connection.close()
-                if "locked" not in str(error):
-                    raise
+        deadline = time.monotonic() + _PATIENCE
+        while not self._acquire(path):
+            if time.monotonic() > deadline:
                 raise CheckpointError(
                     f"{path} is in use by another run or an open Optimizer. moors.load can read it meanwhile"
-                ) from None
-            if before is not None and before == self._identity():
-                return
-            self._connection.close()
+                )
+            time.sleep(_PATIENCE / 10)
 
-    def _identity(self) -> int | None:
+    def _acquire(self, path: str) -> bool:
+        existed = os.path.exists(self._path)
+        self._descriptor = _open(self._path)
+        _descriptors.add(self._descriptor)
         try:
-            return os.stat(self._path).st_ino
-        except FileNotFoundError:
-            return None
+            _lock(self._descriptor)
+            # The last holder may have removed the file between our opening and our locking it.
+            if self._is_in_place():
+                return True
+        except OSError as error:
+            if error.errno not in (errno.EAGAIN, errno.EACCES):
+                self._close(remove=not existed)
+                if error.errno in _NO_LOCKS:
+                    raise _no_locks(path, error.strerror) from error
+                raise
+        self._close(remove=False)
+        return False
+
+    def _is_in_place(self) -> bool:
+        try:
+            return os.path.samestat(os.fstat(self._descriptor), os.stat(self._path))
+        except OSError:
+            return False
 
     def release(self) -> None:
-        # Windows removes no file that is open, which there prevents the same race.
+        # One that holds anything is somebody's own file of that name.
+        remove = self._is_in_place() and not os.fstat(self._descriptor).st_size
+        if sys.platform != "win32" and not remove:
+            # Closing is not enough while a child that is just starting has the descriptor too.
+            fcntl.flock(self._descriptor, fcntl.LOCK_UN)
+        self._close(remove=remove)
+
+    def _close(self, *, remove: bool) -> None:
+        _descriptors.discard(self._descriptor)
+        # The file goes while it is still locked. Windows removes no file that is open, which serves as well.
         if sys.platform == "win32":
-            self._connection.close()
-        with contextlib.suppress(OSError):
-            # One that holds anything is somebody's own file of that name.
-            if not os.path.getsize(self._path):
+            os.close(self._descriptor)
+        if remove:
+            with contextlib.suppress(OSError):
                 os.remove(self._path)
-        self._connection.close()
+        if sys.platform != "win32":
+            os.close(self._descriptor)
+
+
+def _open(path: str) -> int:
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    except PermissionError:
+        if not os.path.exists(path):
+            raise
+    # Another user's killed run has left it. Only on NFS does a lock need leave to write.
+    return os.open(path, os.O_RDONLY)
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        os.lseek(descriptor, _LOCKED_BYTE, os.SEEK_SET)
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        # This tries the kind of lock that SQLite will need, and meets a writer of an earlier release.
+        fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB, 1, _LOCKED_BYTE)
+        fcntl.lockf(descriptor, fcntl.LOCK_UN, 1, _LOCKED_BYTE)
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

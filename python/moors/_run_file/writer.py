@@ -37,7 +37,6 @@ class Writer:
         self.close = weakref.finalize(self, _release, self._resources, os.getpid())
         with self._opening():
             self._exists()  # Not even a lock is put beside a foreign file.
-            locks.require_locks_beside(path)
             self._resources.callback(locks.WriterLock(path).release)
             self.contents: Contents | None = read(path) if self._exists() else None
 
