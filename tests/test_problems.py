@@ -8,6 +8,8 @@ from pymoo.problems import get_problem
 
 import moors
 from moors import problems
+from moors._problem import definition_of
+from moors._schema.constraints import Limit
 
 
 def objectives(problem, *values):
@@ -61,10 +63,10 @@ def constrained_minimum(problem, objective, start):
         return problem.function(**dict(zip(problem.variables, x, strict=True)))
 
     def margins(x):
-        sides = [(name, side) for name, limit in problem.constraints.items() for side in limit._sides()]
+        sides = [(name, side) for name, limit in problem.constraints.items() for side in Limit(limit).sides]
         return [side.sign * (1 - outputs(x)[name] / side.value) for name, side in sides]
 
-    bounds = [(field.low, field.high) for field in problem._schema.fields]
+    bounds = [(field.low, field.high) for field in definition_of(problem).schema.fields]
     scale = outputs(start)[objective]
     found = minimize(
         lambda x: outputs(x)[objective] / scale,

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import moors
 from moors import _core
+from moors._problem import definition_of
+from moors._schema.constraints import Limit
 from reference import ray_tai_seow as naive
 from support import assert_same_run, line_problem, parabolas
 
@@ -59,7 +61,7 @@ def test_the_niche_counts_equal_their_twin(rows, rng):
         "finish": moors.Choice(["raw", "ground", "polished"]),
         "order": moors.Permutation([1, 2, 3, 4]),
     }
-    plan = line_problem(None, variables=variables)._schema.plan()["variables"]
+    plan = definition_of(line_problem(None, variables=variables)).schema.plan()["variables"]
     numbers, choices = rng.random((rows, 2)), rng.integers(3, size=(rows, 1))
     orders = rng.random((rows, 4)).argsort(axis=1)
     X = np.column_stack([1e7 * numbers[:, 0] - 5e6, 1e-4 * 1e4 ** numbers[:, 1], choices, orders])
@@ -95,7 +97,9 @@ def test_the_water_front_is_feasible_and_spans_the_storage():
     problem = moors.problems.water_resource()
     result = moors.solve(problem, moors.RayTaiSeow(), budget=3000, seed=0)
     outputs = problem.function(*result.X.T)
-    assert not any(limit._excess(outputs[name]).max() > 0 for name, limit in problem.constraints.items())
+    assert not any(
+        Limit(limit).excess(outputs[name]).max() > 0 for name, limit in problem.constraints.items()
+    )
     assert np.ptp(result.X[:, 0]) > 0.35
     # Random designs span it too, but give a front of only about 500.
     assert len(result) > 1000

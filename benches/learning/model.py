@@ -8,6 +8,7 @@ from scipy.stats import qmc
 
 import moors
 from moors import problems
+from moors._problem import definition_of
 
 FRESH = 2000
 # Fresh designs are drawn with other seeds than the data.
@@ -37,7 +38,7 @@ def standard_problems():
 
 def space_filling(problem, count, seed):
     """The result of evaluating a Latin hypercube."""
-    fields = problem._schema.fields
+    fields = definition_of(problem).schema.fields
     unit = qmc.LatinHypercube(len(fields), seed=seed).random(count)
     X = qmc.scale(unit, [field.low for field in fields], [field.high for field in fields])
     X = np.where([field.integer for field in fields], X.round(), X)

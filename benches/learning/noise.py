@@ -9,6 +9,7 @@ import numpy as np
 
 import moors
 from moors import problems
+from moors._problem import definition_of
 
 from . import line
 from .model import head, row
@@ -74,13 +75,13 @@ class Case:
 
 def with_noise(problem, shares, limit_share=0):
     """A problem with normal noise. `shares` gives its size, in ranges of the front, from the unit values."""
-    fields, limits = problem._schema.fields, problem.constraints
+    fields, limits = definition_of(problem).schema.fields, problem.constraints
     low, high = np.array([(field.low, field.high) for field in fields]).T
     best = moors.solve(problem, budget=2000, seed=0).F
 
     def moments(X):
-        table = problem._model._read(problem._model._call(X), X)[0]
-        outputs = dict(zip(problem._schema.outputs, table.T, strict=True))
+        table = definition_of(problem).evaluator._read(definition_of(problem).evaluator._call(X), X)[0]
+        outputs = dict(zip(definition_of(problem).schema.outputs, table.T, strict=True))
         excesses = [outputs[name] / limit.value - 1 for name, limit in limits.items()]
         noise = np.ptp(best, axis=0) * shares((X - low) / (high - low)) * np.ones((len(X), 1))
         means = np.column_stack([*(outputs[name] for name in problem.minimize), *excesses])

@@ -4,6 +4,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 import moors
+from moors._schema.constraints import Limit
 
 from .cases import minimised
 
@@ -22,7 +23,9 @@ def evaluate(problem, designs):
         rows = [_outputs(problem.function, design, names) for design in designs]
         outputs = dict(zip(names, np.array(rows, dtype=float).T, strict=True))
     F = minimised(problem, np.column_stack([outputs[name] for name in problem.minimize + problem.maximize]))
-    excesses = [limit._excess(outputs[name]) / limit._scale() for name, limit in problem.constraints.items()]
+    excesses = [
+        Limit(limit).excess(outputs[name]) / Limit(limit).scale for name, limit in problem.constraints.items()
+    ]
     G = np.column_stack(excesses or [np.zeros(len(F))])
     # Like moors, a peer still gets those constraints of a failed design that have a value.
     has_failed = np.isnan(G).any(axis=1) | ~np.isfinite(F).all(axis=1)

@@ -12,7 +12,7 @@ from ._base.checks import listing
 from ._base.errors import ProblemError, warn
 from ._base.extras import require
 from ._base.text import counted
-from ._problem import Problem
+from ._problem import Definition, Problem, problem_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -121,4 +121,4 @@ class Model:
                 f"The model cannot predict {listing(poor)} across the bounds (its accuracy is below "
                 f"{LEAST_ACCURACY}), so what is found on it may be far off."
             )
-        return Problem._of(StandIn(schema, self._outputs), cheap)
+        return problem_of(Definition(schema, StandIn(schema, self._outputs), cheap, True, schema.only_if))

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ._base.checks import brief, flag, listing, number, whole
 from ._base.errors import ProblemError
 from ._base.types import Floats
-from ._functions.arrays import ArrayModel
+from ._functions.arrays import ArrayEvaluator
 from ._functions.cheap import Cheap
-from ._functions.model import Model
-from ._functions.named import ScalarModel, VectorizedModel
+from ._functions.evaluator import Evaluator
+from ._functions.named import ScalarEvaluator, VectorizedEvaluator
 from ._schema.constraints import AtMost, Constraint, EqualTo
 from ._schema.schema import Schema
 from ._schema.variables import Integer, Permutation, Variable
@@ -27,6 +27,18 @@ if TYPE_CHECKING:
 MOST_COLUMNS = 1_000_000
 # How far from 0 pymoo lets an equality be.
 PYMOO_TOLERANCE = 1e-4
+
+
+class Definition(NamedTuple):
+    """What the rest of moors needs of a problem."""
+
+    schema: Schema
+    # `None` for a problem that is evaluated by hand.
+    evaluator: Evaluator | None
+    cheap: Cheap | None
+    vectorized: bool
+    # As it was given.
+    only_if: Mapping[str, Mapping[str, Any]]
 
 
 class Problem:
@@ -75,14 +87,13 @@ class Problem:
         noisy: bool = False,
         units: Mapping[str, str] | None = None,
     ) -> None:
-        self._schema = Schema(variables, minimize, maximize, constraints, name, units, only_if, noisy=noisy)
-        self._vectorized = flag("vectorized", vectorized)
-        self._only_if = dict(only_if or {})
-        self._cheap = None if cheap is None else Cheap(cheap, self._schema, self._vectorized)
-        if self._cheap is not None:
-            self._schema = self._cheap.schema
-        form = VectorizedModel if vectorized else ScalarModel
-        self._model: Model | None = None if function is None else form(function, self._schema)
+        schema = Schema(variables, minimize, maximize, constraints, name, units, only_if, noisy=noisy)
+        vectorized = flag("vectorized", vectorized)
+        rules = None if cheap is None else Cheap(cheap, schema, vectorized)
+        schema = schema if rules is None else rules.schema
+        form = VectorizedEvaluator if vectorized else ScalarEvaluator
+        evaluator = None if function is None else form(function, schema)
+        self._definition = Definition(schema, evaluator, rules, vectorized, dict(only_if or {}))
 
     @classmethod
     def from_arrays(
@@ -115,10 +126,9 @@ class Problem:
         <Problem: variables 'x1'; minimize 'f1', 'f2'>
         """
         counts = _counts(objectives, inequalities, equalities)
-        problem = cls._on_arrays(_numbered(bounds, integers), counts, number("tolerance", tolerance, least=0))
-        if function is not None:
-            problem._model = ArrayModel(function, problem._schema, counts)
-        return problem
+        schema = _on_arrays(_numbered(bounds, integers), counts, number("tolerance", tolerance, least=0))
+        evaluator = None if function is None else ArrayEvaluator(function, schema, counts)
+        return problem_of(Definition(schema, evaluator, None, True, {}), cls)
 
     @classmethod
     def from_pymoo(cls, problem: Any, *, permutation: bool = False) -> Problem:
@@ -134,8 +144,8 @@ class Problem:
         <Problem 'BNH': variables 'x1', 'x2'; minimize 'f1', 'f2'; constraints 'g1', 'g2'>
         """
         from ._functions.pymoo import variables as pymoo
+        from ._functions.pymoo.evaluators import ElementwiseEvaluator, PymooEvaluator
         from ._functions.pymoo.function import PymooFunction
-        from ._functions.pymoo.models import ElementwiseModel, PymooModel
 
         pymoo.require_problem(problem)
         is_order, dtype = flag("permutation", permutation), pymoo.whole_type(problem)
@@ -151,94 +161,65 @@ class Problem:
             variables = _numbered(bounds, range(0 if dtype is None else len(bounds)))
             pymoo.warn_if_an_order(problem)
         counts = _counts(problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
-        ours = cls._on_arrays(variables, counts, PYMOO_TOLERANCE)._named(type(problem).__name__)
-        form = ElementwiseModel if getattr(problem, "elementwise", False) else PymooModel
-        ours._model = form(PymooFunction(problem, ours._schema, dtype), ours._schema, counts)
-        return ours
-
-    @classmethod
-    def _on_arrays(
-        cls,
-        variables: Mapping[str, Variable],
-        counts: tuple[int, int, int],
-        tolerance: float,
-    ) -> Problem:
-        """The problem with numbered outputs, as yet without its function."""
-        f, g, h = (
-            _output_names(letter, count, variables) for letter, count in zip("fgh", counts, strict=True)
-        )
-        constraints: dict[str, Constraint] = {
-            **dict.fromkeys(g, AtMost(0)),
-            **dict.fromkeys(h, EqualTo(0, tolerance)),
-        }
-        return cls(None, variables=variables, minimize=f, constraints=constraints, vectorized=True)
-
-    @classmethod
-    def _of(cls, model: Model, cheap: Cheap | None) -> Problem:
-        """The problem of a function that is bound to its schema already."""
-        problem = cls.__new__(cls)
-        problem._schema, problem._vectorized, problem._model = model.schema, model.takes_batches, model
-        problem._cheap, problem._only_if = cheap, dict(model.schema.only_if)
-        return problem
-
-    def _named(self, name: str) -> Problem:
-        self._schema.name = name
-        return self
+        schema = _on_arrays(variables, counts, PYMOO_TOLERANCE, type(problem).__name__)
+        form = ElementwiseEvaluator if getattr(problem, "elementwise", False) else PymooEvaluator
+        evaluator = form(PymooFunction(problem, schema, dtype), schema, counts)
+        return problem_of(Definition(schema, evaluator, None, True, {}), cls)
 
     @property
     def function(self) -> Callable[..., Any] | None:
         """The function as it was given."""
-        return self._model.function if self._model else None
+        return self._definition.evaluator.function if self._definition.evaluator else None
 
     @property
     def cheap(self) -> Callable[..., Any] | None:
         """The cheap function as it was given."""
-        return self._cheap.function if self._cheap else None
+        return self._definition.cheap.function if self._definition.cheap else None
 
     @property
     def only_if(self) -> Mapping[str, Mapping[str, Any]]:
         """The conditions as they were given."""
-        return MappingProxyType(self._only_if)
+        return MappingProxyType(self._definition.only_if)
 
     @property
     def variables(self) -> Mapping[str, Variable]:
         """The variables as they were given."""
-        return MappingProxyType(self._schema.variables)
+        return MappingProxyType(self._definition.schema.variables)
 
     @property
     def minimize(self) -> tuple[str, ...]:
         """The names of the minimised objectives."""
-        return self._schema.minimize
+        return self._definition.schema.minimize
 
     @property
     def maximize(self) -> tuple[str, ...]:
         """The names of the maximised objectives."""
-        return self._schema.maximize
+        return self._definition.schema.maximize
 
     @property
     def constraints(self) -> Mapping[str, Constraint]:
         """The constraints as they were given."""
-        return MappingProxyType(self._schema.constraints)
+        return MappingProxyType(self._definition.schema.constraints)
 
     @property
     def vectorized(self) -> bool:
         """Whether the function takes many designs at once."""
-        return self._vectorized
+        return self._definition.vectorized
 
     @property
     def name(self) -> str | None:
         """The title for printouts."""
-        return self._schema.name
+        return self._definition.schema.name
 
     @property
     def noisy(self) -> bool:
         """Whether the same design gives other outputs each time."""
-        return self._schema.noisy
+        return self._definition.schema.noisy
 
     @property
     def units(self) -> Mapping[str, str]:
         """The units as they were given."""
-        return MappingProxyType(self._schema.units)
+        return MappingProxyType(self._definition.schema.units)
 
     def __repr__(self) -> str:
         parts = ("variables", "minimize", "maximize", "constraints")
@@ -246,6 +227,39 @@ class Problem:
         return (
             f"<Problem{f' {self.name!r}' if self.name else ''}: {'; '.join(listed + ['noisy'] * self.noisy)}>"
         )
+
+
+# These two are functions, so that `Problem` shows its users no more than its own interface.
+def definition_of(problem: object) -> Definition:
+    """The inside of a problem. Refuses anything else."""
+    if not isinstance(problem, Problem):
+        hint = "; wrap a pymoo problem with Problem.from_pymoo" if hasattr(problem, "n_obj") else ""
+        if getattr(problem, "__module__", "").startswith("moors.problems"):
+            hint = "; call it to get the problem"
+        raise ProblemError(f"problem must be a moors.Problem, got {brief(problem)}{hint}")
+    return problem._definition
+
+
+def problem_of(definition: Definition, kind: type[Problem] = Problem) -> Problem:
+    """The problem with this inside."""
+    problem = kind.__new__(kind)
+    problem._definition = definition
+    return problem
+
+
+def titled(problem: Problem, name: str) -> Problem:
+    """A new problem on arrays, with the title that ``from_arrays`` does not take."""
+    definition_of(problem).schema.name = name
+    return problem
+
+
+def _on_arrays(
+    variables: Mapping[str, Variable], counts: tuple[int, int, int], tolerance: float, name: str | None = None
+) -> Schema:
+    """That of a problem with numbered outputs."""
+    f, g, h = (_output_names(letter, count, variables) for letter, count in zip("fgh", counts, strict=True))
+    constraints = {**dict.fromkeys(g, AtMost(0)), **dict.fromkeys(h, EqualTo(0, tolerance))}
+    return Schema(variables, f, (), constraints, name)
 
 
 def _counts(objectives: int, inequalities: int, equalities: int) -> tuple[int, int, int]:

@@ -7,6 +7,7 @@ import pytest
 from structured import never
 
 import moors
+from moors._schema.constraints import Limit
 from support import Counted, assert_same_run, line_problem, parabolas
 
 
@@ -45,7 +46,7 @@ def test_sets_too_thin_to_hit_by_chance(name, general_algorithm):
     variable, rule, limit = THIN[name]
 
     def function(x):
-        assert (limit._excess(np.array(rule(x), dtype=float)) <= 0).all()
+        assert (Limit(limit).excess(np.array(rule(x), dtype=float)) <= 0).all()
         numbers = np.array(
             [*map(ord, x)] if name == "distinct" else list(getattr(x, "values", lambda: x)()), dtype=float
         )

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import moors
 from moors import Choice, Integer, Mixture, Permutation, Real, Subset
+from moors._problem import definition_of
 from support import Counted
 
 NAMES = ["oak", "ash", "elm", "fir"]
@@ -199,7 +200,7 @@ def test_an_earlier_result_may_lack_a_part_that_is_new():
 
 
 def features(properties, values=NAMES):
-    return problem_of(Choice(values, properties=properties))._schema.fields[0].features
+    return definition_of(problem_of(Choice(values, properties=properties))).schema.fields[0].features
 
 
 def test_properties_are_read_from_any_table_by_index_or_in_order(tmp_path):

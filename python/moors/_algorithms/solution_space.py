@@ -104,7 +104,7 @@ class SolutionSpace(Algorithm):
             (header, constraint)
             for name, constraint in schema.constraints.items()
             for header in schema.outputs[schema.place(name)]
-            for _ in constraint._sides()
+            for _ in schema.limits[name].sides
         ]
         broken = [
             f"{header} must be {constraint}, and is off by {excess:.5g}"

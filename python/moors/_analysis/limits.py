@@ -11,7 +11,7 @@ from .._base.checks import brief, listing, suggestion
 from .._base.errors import ProblemError
 from .._base.types import Flags, Floats, Plain
 from .._records.table import Table
-from .._schema.constraints import Constraint, checked
+from .._schema.constraints import Constraint, Limit
 from .._schema.fields import Field, ListedField, NumberField, PermutationField
 from .._schema.groups import GroupField, SubsetField
 from .._schema.labels import plain
@@ -23,7 +23,7 @@ def within(table: Table, limits: Mapping[str, object]) -> Flags:
     kept = np.ones(len(table), dtype=bool)
     for name, limit in limits.items():
         if isinstance(limit, Constraint):
-            checked(f"the limit on {name!r}", limit)
+            Limit(limit, f"the limit on {name!r}")
         try:
             kept &= _meets(table, name, limit)
         except ValueError as error:
@@ -63,7 +63,7 @@ def _group_meets(field: GroupField, X: Floats, limit: object) -> Flags:
             )
         is_many = isinstance(limit, tuple) and not field.items.candidates(limit)
         wanted = list(limit) if isinstance(limit, tuple) and is_many else _alternatives(limit)
-        columns = [field.start + field.items._find(value)[0] for value in wanted]
+        columns = [field.start + field.items.find(value)[0] for value in wanted]
         return np.asarray((X[:, columns] == 1).all(axis=1))
     if isinstance(limit, (tuple, np.ndarray, Mapping)):
         return np.asarray(
@@ -89,7 +89,7 @@ def _numbers(cells: Sequence[Plain | None]) -> Floats:
 def _number_meets(values: Floats, limit: object) -> Flags:
     if not isinstance(limit, Constraint):
         raise ValueError(f"expected AtMost, AtLeast, Between or EqualTo, got {brief(limit)}")
-    return limit._excess(values) <= 0
+    return Limit(limit).excess(values) <= 0
 
 
 def _variable_meets(field: Field, column: Floats, limit: object) -> Flags:
@@ -108,18 +108,18 @@ def _allowed_options(field: ListedField, limit: object) -> list[int]:
             raise ValueError(f"its values are not numbers, so give one or a list of {listing(field.labels)}")
         return [int(index) for index in np.flatnonzero(_number_meets(numbers, limit))]
     # An option may itself be a list.
-    if found := field._recogniser.find(limit):
+    if found := field.candidates(limit):
         return found
     if isinstance(limit, tuple):
         raise ValueError(f"{brief(limit)} could be a range or some values; give Between or a list")
-    return [index for value in _alternatives(limit) for index in field._find(value)]
+    return [index for value in _alternatives(limit) for index in field.find(value)]
 
 
 def _order_meets(field: PermutationField, X: Floats, limit: object) -> Flags:
     # Equal items are interchangeable, so each stands for the first of its kind.
-    first = np.array([field._find(label)[0] for label in field.labels])
+    first = np.array([field.find(label)[0] for label in field.labels])
     wanted = np.array(field.encode(limit), dtype=np.intp)
-    same: Flags = np.equal(first[field._indices(X)], first[wanted]).all(axis=1)
+    same: Flags = np.equal(first[field.indices(X)], first[wanted]).all(axis=1)
     return same
 
 

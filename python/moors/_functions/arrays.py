@@ -10,7 +10,7 @@ import numpy as np
 from .._base.errors import ProblemError
 from .._base.types import Floats
 from .._schema.schema import Schema
-from .model import BatchModel, awaited, entry
+from .evaluator import BatchEvaluator, awaited, entry
 from .outputs import real_array
 from .signature import require_one_argument
 
@@ -18,7 +18,7 @@ _PARTS = (("F", "objectives"), ("G", "inequalities"), ("H", "equalities"))
 _PAIR_HINT = " (a pair is always (F, G); for equalities alone, return (F, None, H))"
 
 
-class ArrayModel(BatchModel):
+class ArrayEvaluator(BatchEvaluator):
     """``function(X)``, returning ``F``, ``(F, G)`` or ``(F, G, H)`` with ``counts`` columns."""
 
     def __init__(self, function: Callable[..., Any], schema: Schema, counts: tuple[int, int, int]) -> None:

@@ -16,7 +16,7 @@ from .._base.types import Design, Extras, Flags, Floats
 from .._schema.schema import Schema, other_length
 from .._tables.cells import is_sequence
 from .containers import named_outputs, single
-from .model import awaited
+from .evaluator import awaited
 from .named import further_per_design, per_design
 from .outputs import add_further, elements_of
 from .signature import variables_taken
@@ -199,7 +199,5 @@ class Cheap:
         outputs[:, schema.cheap_columns()] = self.outputs(X)
         total = np.zeros(len(X))
         for name in filter(schema.cheap.__contains__, schema.constraints):
-            total += (
-                np.maximum(schema.excesses(name, outputs), 0).sum(axis=1) / schema.constraints[name]._scale()
-            )
+            total += np.maximum(schema.excesses(name, outputs), 0).sum(axis=1) / schema.limits[name].scale
         return np.where(schema.has_failed(outputs), math.inf, total)

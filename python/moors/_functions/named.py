@@ -17,7 +17,7 @@ from .._schema.groups import MixtureField
 from .._schema.schema import Schema, other_length
 from .._tables.cells import is_sequence
 from .containers import named_outputs
-from .model import BatchModel, Model, Recorder, awaited, entry
+from .evaluator import BatchEvaluator, Evaluator, Recorder, awaited, entry
 from .outputs import (
     add_further,
     elements_of,
@@ -33,7 +33,7 @@ from .signature import require_keywords, takes_in_order
 _FLOATS = frozenset({float, np.float64})
 
 
-class ScalarModel(Model):
+class ScalarEvaluator(Evaluator):
     """A function of one design."""
 
     def __init__(self, function: Callable[..., Any], schema: Schema) -> None:
@@ -107,7 +107,7 @@ class ScalarModel(Model):
             raise
 
 
-class VectorizedModel(BatchModel):
+class VectorizedEvaluator(BatchEvaluator):
     """A function whose arguments and outputs are arrays with an entry per design."""
 
     def __init__(self, function: Callable[..., Any], schema: Schema) -> None:

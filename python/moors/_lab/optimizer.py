@@ -20,11 +20,11 @@ from .._base.types import Design, Floats
 from .._intake.additions import as_given, warn_of_passed_over
 from .._intake.read import read_rows
 from .._intake.start import Given, Start, design_keys
-from .._problem import Problem
+from .._problem import Problem, definition_of
 from .._records.log import MOST_REQUESTED
 from .._result import Result
 from .._session.opening import open_session
-from .._session.request import Request, checked_problem
+from .._session.request import Request
 from .._session.session import id_array
 from .tell_reader import Outcome, TellReader
 
@@ -68,8 +68,8 @@ class Optimizer:
         initial: Any = None,
         checkpoint: str | os.PathLike[str] | None = None,
     ) -> None:
-        schema = checked_problem(problem)._schema
-        request = Request.checked(schema, problem._cheap, algorithm, budget, seed, initial, checkpoint)
+        schema, _, cheap, *_ = definition_of(problem)
+        request = Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint)
         self._open(replace(request, lab_budget=request.budget))
 
     @classmethod

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.errors import ProblemError
 from .._base.types import Design, Extras, Floats, Ids
-from .._functions.model import Model
+from .._functions.evaluator import Evaluator
 from .exceptions import pack, unpack
 
 
@@ -58,7 +58,7 @@ class Unsent:
 Outcome: TypeAlias = Finished | Raised | Lost | Stopped | Late | Unsent
 
 
-def attempt(model: Model, X: Floats, deadline: float) -> Outcome:
+def attempt(model: Evaluator, X: Floats, deadline: float) -> Outcome:
     """Calls the function once, unless ``deadline`` has passed. That is a ``time.time``, which machines share."""
     collector = _Collector(time.monotonic() + deadline - time.time())
     rows = np.arange(len(X), dtype=np.uint64)

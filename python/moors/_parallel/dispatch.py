@@ -17,7 +17,7 @@ import numpy as np
 
 from .._base.errors import EvaluationError, ProblemError, describe
 from .._base.types import Floats, Ids
-from .._functions.model import Model, Recorder
+from .._functions.evaluator import Evaluator, Recorder
 from .._functions.stop_signals import JobStopped, require_running
 from .attempt import Finished, Late, Lost, Outcome, Raised, Stopped, Unsent
 from .backend import Backend
@@ -70,10 +70,10 @@ class _Job:
 
 
 class Dispatcher:
-    """Stands in for ``Model.evaluate``. Never more than ``workers`` calls are under way."""
+    """Stands in for ``Evaluator.evaluate``. Never more than ``workers`` calls are under way."""
 
     def __init__(
-        self, model: Model, *, workers: int, executor: Any, retries: int, timeout: float | None
+        self, model: Evaluator, *, workers: int, executor: Any, retries: int, timeout: float | None
     ) -> None:
         self._model, self._workers, self._retries = model, workers, retries
         self._backend: Backend
@@ -91,7 +91,7 @@ class Dispatcher:
         self._longest = 0.0
 
     def evaluate(self, ids: Ids, X: Floats, overseer: Overseer) -> None:
-        """Like ``Model.evaluate``, it records whatever has finished before any exception leaves."""
+        """Like ``Evaluator.evaluate``, it records whatever has finished before any exception leaves."""
         # A function of one design is never given a chunk, where a finished design could wait for a slow one.
         calls = min(self._workers, len(X)) if self._model.takes_batches else len(X)
         self._queue = deque(map(_Job, np.array_split(ids, calls), np.array_split(X, calls)))

@@ -16,7 +16,7 @@ from typing import Any
 from .._base.checks import brief
 from .._base.errors import ProblemError, warn
 from .._base.types import Floats
-from .._functions.model import Model
+from .._functions.evaluator import Evaluator
 from .attempt import Outcome, Unsent, attempt
 from .backend import Backend
 from .payload import dump_model, load_model
@@ -30,7 +30,7 @@ MOST_KEPT = 4
 WORKER_CHECK_INTERVAL = 60.0
 
 
-def backend_for(executor: Any, model: Model, workers: int, timeout: float | None) -> Backend:
+def backend_for(executor: Any, model: Evaluator, workers: int, timeout: float | None) -> Backend:
     """The backend for the user's ``executor``, if that can do what is asked."""
     # Whoever has a client has imported Dask.
     dask = sys.modules.get("distributed")
@@ -60,11 +60,11 @@ def backend_for(executor: Any, model: Model, workers: int, timeout: float | None
 class _CachedModel:
     """A run's function in one process, as bytes or ready to call."""
 
-    def __init__(self, payload: bytes, model: Model | None = None) -> None:
+    def __init__(self, payload: bytes, model: Evaluator | None = None) -> None:
         self.payload, self._model = payload, model
         self._guard = threading.Lock()
 
-    def model(self) -> Model:
+    def model(self) -> Evaluator:
         with self._guard:
             self._model = self._model or load_model(self.payload)
         return self._model
@@ -98,7 +98,7 @@ def evaluate(
 class _Futures(Backend):
     is_local = False
 
-    def __init__(self, executor: Executor, model: Model, timeout: float | None) -> None:
+    def __init__(self, executor: Executor, model: Evaluator, timeout: float | None) -> None:
         self._executor, self._timeout = executor, timeout
         self._token, self._numbers = uuid.uuid4().hex, itertools.count()
         self._refusal: ProblemError | None = None
@@ -126,7 +126,7 @@ class _Futures(Backend):
 class _Dask(_Futures):
     """With a timeout, or to isolate it, an attempt gets a process of its own beside the Dask worker."""
 
-    def __init__(self, executor: Any, model: Model, timeout: float | None) -> None:
+    def __init__(self, executor: Any, model: Evaluator, timeout: float | None) -> None:
         is_client = hasattr(executor, "get_executor")
         self._client = executor if is_client else executor._client
         if self._client.asynchronous or self._client.status != "running":

@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from queue import LifoQueue
 
 from .._base.types import Floats
-from .._functions.model import Model
+from .._functions.evaluator import Evaluator
 from .attempt import Outcome, attempt
 from .backend import Backend
 from .payload import dump_model, refuse_while_loading
@@ -29,7 +29,7 @@ THREAD_VARIABLES = (
 class ThisProcess(Backend):
     """Calls the function here and now."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Evaluator) -> None:
         self._model = model
 
     def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
@@ -44,7 +44,7 @@ class Processes(Backend):
     The standard pool and loky's give up every running task when one process is lost.
     """
 
-    def __init__(self, model: Model, count: int, timeout: float | None) -> None:
+    def __init__(self, model: Evaluator, count: int, timeout: float | None) -> None:
         refuse_while_loading()
         payload, limits = dump_model(model), _thread_limits(count)
         self._workers = [Worker(payload, timeout, limits) for _ in range(count)]

@@ -15,7 +15,7 @@ from types import FunctionType, MethodType
 from typing import Any
 
 from .._base.errors import ProblemError, describe, warn
-from .._functions.model import Model
+from .._functions.evaluator import Evaluator
 from . import module_state
 from .pickling import dumps
 from .survey import Survey, names_in
@@ -32,7 +32,7 @@ def _this_process() -> tuple[str, int]:
     return _interpreter, os.getpid()
 
 
-def dump_model(model: Model) -> bytes:
+def dump_model(model: Evaluator) -> bytes:
     """The function, with all that it refers to and the state of the user's modules. It warns of any gap."""
     try:
         payload, left_behind = _dump(model)
@@ -51,7 +51,7 @@ def dump_model(model: Model) -> bytes:
     return payload
 
 
-def _dump(model: Model) -> tuple[bytes, list[str]]:
+def _dump(model: Evaluator) -> tuple[bytes, list[str]]:
     survey = Survey(model, user_modules(also=_module_of(model.function)))
     file = io.BytesIO()
     pickler = module_state.StatePickler(file, survey.reached)
@@ -71,7 +71,7 @@ def _module_of(function: Any) -> str:
     return str(function.__module__) if isinstance(function, FunctionType) else ""
 
 
-def _culprit(model: Model) -> str:
+def _culprit(model: Evaluator) -> str:
     """The innermost thing that the function refers to and that cannot be pickled, in words."""
     found, value, seen = "it or a choice", model.function, set()
     while id(value) not in seen:
@@ -108,13 +108,13 @@ def _can_pickle(value: object) -> bool:
     return True
 
 
-def load_model(payload: bytes) -> Model:
+def load_model(payload: bytes) -> Evaluator:
     """The function, in the process that is to call it."""
     _loading.active = True
     try:
         unpickler = pickle.Unpickler(io.BytesIO(payload))
         settings = unpickler.load()
-        model: Model = unpickler.load()
+        model: Evaluator = unpickler.load()
         sender, script_definitions = unpickler.load()
         if sender != _this_process():
             module_state.apply(settings)

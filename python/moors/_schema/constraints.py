@@ -24,28 +24,8 @@ class Side(NamedTuple):
 class Constraint:
     """A requirement on one output."""
 
-    def _sides(self) -> list[Side]:
-        """Its one-sided constraints, an upper one before a lower one. Raises ``ProblemError`` if it is ill-formed."""
-        raise NotImplementedError
-
-    def _excess(self, outputs: Floats) -> Floats:
-        """How far each output lies outside what is allowed: at most 0 where it is met, and NaN for NaN."""
-        with np.errstate(over="ignore"):
-            excess: Floats = np.max(
-                [sign * (outputs - value) - slack for sign, value, slack in self._sides()], axis=0
-            )
-        return excess
-
-    def _scale(self) -> float:
-        """The excess that counts as a violation of 1, so that constraints in different units can be compared."""
-        return max(abs(side.value) for side in self._sides()) or 1.0
-
-    def _words(self, shown: Callable[[float], str]) -> str:
-        """What it requires, with each number as ``shown`` writes it."""
-        raise NotImplementedError
-
     def __str__(self) -> str:
-        return self._words("{:.10g}".format)
+        return words(self, "{:.10g}".format)
 
 
 @dataclass(frozen=True)
@@ -58,12 +38,6 @@ class AtMost(Constraint):
 
     value: float
 
-    def _sides(self) -> list[Side]:
-        return [Side(1, number("the limit of AtMost", self.value))]
-
-    def _words(self, shown: Callable[[float], str]) -> str:
-        return f"at most {shown(self.value)}"
-
 
 @dataclass(frozen=True)
 class AtLeast(Constraint):
@@ -74,12 +48,6 @@ class AtLeast(Constraint):
     """
 
     value: float
-
-    def _sides(self) -> list[Side]:
-        return [Side(-1, number("the limit of AtLeast", self.value))]
-
-    def _words(self, shown: Callable[[float], str]) -> str:
-        return f"at least {shown(self.value)}"
 
 
 @dataclass(frozen=True)
@@ -93,15 +61,6 @@ class Between(Constraint):
     low: float
     high: float
 
-    def _sides(self) -> list[Side]:
-        low, high = number("the low end of Between", self.low), number("the high end of Between", self.high)
-        if low > high:
-            raise ProblemError(f"the low end {low:g} of Between is above its high end {high:g}")
-        return [Side(1, high), Side(-1, low)]
-
-    def _words(self, shown: Callable[[float], str]) -> str:
-        return f"between {shown(self.low)} and {shown(self.high)}"
-
 
 @dataclass(frozen=True)
 class EqualTo(Constraint):
@@ -114,21 +73,56 @@ class EqualTo(Constraint):
     value: float
     tolerance: float = 1e-4
 
-    def _sides(self) -> list[Side]:
-        value = number("the value of EqualTo", self.value)
-        tolerance = number("the tolerance of EqualTo", self.tolerance, least=0)
-        return [Side(1, value, tolerance), Side(-1, value, tolerance)]
 
-    def _words(self, shown: Callable[[float], str]) -> str:
-        return f"equal to {shown(self.value)} within {shown(self.tolerance)}"
+class Limit:
+    """A checked constraint, in the form that the code works with. ``what`` says whose it is, for a message."""
+
+    def __init__(self, constraint: object, what: str = "the limit") -> None:
+        try:
+            # An upper side stands before a lower one.
+            self.sides = _sides(constraint)
+        except ProblemError as error:
+            raise ProblemError(f"{what}: {error}") from None
+        self.is_equality = isinstance(constraint, EqualTo)
+        # The excess that counts as a violation of 1, so that constraints in different units can be compared.
+        self.scale = max(abs(side.value) for side in self.sides) or 1.0
+
+    def excess(self, outputs: Floats) -> Floats:
+        """How far each output lies outside what is allowed: at most 0 where it is met, and NaN for NaN."""
+        with np.errstate(over="ignore"):
+            excess: Floats = np.max(
+                [sign * (outputs - value) - slack for sign, value, slack in self.sides], axis=0
+            )
+        return excess
 
 
-def checked(what: str, constraint: object) -> Constraint:
-    """``constraint`` if it is a well-formed one. ``what`` says whose it is, for the message."""
-    if not isinstance(constraint, Constraint):
-        raise ProblemError(f"{what}: expected AtMost, AtLeast, Between or EqualTo, got {brief(constraint)}")
-    try:
-        constraint._sides()
-    except ProblemError as error:
-        raise ProblemError(f"{what}: {error}") from None
-    return constraint
+def _sides(constraint: object) -> list[Side]:
+    match constraint:
+        case AtMost(value):
+            return [Side(1, number("the limit of AtMost", value))]
+        case AtLeast(value):
+            return [Side(-1, number("the limit of AtLeast", value))]
+        case Between(low, high):
+            low, high = number("the low end of Between", low), number("the high end of Between", high)
+            if low > high:
+                raise ProblemError(f"the low end {low:g} of Between is above its high end {high:g}")
+            return [Side(1, high), Side(-1, low)]
+        case EqualTo(value, tolerance):
+            value = number("the value of EqualTo", value)
+            tolerance = number("the tolerance of EqualTo", tolerance, least=0)
+            return [Side(1, value, tolerance), Side(-1, value, tolerance)]
+    raise ProblemError(f"expected AtMost, AtLeast, Between or EqualTo, got {brief(constraint)}")
+
+
+def words(constraint: Constraint, shown: Callable[[float], str]) -> str:
+    """What a constraint requires, with each number as ``shown`` writes it."""
+    wording = next(wording for kind, wording in _WORDINGS.items() if isinstance(constraint, kind))
+    return wording.format_map({name: shown(value) for name, value in vars(constraint).items()})
+
+
+_WORDINGS = {
+    AtMost: "at most {value}",
+    AtLeast: "at least {value}",
+    Between: "between {low} and {high}",
+    EqualTo: "equal to {value} within {tolerance}",
+}

@@ -235,9 +235,9 @@ class ListedField(Field):
         self.labels = labels_for(self.options)
         self.texts = [str(label) for label in self.labels]
         self._recogniser = Recogniser(self.options, self.labels)
-        self._as_array = _array_of(self.options)
+        self.as_array = _array_of(self.options)
 
-    def _indices(self, X: Floats) -> Array:
+    def indices(self, X: Floats) -> Array:
         return X[:, self.columns].astype(np.intp)
 
     def cells(self, X: Floats) -> list[list[Plain | None]]:
@@ -248,7 +248,8 @@ class ListedField(Field):
         """The indices of the options that a cell may stand for."""
         return self._recogniser.find(cell)
 
-    def _find(self, cell: Any) -> list[int]:
+    def find(self, cell: Any) -> list[int]:
+        """Like ``candidates``, also for a rounded number. Raises if there is none, or if they differ."""
         found = self._recogniser.find(cell)
         if not found:
             with contextlib.suppress(ValueError):
@@ -256,7 +257,7 @@ class ListedField(Field):
         if not found:
             shown = "an empty cell" if is_blank(cell) and cell is not None else brief(cell)
             message = f"{shown} is not one of {listing(self.labels)}"
-            raise ValueError(message) if is_blank(cell) else _UnknownOption(message)
+            raise ValueError(message) if is_blank(cell) else UnknownOption(message)
         if len({(type(self.labels[index]), self.labels[index]) for index in found}) > 1 and not any(
             self.options[index] is cell for index in found
         ):
@@ -266,12 +267,12 @@ class ListedField(Field):
             raise ValueError(f"{brief(cell)} could be any of {labels}{hint}")
         return found
 
-    def _outside(self, error: _UnknownOption, cells: Iterable[Any]) -> OutsideError:
+    def _outside(self, error: UnknownOption, cells: Iterable[Any]) -> OutsideError:
         labels: Extras = dict(zip(self.headers, (labels_for([cell])[0] for cell in cells), strict=True))
         return OutsideError(str(error), [math.nan] * len(self.headers), labels)
 
 
-class _UnknownOption(ValueError):
+class UnknownOption(ValueError):
     """A cell holds something, but none of the options."""
 
 
@@ -304,16 +305,16 @@ class ChoiceField(ListedField):
         return len(self.options)
 
     def _values(self, X: Floats) -> list[Any]:
-        return [self.options[index] for index in self._indices(X)[:, 0].tolist()]
+        return [self.options[index] for index in self.indices(X)[:, 0].tolist()]
 
     def _array(self, X: Floats) -> Array:
-        chosen: Array = self._as_array[self._indices(X)[:, 0]]
+        chosen: Array = self.as_array[self.indices(X)[:, 0]]
         return chosen
 
     def encode(self, value: Any) -> list[float]:
         try:
-            return [self._find(value)[0]]
-        except _UnknownOption as error:
+            return [self.find(value)[0]]
+        except UnknownOption as error:
             raise self._outside(error, [value]) from None
 
     def check(self, columns: Sequence[float]) -> list[float]:
@@ -354,10 +355,10 @@ class PermutationField(ListedField):
         return list(range(len(self.options)))
 
     def _values(self, X: Floats) -> list[Any]:
-        return [tuple([self.options[index] for index in order]) for order in self._indices(X).tolist()]
+        return [tuple([self.options[index] for index in order]) for order in self.indices(X).tolist()]
 
     def _array(self, X: Floats) -> Array:
-        ordered: Array = self._as_array[self._indices(X)]
+        ordered: Array = self.as_array[self.indices(X)]
         return ordered
 
     def encode(self, value: Any) -> list[float]:
@@ -366,8 +367,8 @@ class PermutationField(ListedField):
         order: dict[float, None] = {}
         for item in value:
             try:
-                unused = next((index for index in self._find(item) if index not in order), None)
-            except _UnknownOption as error:
+                unused = next((index for index in self.find(item) if index not in order), None)
+            except UnknownOption as error:
                 raise self._outside(error, value) from None
             if unused is None:
                 raise ValueError(f"{brief(item)} stands too often in {brief(value)}")

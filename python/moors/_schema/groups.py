@@ -13,7 +13,7 @@ import numpy as np
 from .._base.checks import brief, listing, suggestion
 from .._base.types import Array, Extras, Floats, Plain
 from .._tables.cells import is_blank, is_missing, is_sequence, read_number, unprinted
-from .fields import ChoiceField, Field, NumberField, OutsideError, _UnknownOption, whole_number
+from .fields import ChoiceField, Field, NumberField, OutsideError, UnknownOption, whole_number
 from .labels import labels_for
 
 # The shares of its total by which a mixture's sum is off through arithmetic alone, and through six digits.
@@ -102,7 +102,7 @@ class VectorField(GroupField):
     def _array(self, X: Floats) -> Array:
         first, columns = self._parts[0], X[:, self.columns]
         if isinstance(first, ChoiceField):
-            return np.asarray(first._as_array[columns.astype(np.intp)])
+            return np.asarray(first.as_array[columns.astype(np.intp)])
         return columns.astype(np.int64 if isinstance(first, NumberField) and first.integer else np.float64)
 
     def by_header(self, value: Any) -> dict[str, Any]:
@@ -161,8 +161,8 @@ class SubsetField(GroupField):
         cells = dict.fromkeys(self.headers, 0)
         for item in value:
             try:
-                header = self.headers[self.items._find(item)[0]]
-            except _UnknownOption:
+                header = self.headers[self.items.find(item)[0]]
+            except UnknownOption:
                 header = f"{self.name}[{labels_for([item])[0]}]"
             if cells.get(header):
                 raise ValueError(f"{brief(item)} stands twice in {brief(value)}")

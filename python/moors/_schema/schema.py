@@ -14,7 +14,7 @@ from .._base.checks import brief, flag
 from .._base.errors import ProblemError
 from .._base.types import Array, Design, Flags, Floats
 from .conditions import apply_conditions
-from .constraints import Constraint, EqualTo, checked
+from .constraints import Constraint, Limit
 from .fields import Field
 from .groups import GroupField
 from .layout import lay_out, require_name
@@ -55,6 +55,7 @@ class Schema:
         # Multiplying the objectives by these makes them all minimised, and back.
         self.signs: Floats = np.array([1.0] * len(self.minimize) + [-1.0] * len(self.maximize))
         self.constraints = _constraints(constraints)
+        self.limits = {name: Limit(one, f"constraint {name!r}") for name, one in self.constraints.items()}
         self.output_names = self.outputs = tuple(dict.fromkeys([*self.objectives, *self.constraints]))
         # Of the outputs that are known to be arrays.
         self.lengths: dict[str, int] = {}
@@ -158,7 +159,7 @@ class Schema:
 
     def excesses(self, name: str, outputs: Floats) -> Floats:
         """For each row of outputs, how far each element of a constrained one lies outside what is allowed."""
-        return self.constraints[name]._excess(outputs[:, self.place(name)])
+        return self.limits[name].excess(outputs[:, self.place(name)])
 
     def tightest(self, name: str, outputs: Floats) -> Array:
         """For each row of outputs, the column of a constrained output's element that is worst off."""
@@ -212,9 +213,9 @@ class Schema:
         """The core's ``Criteria``."""
         limits: list[dict[str, Any]] = []
         arrays, is_provisional = [], False
-        for name, constraint in self.constraints.items():
-            shared = {"equality": isinstance(constraint, EqualTo), "scale": constraint._scale()}
-            sides, first = [shared | side._asdict() for side in constraint._sides()], len(limits)
+        for name, limit in self.limits.items():
+            shared = {"equality": limit.is_equality, "scale": limit.scale}
+            sides, first = [shared | side._asdict() for side in limit.sides], len(limits)
             limits += [side | {"output": column} for column in self._columns(name) for side in sides]
             if name in self.lengths and name not in self.cheap:
                 arrays.append({"start": first, "end": len(limits)})
@@ -265,4 +266,4 @@ def _constraints(constraints: Mapping[str, Constraint] | None) -> dict[str, Cons
         )
     for name in constraints:
         require_name("constraint", name)
-    return {name: checked(f"constraint {name!r}", constraint) for name, constraint in constraints.items()}
+    return dict(constraints)

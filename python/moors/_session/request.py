@@ -14,18 +14,7 @@ from .._base.text import counted
 from .._functions.cheap import Cheap
 from .._intake.read import read_initial
 from .._intake.start import Start
-from .._problem import Problem
 from .._schema.schema import Schema
-
-
-def checked_problem(problem: object) -> Problem:
-    """``problem``, if it is one."""
-    if not isinstance(problem, Problem):
-        hint = "; wrap a pymoo problem with Problem.from_pymoo" if hasattr(problem, "n_obj") else ""
-        if getattr(problem, "__module__", "").startswith("moors.problems"):
-            hint = "; call it to get the problem"
-        raise ProblemError(f"problem must be a moors.Problem, got {brief(problem)}{hint}")
-    return problem
 
 
 def checked_algorithm(algorithm: object) -> Algorithm:

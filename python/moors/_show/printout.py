@@ -14,6 +14,7 @@ from .._base.checks import suggestion
 from .._base.text import call, counted, even_rows
 from .._base.types import Plain
 from .._records.table import Table
+from .._schema.constraints import words
 from .._schema.groups import GroupField, MixtureField, SubsetField
 from .._schema.schema import Schema
 from .._schema.units import NO_UNIT, Unit
@@ -68,7 +69,7 @@ def requirement(schema: Schema, name: str) -> str:
         suited = unit.suited_to(value)
         return suited.after(f"{value / suited.factor:.10g}")
 
-    return schema.constraints[name]._words(exactly)
+    return words(schema.constraints[name], exactly)
 
 
 def ending(result: Result) -> str:

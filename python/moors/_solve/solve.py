@@ -19,10 +19,10 @@ from .._base.text import counted
 from .._base.types import StopReason
 from .._functions import stop_signals
 from .._functions.signature import require_one_argument
-from .._problem import Problem
+from .._problem import Problem, definition_of
 from .._result import Result
 from .._session.opening import open_session
-from .._session.request import Request, checked_problem
+from .._session.request import Request
 from .._session.session import Session
 from .._show.printout import failure_note, unused_units_note
 from .loops import in_batches, without_waiting
@@ -94,7 +94,7 @@ def solve(
     (500, 2)
     """
     started = time.monotonic()
-    model, schema = checked_problem(problem)._model, problem._schema
+    schema, model, cheap, *_ = definition_of(problem)
     if model is None and (budget is None or whole("budget", budget, least=0, most=2**63)):
         raise ProblemError(
             "the problem has no function, so solve cannot evaluate it; use Optimizer, or budget=0 for the result "
@@ -111,7 +111,7 @@ def solve(
     retries = whole("retries", retries, least=0)
     timeout = None if timeout in (None, math.inf) else positive("timeout", timeout)
     workers = whole("workers", workers, least=1, most=MOST_PROCESSES if executor is None else MOST_AT_ONCE)
-    cheap = problem._cheap.skipping_errors() if problem._cheap and skips_errors else problem._cheap
+    cheap = cheap.skipping_errors() if cheap and skips_errors else cheap
     request = replace(
         Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint),
         workers=workers,

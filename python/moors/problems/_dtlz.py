@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base.checks import whole
 from .._base.types import Floats
-from .._problem import MOST_COLUMNS, Problem
+from .._problem import MOST_COLUMNS, Problem, titled
 
 
 def dtlz(number: int, *, objectives: int = 3, variables: int | None = None) -> Problem:
@@ -24,7 +24,7 @@ def dtlz(number: int, *, objectives: int = 3, variables: int | None = None) -> P
     usual = objectives - 1 + {1: 5, 7: 20}.get(number, 10)
     count = whole("variables", usual if variables is None else variables, least=objectives, most=MOST_COLUMNS)
     function = partial(_dtlz, number, objectives)
-    return Problem.from_arrays(function, [(0, 1)] * count, objectives=objectives)._named(f"DTLZ{number}")
+    return titled(Problem.from_arrays(function, [(0, 1)] * count, objectives=objectives), f"DTLZ{number}")
 
 
 def _dtlz(number: int, objectives: int, X: Floats) -> Floats:

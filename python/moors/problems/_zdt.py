@@ -9,7 +9,7 @@ import numpy as np
 from .._base.checks import whole
 from .._base.errors import ProblemError
 from .._base.types import Floats
-from .._problem import MOST_COLUMNS, Problem
+from .._problem import MOST_COLUMNS, Problem, titled
 
 _USUAL_VARIABLES = {1: 30, 2: 30, 3: 30, 4: 10, 5: 80, 6: 10}
 
@@ -30,8 +30,8 @@ def zdt(number: int, *, variables: int | None = None) -> Problem:
         raise ProblemError(f"ZDT5 needs 30 variables and then groups of 5, got {count}")
     bounds = [(0, 1)] + [(-5, 5) if number == 4 else (0, 1)] * (count - 1)
     bits = range(count if number == 5 else 0)
-    return Problem.from_arrays(partial(_zdt, number), bounds, objectives=2, integers=bits)._named(
-        f"ZDT{number}"
+    return titled(
+        Problem.from_arrays(partial(_zdt, number), bounds, objectives=2, integers=bits), f"ZDT{number}"
     )
 
 

@@ -6,7 +6,7 @@ import copy
 from typing import TYPE_CHECKING, Any
 
 from ..._base.types import Floats
-from ..._functions.named import VectorizedModel
+from ..._functions.named import VectorizedEvaluator
 from ..._schema.schema import Schema
 from .output import OutputModel
 from .prediction import predict, with_arrays
@@ -25,7 +25,7 @@ class Predictor:
         return predict(self.schema, self.outputs, design).mean
 
 
-class StandIn(VectorizedModel):
+class StandIn(VectorizedEvaluator):
     """A run's designs are encoded already, so they skip the reading of the variables."""
 
     def __init__(self, schema: Schema, outputs: Mapping[str, OutputModel]) -> None:

@@ -1,4 +1,4 @@
 """Problems written for pymoo, which is itself never imported.
 
-``variables`` translates the definition, ``function`` calls the problem, and ``models`` fits that into a run.
+``variables`` translates the definition, ``function`` calls the problem, and ``evaluators`` fits that into a run.
 """

@@ -120,7 +120,7 @@ def _constraint(scene: Scene, name: str) -> dict[str, Any]:
     return {
         "name": name,
         "text": requirement(result._schema, name),
-        "sides": [side._asdict() for side in constraint._sides()],
+        "sides": [side._asdict() for side in result._schema.limits[name].sides],
         "near": near,
         "elements": _critical_elements(scene, name, near) if name in result._schema.lengths else None,
     }
@@ -143,12 +143,12 @@ def _yardstick(result: Result, name: str, constraint: Constraint) -> float:
         return 2 * float(constraint.tolerance) / BINDING
     if isinstance(constraint, Between):
         return float(constraint.high) - float(constraint.low)
-    if constraint._sides()[0].value == 0 and result.history is not None:
+    if result._schema.limits[name].sides[0].value == 0 and result.history is not None:
         # A limit of 0 has no size. The first designs show that of the output.
         sizes = abs(result.history._table.outputs[:FIRST_EVALUATIONS, result._schema.place(name)])
         if len(sizes := sizes[np.isfinite(sizes)]):
             return float(np.median(sizes))
-    return constraint._scale()
+    return result._schema.limits[name].scale
 
 
 def _boxes(result: Result) -> list[dict[str, Any]]:

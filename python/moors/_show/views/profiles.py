@@ -56,7 +56,7 @@ def array_profiles(scene: Scene) -> list[Profile]:
     schema, profiles = scene.designs.schema, []
     for name in (name for name in schema.constraints if name in schema.lengths):
         values = scene.designs.outputs[:, schema.place(name)]
-        limits = tuple(value + sign * slack for sign, value, slack in schema.constraints[name]._sides())
+        limits = tuple(value + sign * slack for sign, value, slack in schema.limits[name].sides)
         if not np.isnan(values).all():
             profiles.append(
                 Profile("line", values, replace(scene.columns[name], values=values.ravel()), (), limits)

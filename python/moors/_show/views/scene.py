@@ -70,10 +70,10 @@ class Scene:
     @cached_property
     def allowed(self) -> dict[str, tuple[float, float]]:
         """What the constraints allow that the closest design breaks, the worst broken first."""
-        violations, constraints = self.result.violations, self.designs.schema.constraints
-        worst = sorted(violations, key=lambda name: -violations[name] / constraints[name]._scale())
+        violations, limits = self.result.violations, self.designs.schema.limits
+        worst = sorted(violations, key=lambda name: -violations[name] / limits[name].scale)
         ends = {
-            name: {sign: value + sign * slack for sign, value, slack in constraints[name]._sides()}
+            name: {sign: value + sign * slack for sign, value, slack in limits[name].sides}
             for name in worst[:MOST_BROKEN]
             if not self.columns[name].levels
         }

@@ -13,12 +13,12 @@ from typing import Any
 from ..._base.errors import EvaluationError, ProblemError, describe
 from ..._base.types import Array, Floats, Ids
 from ..._schema.labels import equal
-from ..arrays import ArrayModel
-from ..model import Recorder
+from ..arrays import ArrayEvaluator
+from ..evaluator import Recorder
 from .function import PymooFunction, Runner, WrongOutput
 
 
-class PymooModel(ArrayModel):
+class PymooEvaluator(ArrayEvaluator):
     """A problem that takes many designs in one call."""
 
     function: PymooFunction
@@ -36,7 +36,7 @@ class PymooModel(ArrayModel):
         return super()._read(returned, X)
 
 
-class ElementwiseModel(PymooModel):
+class ElementwiseEvaluator(PymooEvaluator):
     """An ``ElementwiseProblem``. Each design is recorded, timed and tried again by itself."""
 
     takes_batches = False

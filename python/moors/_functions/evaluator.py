@@ -39,7 +39,7 @@ class Recorder(Protocol):
         """Takes the exception of a call with the arguments ``design``. It may raise, to end the run."""
 
 
-class Model(ABC):
+class Evaluator(ABC):
     """The user's function, with the way to call it and to read what it returns."""
 
     # Whether one call should get many designs.
@@ -65,7 +65,7 @@ class Model(ABC):
         """
 
 
-class BatchModel(Model):
+class BatchEvaluator(Evaluator):
     """A function that takes many designs in one call."""
 
     takes_batches = True
