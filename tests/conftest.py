@@ -2,6 +2,7 @@ import pytest
 from hypothesis import settings
 
 import seeds
+from moors._algorithms.base import driver_of
 from support import ALGORITHMS, name_of
 
 # Seeded and untimed, so that a property test gives the same verdict on every machine.
@@ -35,7 +36,7 @@ def general_algorithm(request):
     return request.param
 
 
-@pytest.fixture(params=[a for a in ALGORITHMS if a._default_budget], ids=name_of)
+@pytest.fixture(params=[a for a in ALGORITHMS if driver_of(a).default_budget], ids=name_of)
 def endless_algorithm(request):
     """Each algorithm that runs until it is stopped, and returns the front of all that it evaluated."""
     return request.param

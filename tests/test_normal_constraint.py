@@ -6,6 +6,7 @@ import pytest
 
 import moors
 from moors import NormalConstraint, ProblemError, problems
+from moors._algorithms.base import driver_of
 from moors._problem import definition_of
 from reference import normal_constraint as twin
 from support import assert_same_run, line_problem
@@ -228,7 +229,7 @@ def test_the_default_takes_as_many_divisions_as_fit(objectives, divisions, tmp_p
     problem, path = problems.dtlz(2, objectives=objectives), tmp_path / "run"
     moors.solve(problem, NormalConstraint(), budget=30, checkpoint=path)
     assert moors.solve(problem, budget=60, checkpoint=path).evaluations == 60
-    assert NormalConstraint()._plan(definition_of(problem).schema, 1)["divisions"] == divisions
+    assert driver_of(NormalConstraint()).plan(definition_of(problem).schema, 1)["divisions"] == divisions
     if divisions < 50:
         with pytest.raises(ProblemError, match=f"the most that fits is divisions={divisions}$"):
             moors.solve(problem, NormalConstraint(divisions=50))

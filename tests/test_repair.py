@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moors
+from moors._algorithms.base import driver_of
 from support import name_of
 
 pytestmark = pytest.mark.parametrize(
@@ -24,7 +25,7 @@ def fronts(function, variables, constraints, settings):
         function, variables=variables, minimize=["a", "b"], constraints=constraints, vectorized=True
     )
     return [
-        moors.solve(problem, settings, seed=seed, budget=settings._default_budget and 40_000).F
+        moors.solve(problem, settings, seed=seed, budget=driver_of(settings).default_budget and 40_000).F
         for seed in range(5)
     ]
 

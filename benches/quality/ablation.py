@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import moors
+from moors._algorithms.base import Driver, driver_of
 
 from ..tables import print_table
 from .cases import CASES
@@ -33,8 +34,10 @@ ALLOWANCE = 4
 class Without(moors.Adaptive):
     proposer: str
 
-    def _plan(self, schema, workers):
-        return moors.Adaptive()._plan(schema, workers) | {"without": [self.proposer]}
+
+class WithoutDriver(Driver, of=Without):
+    def plan(self, schema, workers):
+        return driver_of(moors.Adaptive()).plan(schema, workers) | {"without": [self.settings.proposer]}
 
 
 def whole_run(case, budget, seed):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from . import _core
-from ._algorithms.base import Algorithm
+from ._algorithms.base import Algorithm, driver_of
 from ._algorithms.ev_moga import boxes_per_objective
 from ._analysis.caveats import caveats
 from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
@@ -213,7 +213,7 @@ class Result:
     @property
     def intervals(self) -> list[tuple[float, float]] | None:
         """From ``CPOS``, the Pareto set as sorted ``(low, high)`` pairs. Otherwise ``None``."""
-        return self._account.algorithm._intervals(self._account.details)
+        return driver_of(self._account.algorithm).intervals(self._account.details)
 
     @cached_property
     def boxes(self) -> Floats | None:
@@ -223,12 +223,12 @@ class Result:
         >>> boxes.shape, boxes[0].round(3).tolist()
         ((4, 1, 2), [[-8.554, -7.854]])
         """
-        return self._account.algorithm._boxes(self._account.details)
+        return driver_of(self._account.algorithm).boxes(self._account.details)
 
     @cached_property
     def details(self) -> Any:
         """What only this algorithm reports, or ``None``."""
-        return self._account.algorithm._details(self._account.details, self._schema)
+        return driver_of(self._account.algorithm).details(self._account.details, self._schema)
 
     def knee(self) -> Design:
         """The design where the front bends most: beyond it, a small gain costs much elsewhere.

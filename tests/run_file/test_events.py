@@ -20,6 +20,7 @@ from hypothesis.stateful import (
 )
 
 import moors
+from moors._algorithms.base import driver_of
 from support import ALGORITHMS, assert_same_run, line_problem, name_of
 
 SMALL = {
@@ -104,7 +105,7 @@ class Lab(RuleBasedStateMachine):
         designs = self.both("ask", n)
         self.note(designs)
         assert len(designs) == min(n, room) or (
-            len(designs) < min(n, room) and not self.algorithm._default_budget
+            len(designs) < min(n, room) and not driver_of(self.algorithm).default_budget
         )
 
     @precondition(lambda self: self.pending())
@@ -180,7 +181,9 @@ class Lab(RuleBasedStateMachine):
         assert (result.feasible, len(found)) == (bool(feasible), len(set(found)))
         # The other methods choose their own front.
         assert (
-            set(found) == front if self.algorithm._default_budget else set(found) <= {x for x, _ in feasible}
+            set(found) == front
+            if driver_of(self.algorithm).default_budget
+            else set(found) <= {x for x, _ in feasible}
         )
 
 

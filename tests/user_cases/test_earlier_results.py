@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import moors
+from moors._algorithms.base import driver_of
 from support import Counted, assert_same_run, line_problem, name_of, parabolas
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations? failed")
@@ -292,7 +293,7 @@ def test_no_budget_merges_runs_without_a_function(algorithm):
     front = merged.given.F[moors.is_nondominated(merged.given.F)].tolist()
     assert len(merged) > 0
     assert all(row in front for row in merged.F.tolist())
-    assert algorithm._default_budget is None or len(merged) == len(front)
+    assert driver_of(algorithm).default_budget is None or len(merged) == len(front)
     optimizer = moors.Optimizer(line_problem(None), algorithm, budget=0, initial=runs)
     assert (optimizer.done, optimizer.ask(), optimizer.result().designs) == (True, [], merged.designs)
 

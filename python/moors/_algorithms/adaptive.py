@@ -7,7 +7,7 @@ from typing import Any
 
 from .._base.checks import whole
 from .._schema.schema import Schema
-from .base import MOST_MEMBERS, Algorithm
+from .base import MOST_MEMBERS, Algorithm, Driver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,12 +26,14 @@ class Adaptive(Algorithm):
 
     batch_size: int | None = None
 
-    _default_budget = 1000
-    _bears_noise = True
-
     def __post_init__(self) -> None:
         if self.batch_size is not None:
             self._store(batch_size=whole("batch_size", self.batch_size, least=1, most=MOST_MEMBERS))
 
-    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
-        return super()._plan(schema, workers) | {"workers": workers, "noisy": schema.noisy}
+
+class _Driver(Driver[Adaptive], of=Adaptive):
+    default_budget = 1000
+    bears_noise = True
+
+    def plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+        return super().plan(schema, workers) | {"workers": workers, "noisy": schema.noisy}

@@ -13,7 +13,7 @@ from .._base.types import Floats
 from .._schema.fields import NumberField
 from .._schema.groups import MixtureField, SubsetField
 from .._schema.schema import Schema
-from .base import MOST_MEMBERS, Algorithm
+from .base import MOST_MEMBERS, Algorithm, Driver
 from .regions import ANY_VARIABLES, boxes_in, require_constraints, require_continuous, share
 
 # The time grows with its square.
@@ -117,39 +117,44 @@ class CPOS(Algorithm):
         if self.patience is not None:
             self._store(patience=whole("patience", self.patience, least=1, most=MOST_PATIENCE))
 
-    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
-        if self.seek == "pareto" and len(schema.parts) == 1:
+
+class _Driver(Driver[CPOS], of=CPOS):
+    def plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+        settings = self.settings
+        if settings.seek == "pareto" and len(schema.parts) == 1:
             _require_one_real(schema)
-            if self.resolution is not None:
+            if settings.resolution is not None:
                 raise ProblemError(
                     "resolution is for boxes. The Pareto set of one variable takes sigma instead"
                 )
-            patience = self.patience or (10 if self.refine else 100)
-            return super()._plan(schema, workers) | {"patience": patience}
+            patience = settings.patience or (10 if settings.refine else 100)
+            return super().plan(schema, workers) | {"patience": patience}
 
-        method = "CPOS" if self.seek == "pareto" else 'CPOS(seek="feasible")'
-        instead = ANY_VARIABLES if self.seek == "pareto" else "SolutionSpace finds one box in many variables"
+        method = "CPOS" if settings.seek == "pareto" else 'CPOS(seek="feasible")'
+        instead = (
+            ANY_VARIABLES if settings.seek == "pareto" else "SolutionSpace finds one box in many variables"
+        )
         require_continuous(method, schema, most=MOST_VARIABLES, instead=instead)
-        for setting in fields(self):
-            if setting.name not in ("seek", "resolution") and getattr(self, setting.name) != setting.default:
+        for one in fields(settings):
+            if one.name not in ("seek", "resolution") and getattr(settings, one.name) != one.default:
                 raise ProblemError(
-                    f"{setting.name} is only for the Pareto set of one variable. Boxes have one setting, resolution"
+                    f"{one.name} is only for the Pareto set of one variable. Boxes have one setting, resolution"
                 )
-        if self.seek == "pareto":
-            return super()._plan(schema, workers) | {"name": "Cover"}
+        if settings.seek == "pareto":
+            return super().plan(schema, workers) | {"name": "Cover"}
         require_constraints(method, schema)
-        return {"name": "Cover", "seek": self.seek, "resolution": self.resolution}
+        return {"name": "Cover", "seek": settings.seek, "resolution": settings.resolution}
 
-    def _details(self, arrays: Mapping[str, Floats], schema: Schema) -> CPOSDetails | CoverDetails:
+    def details(self, arrays: Mapping[str, Floats], schema: Schema) -> CPOSDetails | CoverDetails:
         if "boxes" in arrays:
-            return _cover_details(self.seek, arrays)
+            return _cover_details(self.settings.seek, arrays)
         individuals = iter(_pairs(arrays["individuals"]))
         return CPOSDetails([list(islice(individuals, int(size))) for size in arrays["generation_sizes"].flat])
 
-    def _boxes(self, arrays: Mapping[str, Floats]) -> Floats:
+    def boxes(self, arrays: Mapping[str, Floats]) -> Floats:
         return boxes_in(arrays) if "boxes" in arrays else arrays["intervals"].reshape(-1, 1, 2).copy()
 
-    def _intervals(self, arrays: Mapping[str, Floats]) -> list[tuple[float, float]] | None:
+    def intervals(self, arrays: Mapping[str, Floats]) -> list[tuple[float, float]] | None:
         return _pairs(arrays["intervals"]) if "intervals" in arrays else None
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from .._base.checks import number, whole
 from .._base.errors import ProblemError
 from .._schema.schema import Schema
-from .base import MOST_MEMBERS, Algorithm
+from .base import MOST_MEMBERS, Algorithm, Driver
 
 MOST_BOXES = 10**9
 
@@ -49,8 +49,10 @@ class EvMOGA(Algorithm):
         if self.offspring % 2:
             raise ProblemError(f"offspring must be even, as children come in pairs; got {self.offspring}")
 
-    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
-        return super()._plan(schema, workers) | {"boxes": boxes_per_objective(self.boxes, schema)}
+
+class _Driver(Driver[EvMOGA], of=EvMOGA):
+    def plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+        return super().plan(schema, workers) | {"boxes": boxes_per_objective(self.settings.boxes, schema)}
 
 
 def checked_boxes(boxes: object) -> int | tuple[int, ...]:

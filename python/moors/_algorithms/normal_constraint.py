@@ -13,7 +13,7 @@ from .._base.checks import brief, number, one_of, whole
 from .._base.errors import ProblemError
 from .._base.types import Floats
 from .._schema.schema import Schema
-from .base import Algorithm
+from .base import Algorithm, Driver
 
 MOST_COUNT = 10**9
 # The most points that the core allows in a grid.
@@ -90,18 +90,21 @@ class NormalConstraint(Algorithm):
         if self.patience is not None:
             self._store(patience=whole("patience", self.patience, least=1, most=MOST_COUNT))
 
-    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
-        anchors = None if self.anchors is None else _minimised(np.array(self.anchors), schema).tolist()
-        return super()._plan(schema, workers) | {"anchors": anchors, "divisions": self._divisions(schema)}
+
+class _Driver(Driver[NormalConstraint], of=NormalConstraint):
+    def plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+        given = self.settings.anchors
+        anchors = None if given is None else _minimised(np.array(given), schema).tolist()
+        return super().plan(schema, workers) | {"anchors": anchors, "divisions": self._divisions(schema)}
 
     def _divisions(self, schema: Schema) -> int:
-        if not isinstance(self.divisions, _UpTo):
-            return self.divisions
-        edges = len(schema.objectives) - 1
-        fitting = (d for d in range(2, self.divisions + 1) if math.comb(d + edges - 1, edges) <= MOST_POINTS)
+        divisions, edges = self.settings.divisions, len(schema.objectives) - 1
+        if not isinstance(divisions, _UpTo):
+            return divisions
+        fitting = (d for d in range(2, divisions + 1) if math.comb(d + edges - 1, edges) <= MOST_POINTS)
         return max(fitting, default=2)
 
-    def _details(self, arrays: Mapping[str, Floats], schema: Schema) -> NormalConstraintDetails:
+    def details(self, arrays: Mapping[str, Floats], schema: Schema) -> NormalConstraintDetails:
         def signed(name: str) -> Floats:
             # Adding zero keeps -0.0 from showing.
             return arrays.get(name, np.empty((0, len(schema.signs)))) * schema.signs + 0.0

@@ -5,14 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .._base.checks import whole
-from .base import MOST_MEMBERS, Algorithm
+from .base import MOST_MEMBERS, Algorithm, Driver
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Generational(Algorithm):
     population: int = 100
-
-    _default_budget = 25_000
 
     def __post_init__(self) -> None:
         self._store(population=whole("population", self.population, least=2, most=MOST_MEMBERS))
@@ -39,3 +37,7 @@ class NSGA3(_Generational):
     >>> moors.solve(moors.problems.dtlz(2, objectives=5), moors.NSGA3(population=210), budget=2100).evaluations
     2100
     """
+
+
+class _Driver(Driver[_Generational], of=_Generational):
+    default_budget = 25_000

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from .._base.checks import flag, one_of, whole
-from .base import MOST_MEMBERS, Algorithm
+from .base import MOST_MEMBERS, Algorithm, Driver
 
 Mating = Literal["auto", "unconstrained", "moderate", "highly_constrained"]
 
@@ -34,11 +34,13 @@ class RayTaiSeow(Algorithm):
     mating: Mating = "auto"
     joint_moves: bool = True
 
-    _default_budget = 25_000
-
     def __post_init__(self) -> None:
         self._store(
             population=whole("population", self.population, least=2, most=MOST_MEMBERS),
             mating=str(one_of("mating", self.mating, get_args(Mating))),
             joint_moves=flag("joint_moves", self.joint_moves),
         )
+
+
+class _Driver(Driver[RayTaiSeow], of=RayTaiSeow):
+    default_budget = 25_000

@@ -12,7 +12,7 @@ from .._base.errors import ProblemError
 from .._base.types import Floats
 from .._schema.schema import Schema
 from .._tables.cells import is_sequence
-from .base import Algorithm
+from .base import Algorithm, Driver
 from .regions import boxes_in, require_constraints, require_continuous, share
 
 # The core has the same limit.
@@ -59,8 +59,6 @@ class SolutionSpace(Algorithm):
 
     around: Mapping[str, Any] | None = field(default=None, hash=False)
 
-    _needs_objective = False
-
     def __post_init__(self) -> None:
         if self.around is None:
             return
@@ -77,17 +75,21 @@ class SolutionSpace(Algorithm):
                 numbers |= {f"{name}[{place}]": as_float(element) for place, element in enumerate(value)}
         self._store(around={name: x for name, x in numbers.items() if x is not None and math.isfinite(x)})
 
-    def _plan(self, schema: Schema, workers: int) -> dict[str, Any]:
+
+class _Driver(Driver[SolutionSpace], of=SolutionSpace):
+    needs_objective = False
+
+    def plan(self, schema: Schema, workers: int) -> dict[str, Any]:
         instead = "To find out which matter, use Adaptive (the default), which takes any number"
         require_continuous("SolutionSpace", schema, most=MOST_VARIABLES, instead=instead)
         require_constraints("SolutionSpace", schema)
-        around = None if self.around is None else _design(self.around, schema)
-        return super()._plan(schema, workers) | {"around": around}
+        around = None if self.settings.around is None else _design(self.settings.around, schema)
+        return super().plan(schema, workers) | {"around": around}
 
-    def _boxes(self, arrays: Mapping[str, Floats]) -> Floats:
+    def boxes(self, arrays: Mapping[str, Floats]) -> Floats:
         return boxes_in(arrays)
 
-    def _details(self, arrays: Mapping[str, Floats], schema: Schema) -> SolutionSpaceDetails:
+    def details(self, arrays: Mapping[str, Floats], schema: Schema) -> SolutionSpaceDetails:
         samples, feasible = arrays["check"][0].tolist()
         ranges = {
             part.name: (low, high)
@@ -96,7 +98,7 @@ class SolutionSpace(Algorithm):
         }
         return SolutionSpaceDetails(ranges, share(feasible, samples), int(samples))
 
-    def _review(self, arrays: Callable[[], Mapping[str, Floats]], schema: Schema) -> None:
+    def review(self, arrays: Callable[[], Mapping[str, Floats]], schema: Schema) -> None:
         is_infeasible, *excesses = arrays()["around"][0].tolist()
         if not is_infeasible:
             return

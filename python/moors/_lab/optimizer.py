@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._algorithms.base import Algorithm
+from .._algorithms.base import Algorithm, driver_of
 from .._base.checks import whole
 from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
@@ -323,7 +323,7 @@ class Optimizer:
     def _look_for_the_end(self) -> None:
         """Stores the end of the run if it has come. A method that ends by itself shows that only when asked."""
         session = self._session
-        if session.algorithm._default_budget is None and session.run.evaluations:
+        if driver_of(session.algorithm).default_budget is None and session.run.evaluations:
             session.prepare(None)
         if session.journal is not None and self.done:
             session.store_end(self.result())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._algorithms.adaptive import Adaptive
-from .._algorithms.base import Algorithm
+from .._algorithms.base import Algorithm, driver_of
 from .._base.checks import brief, whole
 from .._base.errors import ProblemError, warn
 from .._base.text import counted
@@ -91,4 +91,8 @@ class Request:
 
     def budget_for(self, algorithm: Algorithm) -> int | None:
         """The budget, once the algorithm is known."""
-        return algorithm._default_budget if self.budget is None and not self.is_open_ended else self.budget
+        return (
+            driver_of(algorithm).default_budget
+            if self.budget is None and not self.is_open_ended
+            else self.budget
+        )

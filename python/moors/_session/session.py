@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._algorithms.base import Algorithm
+from .._algorithms.base import Algorithm, driver_of
 from .._analysis.estimates import Estimates
 from .._base.errors import ProblemError, warn
 from .._base.types import Design, Extras, Flags, Floats, Ids, State, StopReason
@@ -62,11 +62,11 @@ class Session:
     ) -> None:
         import json
 
-        algorithm._check_noise(schema)
+        driver_of(algorithm).check_noise(schema)
         # Estimates draw on every evaluation.
         self.shows_history, self._keeps_history = history, history or schema.noisy
         plan = {
-            "algorithm": algorithm._plan(schema, workers),
+            "algorithm": driver_of(algorithm).plan(schema, workers),
             "seed": seed,
             "budget": budget,
             "history": self._keeps_history,
@@ -267,7 +267,7 @@ class Session:
 
     def review(self) -> None:
         """Lets the algorithm refuse a setting that only the evaluations could show to be wrong."""
-        self.algorithm._review(lambda: self.run.answer()[1], self.schema)
+        driver_of(self.algorithm).review(lambda: self.run.answer()[1], self.schema)
 
     def store_end(self, result: Result) -> None:
         """Puts the result in the run file, if there is one."""

@@ -8,7 +8,7 @@ import json
 import numpy as np
 
 from .. import _core
-from .._algorithms.base import Algorithm
+from .._algorithms.base import Algorithm, driver_of
 from .._analysis.estimates import Estimates
 from .._base.errors import ProblemError
 from .._records.history import History
@@ -25,7 +25,7 @@ def stored_result(contents: Contents) -> Result:
     origin = contents.origin
     algorithm = read_algorithm(origin.algorithm, origin.settings)
     # The methods that end by themselves are those that choose their own front, which only they can work out.
-    if contents.ending is None and algorithm is not None and algorithm._default_budget is None:
+    if contents.ending is None and algorithm is not None and driver_of(algorithm).default_budget is None:
         with contextlib.suppress(ProblemError):
             return _resumed(contents, algorithm).result(None)
         algorithm = None
