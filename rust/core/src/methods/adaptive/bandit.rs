@@ -1,6 +1,32 @@
 //! A multi-armed bandit: it shares designs among arms by what each has lately gained per design.
 
-use super::tuning::bandit::*;
+/// An arm's prior reward counts as this many designs.
+const PRIOR_DESIGNS: f64 = 2.0;
+/// These are added to an arm's sums, so that one that has hardly been tried keeps some merit.
+const REWARD_OFFSET: f64 = 0.02;
+const DESIGNS_OFFSET: f64 = 0.5;
+/// Shares follow this power of the reward per design.
+const GREED: f64 = 2.0;
+/// An arm that earns less than this reward per design loses its credit, by half after so many designs.
+const FAIR_REWARD: f64 = 0.3;
+const GRACE_DESIGNS: f64 = 10.0;
+/// The floors are scaled down if together they exceed this.
+const MOST_RESERVED: f64 = 0.9;
+/// Rewards are worked out once this part of a round is told, so that they compare like with like.
+const LEAST_PART_OF_ROUND: f64 = 0.75;
+/// Rewards fade over this part of the age, within the limits of `MEMORY`.
+const MEMORY_PER_AGE: f64 = 0.25;
+const MEMORY: (f64, f64) = (20.0, 1000.0);
+/// The usual gain fades this much faster than rewards, since it falls all through a run.
+const USUAL_GAIN_HASTE: f64 = 3.0;
+/// After a jump, the usual gain falls at once to this multiple of a round's mean...
+const MOST_ABOVE_MEAN: f64 = 30.0;
+/// ...but to no less than this part of what it was.
+const STEEPEST_FALL: f64 = 0.6;
+/// A power below 1 keeps one lucky design from deciding the shares for long.
+const REWARD_POWER: f64 = 0.7;
+/// Older probes have no part in a gain.
+const MOST_SHARING_PROBES: f64 = 150.0;
 
 #[derive(Clone, Debug, Default)]
 struct Arm {

@@ -2,7 +2,10 @@
 //!
 //! The [`search`] asks the [`proposers`], in the shares that a [`bandit`] gives them. Most of them maximise an
 //! [`acquisition`] on [`models`] of the designs in the [`archive`]. If outputs have [`noise`], that holds
-//! estimates. All constants are in [`tuning`].
+//! estimates.
+//!
+//! Each tuned constant stands in the file that uses it. A pair is a least and a greatest value, unless said otherwise.
+//! The age of a run is its number of evaluations.
 
 mod acquisition;
 mod archive;
@@ -11,16 +14,18 @@ mod models;
 mod noise;
 mod normalisation;
 mod operators;
+mod proposer;
 mod proposers;
 mod sampling;
 mod search;
 mod state;
+mod tallies;
 #[cfg(test)]
 mod testing;
-mod tuning;
 
 use serde::Deserialize;
 
+use self::archive::MOST_MEMBERS;
 pub use self::noise::{SAFETY, estimate};
 use self::proposers::Kind;
 use self::search::Search;
@@ -30,6 +35,10 @@ use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::problem::Task;
 use crate::problem::population::Population;
+
+/// Designs that are asked for one by one are proposed a part of a round at a time, since each request
+/// updates the models.
+const MOST_REQUESTS_PER_ROUND: usize = 4;
 
 /// The settings.
 #[derive(Clone, Debug, Deserialize)]
@@ -57,7 +66,7 @@ impl Adaptive {
     pub fn new(settings: &Settings, task: Task, rng: Rng) -> Result<Self, Error> {
         let (name, size) =
             settings.batch_size.map_or(("workers", settings.workers), |size| ("batch_size", size));
-        task.require_room(size + tuning::archive::MOST_MEMBERS, &format!("{name}={size}"))?;
+        task.require_room(size + MOST_MEMBERS, &format!("{name}={size}"))?;
         let suits = |kind: &Kind| !settings.without.contains(kind) && (!settings.noisy || kind.bears_noise());
         let kinds: Vec<Kind> = Kind::ALL.into_iter().filter(suits).collect();
         let proposers = proposers::build(&kinds, &task);
@@ -76,7 +85,7 @@ impl Algorithm for Adaptive {
     }
 
     fn ask_further(&mut self, count: usize, designs: &mut Matrix) {
-        let size = count.max(self.search.state.round_size() / tuning::search::MOST_REQUESTS_PER_ROUND);
+        let size = count.max(self.search.state.round_size() / MOST_REQUESTS_PER_ROUND);
         self.search.propose(size, size).iter().for_each(|design| designs.push(design));
     }
 

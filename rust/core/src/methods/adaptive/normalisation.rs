@@ -1,8 +1,33 @@
 //! The scaling of the objectives, under which the front spans 0 to 1.
 
-use super::tuning::normalisation::*;
 use crate::base::matrix::{Matrix, marked};
 use crate::dominance::is_nondominated;
+
+/// A trade of less than this much gain for each unit of loss is not a sensible one.
+pub const LEAST_TRADE: f64 = 2e-3;
+/// Until there is a front, a range reaches to this quantile of all designs.
+const INFEASIBLE_QUANTILE: f64 = 0.9;
+/// The range of a small front is widened toward that of all designs by at most this factor.
+const MOST_WIDENING: f64 = 10.0;
+/// The share of the first designs that counts as the better ones.
+const BETTER_QUANTILE: f64 = 0.25;
+/// Trades are measured in the spread of this share of the front, which leaves out its outliers.
+const FRONT_QUANTILE: f64 = 0.7;
+/// That unit is at least this part of the first designs' spread, if the front is as wide.
+const FIRST_SPREAD_SHARE: f64 = 0.02;
+/// Members within this part of that from the best value are left out of the quantile.
+const EDGE_SHARE: f64 = 1e-3;
+/// A difference of this part of a spread is mere rounding.
+const NEGLIGIBLE_SHARE: f64 = 1e-9;
+/// A front without a range gets at least this part of the first designs' spread.
+const LEAST_RANGE_SHARE: f64 = 1e-3;
+/// If so many members share the best value of an objective, no model is believed that predicts a better one.
+const MEMBERS_ON_A_FLOOR: usize = 3;
+/// From so many objectives on, hardly any design dominates another, and the ranges come from the corners.
+pub const MANY_OBJECTIVES: usize = 4;
+/// A range from the corners that is below the first of these units has collapsed, and is widened to the second.
+const COLLAPSED_RANGE: f64 = 0.02;
+const REOPENED_RANGE: f64 = 3.0;
 
 /// The best value and the range of each objective.
 #[derive(Clone, Debug)]

@@ -1,10 +1,23 @@
 //! Mutation and crossover, for the evolution on the real function and for that on its models.
 
 use super::archive::Archive;
-use super::tuning::operators::*;
 use crate::base::random::Rng;
 use crate::space::{Gene, Space};
 use crate::variation::{cross_gene, line_crossover, multiscale_mutation, multiscale_sigma, mutate_gene};
+
+/// The step sizes of a mutation of several genes, as parts of their ranges.
+const JOINT_SIGMAS: (f64, f64) = (0.003, 0.5);
+/// A line crossover mostly lands between the parents, and otherwise so many of their distances beyond the base.
+const INTERPOLATION_CHANCE: f64 = 0.7;
+const INTERPOLATION_WEIGHTS: (f64, f64) = (0.2, 0.8);
+const EXTRAPOLATIONS: (f64, f64) = (0.1, 2.0);
+/// Differential evolution changes few genes, as suits separate effects, or most, as suits coupled ones.
+const CROSSOVER_RATES: [f64; 2] = [0.1, 0.9];
+const DIFFERENTIAL_WEIGHTS: (f64, f64) = (0.3, 1.0);
+/// A uniform mutation reaches this far beyond each bound, and so often lands on it.
+const BOUND_SHARE: f64 = 0.1;
+/// How often a child that equals a parent is mutated.
+const MOST_MUTATIONS: usize = 4;
 
 /// A way to make a design from others.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,19 +4,36 @@ use std::collections::BTreeMap;
 
 use super::acquisition::add_predictions;
 use super::bandit::Bandit;
-use super::models::GlobalModels;
 use super::noise;
-use super::proposers::{Context, Outcome, Pace, Proposal, Proposer};
+use super::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use super::sampling::latin_hypercube;
+use super::state::FIRST_SAMPLE_SURPLUS;
 use super::state::State;
-use super::tuning::noise::FIRST_SAMPLE_FACTOR;
-use super::tuning::search::*;
 use crate::base::random::Rng;
 use crate::indicator::Hypervolume;
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::fingerprint;
 use crate::variation::multiscale_mutation;
+
+/// With many variables, a search does better than more random designs.
+const LARGEST_FIRST_SAMPLE: usize = 100;
+/// A proposer that must wait for outcomes can save up its share of this many rounds.
+const MOST_ROUNDS_OWED: usize = 2;
+/// How often the proposers are asked to fill a batch before mutations do it.
+const MOST_PASSES: usize = 3;
+/// A small space may have no new design left, so a repeat is mutated only so often.
+const MOST_MUTATIONS: usize = 20;
+/// The margin to failures widens while more than this share of the designs fails for no known reason.
+const FAILURE_TARGET: f64 = 0.08;
+/// What one failure adds to the margin.
+const FAILURE_MARGIN_RATE: f64 = 0.1;
+/// A margin of 1 would allow only designs that are surer than the successes themselves.
+const WIDEST_FAILURE_MARGIN: f64 = 0.8;
+/// The calls of the cheap function that each design earns the gate.
+const CALLS_PER_DESIGN: f64 = 1000.0;
+/// The first sample is so many times as large, since a model must see the signal through the noise.
+const FIRST_SAMPLE_FACTOR: usize = 2;
 
 /// A proposer's claim to the outcome of a design.
 #[derive(Clone, Copy)]
@@ -166,7 +183,7 @@ impl Search {
     fn expected_hypervolume(&mut self) -> Hypervolume {
         let mut expected = self.state.archive.hypervolume_to_improve(&mut self.rng);
         if self.has_pending() {
-            GlobalModels::update(&mut self.state, &mut self.rng);
+            self.state.update_models(&mut self.rng);
         }
         if let Some(models) = &self.state.models.current {
             let designs = self.pending.values().map(|pending| &pending.design[..]);
@@ -186,7 +203,7 @@ impl Search {
         let Proposal { mut design, tag, is_probe } = proposal;
         self.admit(&mut design);
         if let Some(row) = self.state.archive.find(&design) {
-            let outcome = Outcome { tag, row, gain: 0.0 };
+            let outcome = Feedback { tag, row, gain: 0.0 };
             self.proposers[proposer].learn(&[outcome], &self.state.archive.members, &self.state);
             return self.bandit.record(proposer, 0.0, false);
         }
@@ -269,7 +286,7 @@ impl Search {
         for (row, claims) in claims.iter().enumerate() {
             for &Claim { proposer, tag, is_probe } in claims {
                 self.bandit.record(proposer, gains[row], is_probe);
-                outcomes[proposer].push(Outcome { tag, row, gain: gains[row] });
+                outcomes[proposer].push(Feedback { tag, row, gain: gains[row] });
             }
         }
         for (proposer, outcomes) in self.proposers.iter_mut().zip(outcomes) {

@@ -3,15 +3,45 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::archive::Archive;
-use super::models::{GlobalModels, most_modelled};
-use super::noise::Noise;
-use super::tuning::search::*;
+use super::models::{Evidence, GlobalModels, most_modelled};
+use super::tallies::Noise;
 use crate::base::random::Rng;
 use crate::gate::Gate;
 use crate::problem::Task;
 use crate::problem::criteria::Limit;
 use crate::space::Gene;
 use crate::surrogate::Encoding;
+
+/// The first sample has this many designs more than there are variables, so that a plane can be fitted.
+pub const FIRST_SAMPLE_SURPLUS: usize = 5;
+/// A round has one design for each so many evaluations before it.
+const ROUNDS_PER_AGE: usize = 28;
+/// From this age on, rounds grow twice as fast, which keeps a long run quick.
+const LONG_RUN: usize = 600;
+const LARGEST_ROUND: usize = 200;
+/// Many outputs in many variables are slow to fit, so an early round has one more design for each so many of their
+/// product, up to a limit.
+const MODEL_SIZE_PER_DESIGN: usize = 100;
+const LARGEST_EARLY_ROUND: usize = 8;
+/// The first gains are too erratic to judge stagnation by.
+const LEAST_AGE_TO_JUDGE: usize = 60;
+/// Stagnation is a half when doubling the run would add this part to the hypervolume.
+const SLOW_PROGRESS: f64 = 0.005;
+/// Until a design is feasible, gains are falls of the violation, and this stands in for the hypervolume.
+const INFEASIBLE_WHOLE_GAIN: f64 = 100.0;
+/// A gain below this part of the hypervolume never pays for a series of designs.
+const NEGLIGIBLE_GAIN: f64 = 1e-4;
+/// A design that needs no model is drawn up to so many times, until it is more likely to succeed than to fail.
+const MOST_REDRAWS: usize = 4;
+
+/// A value while the front improves quickly, and the value that it moves to as gains dry up.
+pub struct ByStagnation(pub f64, pub f64);
+
+impl ByStagnation {
+    pub fn at(&self, state: &State) -> f64 {
+        self.0 + (self.1 - self.0) * state.stagnation()
+    }
+}
 
 pub struct State {
     pub task: Task,
@@ -47,6 +77,27 @@ impl State {
             progress: f64::INFINITY,
             failure_margin: 0.0,
             ruggedness: 0.0,
+        }
+    }
+
+    /// What models are fitted to.
+    pub fn evidence(&self) -> Evidence<'_> {
+        let Self { task, encoding, archive, noise, age, failure_margin, .. } = self;
+        Evidence {
+            task,
+            encoding,
+            archive,
+            noise: noise.as_ref(),
+            age: *age,
+            failure_margin: *failure_margin,
+        }
+    }
+
+    /// Fits the global models again if there are new designs.
+    pub fn update_models(&mut self, rng: &mut Rng) {
+        // With noise they are fitted whenever designs are told, since the estimates come from them.
+        if self.models.fitted_at != self.archive.admitted && self.noise.is_none() {
+            self.models = self.models.refitted(&self.evidence(), rng);
         }
     }
 

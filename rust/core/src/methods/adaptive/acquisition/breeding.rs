@@ -3,7 +3,19 @@
 use super::{Acquisition, Candidate, Entry};
 use crate::base::random::Rng;
 use crate::methods::adaptive::operators::{Operator, Parents};
-use crate::methods::adaptive::tuning::acquisition::*;
+
+/// The chances that a first candidate has a parent from outside the elite, comes from a line crossover, is a
+/// plain copy, is random, and takes a gradient step.
+const ANY_PARENT_CHANCE: f64 = 0.2;
+const LINE_CROSSOVER_CHANCE: f64 = 0.25;
+const COPY_CHANCE: f64 = 0.1;
+const RANDOM_CHANCE: f64 = 0.1;
+const FIRST_DESCENT_CHANCE: f64 = 0.3;
+/// The chance that its parent is a near miss.
+const NEAR_MISS_CHANCE: f64 = 0.1;
+/// The chances that a later candidate is made like a first one, and that it is a gradient step.
+const ARCHIVE_CHANCE: f64 = 0.1;
+const DESCENT_CHANCE: f64 = 0.5;
 
 impl Acquisition<'_> {
     /// A child of evaluated designs.

@@ -2,8 +2,19 @@
 
 use super::{Acquisition, Candidate};
 use crate::base::matrix::Matrix;
-use crate::methods::adaptive::tuning::acquisition::*;
 use crate::surrogate::Encoding;
+
+/// The margins that are tried, in standard deviations, for a candidate that is less sure to be feasible than this.
+const MARGINS: [f64; 2] = [0.8, 2.0];
+const SAFE_ENOUGH: f64 = 0.95;
+/// A model's deviations are too wide near the front, where its data are densest.
+const DEVIATION_SCALE: f64 = 0.7;
+/// With this slope the logistic curve is nearest to the normal one.
+pub const LOGISTIC_SLOPE: f64 = 1.7;
+/// A gain is weighed by this power of the chance of not failing, since a failure teaches less than other misses.
+const RISK_AVERSION: i32 = 2;
+/// Designs that are nearer than this in the unit cube are the same to a model.
+const TWIN_DISTANCE: f64 = 1e-9;
 
 impl Acquisition<'_> {
     /// The candidates, and safer versions of those near a constraint, each with its chance of being feasible.

@@ -5,12 +5,27 @@ mod breeding;
 mod margins;
 mod predictor;
 
+pub use self::margins::LOGISTIC_SLOPE;
 use self::predictor::{Candidate, Predictor};
 use super::models::Models;
 use super::state::State;
-use super::tuning::acquisition::*;
 use crate::base::random::Rng;
 use crate::indicator::Hypervolume;
+
+/// The candidates that one search tries, besides those for each design.
+const EFFORT: f64 = 200.0;
+const EFFORT_PER_DESIGN: (f64, f64) = (6.0, 24.0);
+/// Beyond this age the effort falls, down to a share of itself.
+const YOUTH: f64 = 100.0;
+const LEAST_EFFORT_SHARE: f64 = 0.15;
+/// The candidates are spread over a double first generation and so many more.
+const GENERATIONS: usize = 7;
+/// The parents of a generation are one and a half times the designs wanted, and so many more.
+const SPARE_LEADERS: usize = 3;
+/// Designs that are predicted to be infeasible are much alike, so they get one place and this share of the rest.
+const INFEASIBLE_SHARE: f64 = 0.25;
+/// The generations end once the gate has made this many calls beyond its credit, for each design wanted.
+const MOST_DEBT_PER_DESIGN: f64 = 500.0;
 
 /// How candidates are valued, and how hard they are looked for.
 #[derive(Clone, Copy)]

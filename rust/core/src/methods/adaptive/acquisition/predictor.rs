@@ -8,11 +8,30 @@ use crate::gate::{Checked, Gate};
 use crate::methods::adaptive::models::{Models, OutputModel, Region};
 use crate::methods::adaptive::normalisation::Normalisation;
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::acquisition::*;
 use crate::numeric::projection::{CONSTRAINT_SOFTNESS, LinearConstraint, shortest_step};
 use crate::problem::criteria::Criteria;
 use crate::space::Space;
 use crate::surrogate::Encoding;
+
+/// What a gradient step asks of an objective, in ranges of the front; how softly; and how much it may give up
+/// in another for each unit of that.
+const DESCENT_LENGTHS: (f64, f64) = (0.005, 1.0);
+const OBJECTIVE_SOFTNESS: (f64, f64) = (1e-4, 0.3);
+const TRADE_RATES: (f64, f64) = (0.3, 10.0);
+/// The Newton steps that move a candidate onto the cheap constraints.
+const CHEAP_STEPS: usize = 4;
+/// The Newton steps that move a candidate onto the constraints. An equality needs more digits.
+const REPAIR_STEPS: usize = 3;
+const EQUALITY_REPAIR_STEPS: usize = 6;
+/// As parts of a constraint's span: the slack within which a gradient step heeds it, that within which a repair
+/// does, the breach that is slight, and the least tolerance of an equality.
+const NEAR_SLACK: f64 = 0.3;
+const ACTIVE_SLACK: f64 = 0.02;
+const SLIGHT_BREACH: f64 = 0.03;
+const LEAST_TOLERANCE: f64 = 1e-9;
+/// A repair aims inside by this part of the breach and this part of the span.
+const OVERSHOOT: f64 = 0.03;
+const LEAST_OVERSHOOT: f64 = 1e-6;
 
 #[derive(Clone, Debug)]
 pub struct Candidate {

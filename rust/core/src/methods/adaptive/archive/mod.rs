@@ -7,9 +7,8 @@ mod tests;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::normalisation::{LEAST_TRADE, MANY_OBJECTIVES};
 use super::normalisation::{Normalisation, lower_spreads};
-use super::tuning::archive::*;
-use super::tuning::normalisation::{LEAST_TRADE, MANY_OBJECTIVES};
 use crate::base::matrix::{Matrix, keep, marked};
 use crate::base::random::Rng;
 use crate::dominance::is_nondominated;
@@ -18,6 +17,36 @@ use crate::problem::Task;
 use crate::problem::population::{Infeasibility, Population};
 use crate::space::fingerprint;
 use crate::surrogate::Encoding;
+
+/// Beyond this many members, it is thinned to the elite, the newest and a sample of the rest.
+pub const MOST_MEMBERS: usize = 2000;
+const KEPT_ELITE: usize = 900;
+const KEPT_NEWEST: usize = 400;
+const KEPT_OTHERS: usize = 200;
+/// The usual reference point, in ranges of the front from its ideal point.
+const REFERENCE: f64 = 1.15;
+/// The share of the batches that value the ends more, and their reference points.
+const FAR_REFERENCE_CHANCE: f64 = 0.35;
+const FAR_REFERENCES: (f64, f64) = (1.5, 10.0);
+/// Where the first designs spread wider than that, the point reaches as far, up to this.
+const FARTHEST_REFERENCE: f64 = 1e6;
+/// How many near misses are kept. Each counts by its gain over its violation, which is at least this.
+const NEAR_MISSES: usize = 10;
+const NEGLIGIBLE_VIOLATION: f64 = 1e-3;
+/// How many of the least violating members stand in for the elite until one is feasible.
+const STAND_INS: usize = 5;
+/// Fewer designs than this say too little of the objectives' sizes.
+const FIRST_DESIGNS: usize = 12;
+/// The ends own few directions, so they get this share of the draws besides.
+const END_CHANCE: f64 = 0.1;
+/// A mate is the nearest of up to so many members of the elite.
+const MOST_NEIGHBOUR_DRAWS: usize = 60;
+/// A new normalisation is dear, so it waits for one design per so many before it, and at most for so many.
+const NORMALISATIONS_PER_AGE: usize = 32;
+const LONGEST_NORMALISATION: usize = 100;
+/// A front with more members than this could fit itself to the directions, which are therefore sometimes renewed.
+const CROWDED_FRONT: usize = 50;
+const NEW_DIRECTIONS_CHANCE: f64 = 0.1;
 
 /// Evaluated designs, oldest first, and what follows from them.
 pub struct Archive {

@@ -1,11 +1,16 @@
 //! Given designs that lie outside the space. The models learn from them, and nothing else does.
 
 use super::Archive;
+use super::MOST_MEMBERS;
 use crate::base::random::Rng;
-use crate::methods::adaptive::tuning::archive::*;
 use crate::problem::population::Population;
 use crate::space::{Gene, Space};
 use crate::surrogate::Encoding;
+
+/// A given design that is more than this many ranges beyond a bound would only mislead the models.
+const FARTHEST_OUTSIDE: f64 = 2.0;
+/// A sample of so many of those that are near leaves room for the designs of the space.
+const MOST_OUTSIDE: usize = 1000;
 
 impl Archive {
     /// Takes in designs from outside the space, unless they are too far out to say anything about it.

@@ -2,9 +2,19 @@
 
 use std::ops::Range;
 
-use crate::methods::adaptive::tuning::models::*;
 use crate::problem::criteria::Criteria;
 use crate::problem::population::Population;
+
+/// Of an array with more limits than this, only those are modelled that are among the few worst of a member.
+const LONGEST_WHOLE_ARRAY: usize = 256;
+const WORST_PER_MEMBER: usize = 3;
+/// A model costs the more the wider a design is. So their number is this over its columns, within these limits.
+const ELEMENT_COLUMNS: usize = 3_200;
+const MOST_ELEMENTS: (usize, usize) = (3, 32);
+/// So many of the newest members have the first say in that.
+const NEWEST_FOR_ELEMENTS: usize = 16;
+/// The worst value of the array gets a model too, if over this part of them have a worst element that is new.
+const MOVING_PEAK_SHARE: f64 = 0.25;
 
 /// The places of the limits of each array that is too long to be modelled whole.
 pub fn long_arrays(criteria: &Criteria) -> impl Iterator<Item = &Range<usize>> {

@@ -1,23 +1,69 @@
 //! Gaussian processes of the objectives and constraints, fitted to a [`Region`] of the archive.
 
 mod elements;
+mod noisy;
 mod region;
 mod targets;
 
 use self::elements::long_arrays;
 pub use self::elements::most_modelled;
+use self::noisy::NoisyTrainer;
 pub use self::region::Region;
 pub use self::targets::drop_penalties;
 use self::targets::{Requirement, Target, targets};
-use super::noise::NoisyTrainer;
-use super::state::State;
-use super::tuning::models::*;
-use super::tuning::noise::MODEL_SIZE;
+use super::archive::Archive;
+use super::tallies::Noise;
 use crate::base::matrix::{Matrix, extent};
 use crate::base::random::Rng;
 use crate::base::threads;
+use crate::problem::Task;
 use crate::problem::criteria::{Criteria, Objective};
-use crate::surrogate::{Effort, Estimate, GaussianProcess, Trainer, TrainingSet};
+use crate::surrogate::{Effort, Encoding, Estimate, GaussianProcess, Trainer, TrainingSet};
+
+/// The most designs in a model. It needs more than without noise, since it averages over them.
+const MODEL_SIZE: usize = 400;
+/// A global model has a base and so many designs for each feature, within limits. Its cost is cubic in that.
+const GLOBAL_SIZE_BASE: usize = 40;
+const GLOBAL_SIZE_PER_FEATURE: usize = 8;
+const GLOBAL_SIZES: (usize, usize) = (100, 200);
+/// Below so many designs, the hyperparameters climb so many steps in each fit: the data still change much.
+const EARLY_STEPS: [(usize, f64); 2] = [(40, 4.5), (80, 3.0)];
+/// Later they climb so many, and beyond this age, fewer.
+const LATE_STEPS: f64 = 1.5;
+const GLOBAL_STEP_AGE: f64 = 200.0;
+/// A model with a smaller relative error has little left to learn, and gets down to this share of the steps.
+const GOOD_ERROR: f64 = 1e-3;
+const LEAST_STEP_SHARE: f64 = 0.2;
+/// Fresh hyperparameters are tried each time the age doubles, up to these ages.
+const RESTART_AGE_PER_FEATURE: usize = 10;
+const LAST_RESTART_AGE: usize = 320;
+const LAST_CONSTRAINT_RESTART_AGE: usize = 60;
+/// The error that calls for them grows with the age, from this one on.
+const RESTART_PATIENCE: f64 = 50.0;
+/// An inequality with a smaller error does without a step more of its data in each fit, up to a limit.
+const EASY_ERROR: f64 = 2e-3;
+const SPARING_STEP: f64 = 0.1;
+const MOST_SPARED: f64 = 0.7;
+/// It keeps enough designs for the lines and parabolas of its trend.
+const LEAST_TRAINING_BASE: usize = 11;
+const LEAST_TRAINING_PER_FEATURE: usize = 3;
+/// From this much work for each output, about a millisecond, fitting them side by side repays the threads.
+const THREADED_WORK: usize = 4_000_000;
+/// A prediction is believed up to so many spans of the data below and above them.
+const EXTRAPOLATION_SPANS: (f64, f64) = (2.0, 1.0);
+
+/// What models are fitted to.
+pub struct Evidence<'a> {
+    pub task: &'a Task,
+    pub encoding: &'a Encoding,
+    pub archive: &'a Archive,
+    /// `None` unless the outputs are noisy.
+    pub noise: Option<&'a Noise>,
+    /// The designs told so far, repeats included.
+    pub age: usize,
+    /// How far to stay from where evaluations fail.
+    pub failure_margin: f64,
+}
 
 /// The model of one output.
 pub struct OutputModel {
@@ -90,7 +136,7 @@ pub struct GlobalModels {
     /// `None` if the data give nothing to steer by.
     pub current: Option<Models>,
     /// How many designs the archive had admitted at the last fit.
-    fitted_at: usize,
+    pub fitted_at: usize,
     /// For each number, how quickly the outputs turn along it. Empty until there is a model.
     pub sensitivities: Vec<f64>,
 }
@@ -102,27 +148,19 @@ impl GlobalModels {
         Self { trainers, current: None, fitted_at: 0, sensitivities: Vec::new() }
     }
 
-    /// Fits the models of `state` again if it has new designs.
-    pub fn update(state: &mut State, rng: &mut Rng) {
-        // With noise they are fitted whenever designs are told, since the estimates come from them.
-        if state.models.fitted_at != state.archive.admitted && state.noise.is_none() {
-            Self::refit(state, rng);
-        }
-    }
-
-    /// Fits the models of `state` again.
-    pub fn refit(state: &mut State, rng: &mut Rng) {
-        let size = (GLOBAL_SIZE_BASE + GLOBAL_SIZE_PER_FEATURE * state.encoding.width())
+    /// These models, fitted again.
+    pub fn refitted(&self, evidence: &Evidence, rng: &mut Rng) -> Self {
+        let size = (GLOBAL_SIZE_BASE + GLOBAL_SIZE_PER_FEATURE * evidence.encoding.width())
             .clamp(GLOBAL_SIZES.0, GLOBAL_SIZES.1);
-        let size = if state.noise.is_some() { MODEL_SIZE } else { size };
-        let region = Region::whole(&state.archive, &state.encoding, size, rng);
+        let size = if evidence.noise.is_some() { MODEL_SIZE } else { size };
+        let region = Region::whole(evidence.archive, evidence.encoding, size, rng);
         let early = EARLY_STEPS.iter().find(|(members, _)| region.members.len() < *members);
         let steps =
-            early.map_or(LATE_STEPS * (GLOBAL_STEP_AGE / state.age as f64).min(1.0), |&(_, steps)| steps);
-        let mut trainers = state.models.trainers.clone();
-        let current = trainers.fit(region, steps, state);
-        let sensitivities = trainers.sensitivities(state.encoding.numbers.len());
-        state.models = Self { trainers, current, fitted_at: state.archive.admitted, sensitivities };
+            early.map_or(LATE_STEPS * (GLOBAL_STEP_AGE / evidence.age as f64).min(1.0), |&(_, steps)| steps);
+        let mut trainers = self.trainers.clone();
+        let current = trainers.fit(region, steps, evidence);
+        let sensitivities = trainers.sensitivities(evidence.encoding.numbers.len());
+        Self { trainers, current, fitted_at: evidence.archive.admitted, sensitivities }
     }
 }
 
@@ -133,8 +171,8 @@ pub struct Trainers(Vec<OutputTrainer>);
 impl Trainers {
     /// The models of a region, or `None` if its data give nothing to steer by. The hyperparameters climb about so
     /// many `steps`.
-    pub fn fit(&mut self, region: Region, steps: f64, state: &State) -> Option<Models> {
-        let State { task, archive, failure_margin, .. } = state;
+    pub fn fit(&mut self, region: Region, steps: f64, evidence: &Evidence) -> Option<Models> {
+        let Evidence { task, archive, failure_margin, .. } = evidence;
         let targets = targets(
             &task.criteria,
             &archive.members,
@@ -143,17 +181,17 @@ impl Trainers {
             *failure_margin,
         );
         let size = region.members.len();
-        let work = size * size * (size + state.encoding.width());
+        let work = size * size * (size + evidence.encoding.width());
         let fitted = threads::map(work >= THREADED_WORK, targets.len(), |index| {
             let mut trainer = self.for_slot(targets[index].slot, &task.criteria).clone();
             // The gate has no slopes by properties, so with a catalogue a model supplies the slopes.
             let is_cheap = |objective: &Objective| task.criteria.cheap_place(objective.output).is_some();
             if task.criteria.objectives.get(index).is_some_and(is_cheap)
-                && state.encoding.catalogues.is_empty()
+                && evidence.encoding.catalogues.is_empty()
             {
                 return (Some(OutputModel::EXACT), trainer);
             }
-            (trainer.fit(&targets[index], &region, steps, state), trainer)
+            (trainer.fit(&targets[index], &region, steps, evidence), trainer)
         });
         let mut models = Vec::new();
         for (target, (model, trainer)) in targets.iter().zip(fitted) {
@@ -209,7 +247,13 @@ struct OutputTrainer {
 
 impl OutputTrainer {
     /// `None` if the output has no model and yet cannot be taken as a harmless constant.
-    fn fit(&mut self, target: &Target, region: &Region, steps: f64, state: &State) -> Option<OutputModel> {
+    fn fit(
+        &mut self,
+        target: &Target,
+        region: &Region,
+        steps: f64,
+        evidence: &Evidence,
+    ) -> Option<OutputModel> {
         let (least, greatest) = extent(&target.values);
         if least >= greatest {
             let value = if least.is_finite() { least } else { 0.0 };
@@ -229,18 +273,18 @@ impl OutputTrainer {
         let mut known: Vec<(usize, f64)> =
             region.members.iter().copied().zip(target.values.iter().copied()).collect();
         known.retain(|(_, value)| !value.is_nan());
-        let denoised = if target.is_pass_fail { None } else { self.noisy.fit(&known, target.slot, state) };
+        let denoised = if target.is_pass_fail { None } else { self.noisy.fit(&known, target.slot, evidence) };
         let process = denoised.or_else(|| {
-            let size = self.training_size(target, known.len(), state.encoding.width());
+            let size = self.training_size(target, known.len(), evidence.encoding.width());
             // An even choice keeps the mix of the region's members, and the two extremes keep the values apart.
             let is_chosen = |&(place, &(_, value)): &(usize, &(usize, f64))| {
                 place * size % known.len() < size || value == least || value == greatest
             };
             let (members, values): (Vec<usize>, Vec<f64>) =
                 known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
-            let (encoding, features) = (&state.encoding, state.archive.features.select(&members));
+            let (encoding, features) = (evidence.encoding, evidence.archive.features.select(&members));
             let (radius, may_warp) = (region.radius, !target.is_pass_fail);
-            let effort = self.effort(target, steps, state);
+            let effort = self.effort(target, steps, evidence);
             self.trainer
                 .fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None }, effort)
         })?;
@@ -273,14 +317,14 @@ impl OutputTrainer {
     }
 
     /// A model that fits well has little left to learn.
-    fn effort(&mut self, target: &Target, steps: f64, state: &State) -> Effort {
-        let (error, age) = (self.trainer.error().unwrap_or(1.0), state.age);
+    fn effort(&mut self, target: &Target, steps: f64, evidence: &Evidence) -> Effort {
+        let (error, age) = (self.trainer.error().unwrap_or(1.0), evidence.age);
         let is_due = age >= self.next_restart;
         if is_due {
             // Restarts grow dear with the data, and constraints are many.
             let last = match target.requirement {
                 Requirement::Minimise => {
-                    (RESTART_AGE_PER_FEATURE * (state.encoding.width() + 2)).min(LAST_RESTART_AGE)
+                    (RESTART_AGE_PER_FEATURE * (evidence.encoding.width() + 2)).min(LAST_RESTART_AGE)
                 }
                 _ => LAST_CONSTRAINT_RESTART_AGE,
             };

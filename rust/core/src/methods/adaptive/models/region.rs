@@ -2,8 +2,14 @@
 
 use crate::base::random::Rng;
 use crate::methods::adaptive::archive::Archive;
-use crate::methods::adaptive::tuning::models::*;
 use crate::surrogate::Encoding;
+
+/// The parts of a global model that go to the elite and to the newest designs.
+const ELITE_SHARE: f64 = 0.4;
+const NEWEST_SHARE: f64 = 0.3;
+/// A local box is at least this part of its greatest width in every number, so that it cannot collapse.
+const THINNEST: f64 = 0.2;
+const SMALLEST_BOX: f64 = 1e-9;
 
 pub struct Region {
     /// The members to fit.

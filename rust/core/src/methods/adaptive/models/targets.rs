@@ -2,9 +2,21 @@
 
 use super::elements::{has_moving_peak, long_arrays, modelled_limits};
 use crate::base::matrix::extent;
-use crate::methods::adaptive::tuning::models::*;
 use crate::problem::criteria::Criteria;
 use crate::problem::population::Population;
+
+/// A constraint is not modelled if all designs meet it by more than this part of their spread.
+const RELEVANT_SLACK: f64 = 0.5;
+/// Values are cut off here, so that their squares stay finite.
+const LARGEST_VALUE: f64 = 1e150;
+/// A constraint that is met by this much is a flag, and no quantity.
+const ABSURD_VALUE: f64 = 1e100;
+/// Values are penalties if a gap of so many spreads parts them from the rest. If they are all equal, less will do.
+const PENALTY_GAP: f64 = 1e3;
+const REPEATED_PENALTY_GAP: f64 = 3.0;
+/// The rest must be this share of the values, and so many.
+const LEAST_SOUND_SHARE: f64 = 0.2;
+const LEAST_SOUND_VALUES: usize = 3;
 
 /// What is asked of an output.
 #[derive(Clone, Copy, Debug, PartialEq)]

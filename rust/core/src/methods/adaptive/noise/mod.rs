@@ -3,57 +3,25 @@
 
 mod answer;
 mod repeats;
-mod trainer;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 pub use self::answer::estimate;
 pub use self::repeats::repeats;
-pub use self::trainer::NoisyTrainer;
-use super::archive::Archive;
-use super::models::GlobalModels;
 use super::state::State;
-pub use super::tuning::noise::SAFETY;
-use super::tuning::noise::{MOST_SAVED_REPEATS, REPEATS_PER_DESIGN};
+use super::tallies::key;
 use crate::base::random::Rng;
 use crate::problem::population::Population;
 use crate::space::fingerprint;
 use crate::surrogate::{Estimate, Tally};
 
-/// What is known of a design, for each objective and then each limit.
-#[derive(Default)]
-struct Record {
-    /// Of the evaluations that did not fail, with the outputs signed as the models take them.
-    tallies: Vec<Tally>,
-    /// The objectives and the signed constraints.
-    estimates: Vec<Estimate>,
-}
-
-/// What a search knows besides its archive.
-#[derive(Default)]
-pub struct Noise {
-    /// By fingerprint, for the members that have ever succeeded.
-    records: HashMap<u64, Record>,
-    /// The designs that were withdrawn. They are not proposed again, but as repeats.
-    pub withdrawn: HashSet<u64>,
-    /// How many repeats have been told.
-    repeats: usize,
-    /// How many more may be made for their worth alone, before new designs have their turn.
-    allowance: f64,
-}
-
-impl Noise {
-    /// `None` for a member that has only failed, or that stands for a design outside the space.
-    fn record(&self, archive: &Archive, member: usize) -> Option<&Record> {
-        self.records.get(&key(archive, member)?)
-    }
-}
-
-/// A member's fingerprint, unless it stands for a design outside the space.
-fn key(archive: &Archive, member: usize) -> Option<u64> {
-    let design = archive.members.x.row(member);
-    (archive.find(design) == Some(member)).then(|| fingerprint(design))
-}
+/// A design is feasible if its estimates meet the inequalities by so many standard errors. At 0, every other
+/// design on a limit would break it.
+pub const SAFETY: f64 = 1.0;
+/// New designs must keep coming, since they teach the models more than their own gains show. So each earns only so
+/// many repeats, of which so many can be saved up, or a batch.
+const REPEATS_PER_DESIGN: f64 = 0.5;
+const MOST_SAVED_REPEATS: f64 = 2.0;
 
 /// Takes evaluated designs, new or not, and returns what each gained by the estimates that follow from all the data.
 pub fn tell(state: &mut State, designs: &Population, rng: &mut Rng) -> Vec<f64> {
@@ -88,7 +56,7 @@ pub fn tell(state: &mut State, designs: &Population, rng: &mut Rng) -> Vec<f64> 
 /// Fits the models to the members' means, and gives the members their estimates.
 fn revise(state: &mut State, rng: &mut Rng) {
     write(state, |_, _| None);
-    GlobalModels::refit(state, rng);
+    state.models = state.models.refitted(&state.evidence(), rng);
     let found: Vec<_> = (0..state.task.objectives() + state.task.constraints())
         .map(|slot| state.models.trainers.take_estimates(slot))
         .collect();

@@ -5,11 +5,21 @@
 //! shares the evidence among neighbours, one more evaluation moves an estimate little, and new designs win.
 
 use crate::indicator::Hypervolume;
+use crate::methods::adaptive::acquisition::LOGISTIC_SLOPE;
 use crate::methods::adaptive::archive::Archive;
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::acquisition::LOGISTIC_SLOPE;
-use crate::methods::adaptive::tuning::noise::*;
 use crate::surrogate::Estimate;
+
+/// Only repeats tell noise from fine detail. So there are at least so many, and this share of the age besides.
+const LEAST_REPEATS: f64 = 2.0;
+const LEAST_REPEAT_SHARE: f64 = 0.08;
+/// If so many repeats have all agreed, no share is kept for more.
+const REPEATS_TO_BE_SURE: usize = 12;
+/// One repeat seldom changes a choice where several would, so its worth is a share of that of so many.
+const LOOK_AHEAD: f64 = 3.0;
+/// Repeats go to members that would gain if they were so many standard errors better, and to at most so many.
+const CONTENDER_REACH: f64 = 2.5;
+const MOST_CONTENDERS: usize = 48;
 
 /// A member that is on the front, or may well belong there.
 struct Contender<'a> {

@@ -1,14 +1,34 @@
 //! Designs that need no model: an evolutionary algorithm, whose operators share its designs by their gains.
 
-use super::{Context, Outcome, Proposal, Proposer};
 use crate::base::random::Rng;
 use crate::methods::adaptive::bandit::Bandit;
 use crate::methods::adaptive::operators::{OPERATORS, Operator, Parents};
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::evolution::*;
+use crate::methods::adaptive::proposer::{Context, Feedback, Proposal, Proposer};
+use crate::methods::adaptive::state::{ByStagnation, State};
 use crate::methods::nsga::{Crowding, survivors};
 use crate::problem::Task;
 use crate::problem::population::Population;
+
+const PRIOR_REWARD: f64 = 0.1;
+const SHARES: ByStagnation = ByStagnation(0.04, 0.39);
+/// The chance that a parent is a near miss.
+const NEAR_MISS_CHANCES: ByStagnation = ByStagnation(0.2, 0.5);
+/// At full stagnation, this share of its designs comes from operators that can leave a basin.
+const LONG_RANGE_SHARE: f64 = 0.7;
+/// Enough to stay diverse, and few enough to follow the front.
+const POPULATION: usize = 50;
+/// The chance that a parent comes from the population, and not from the elite.
+const POPULATION_PARENT_CHANCE: f64 = 0.3;
+/// The operators share its designs by a bandit of their own.
+const OPERATOR_PRIOR_REWARD: f64 = 0.3;
+const OPERATOR_SHARE: f64 = 0.06;
+/// The chance that the gene to mutate is drawn by this power of how often its mutations have gained.
+const SUCCESSFUL_GENE_CHANCE: f64 = 0.7;
+const GENE_GREED: i32 = 2;
+/// A gene starts as if so many mutations had brought so many gains. Each new one fades the past by this factor.
+const PRIOR_MUTATIONS: f64 = 2.0;
+const PRIOR_GAINS: f64 = 0.3;
+const GENE_FADING: f64 = 0.95;
 
 pub struct Evolution {
     /// An NSGA-II population. Unlike the elite, it stays diverse while the front has few members.
@@ -91,7 +111,7 @@ impl Proposer for Evolution {
             .collect()
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], _: &Population, state: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], _: &Population, state: &State) {
         for outcome in outcomes {
             let (gene, operator) = (outcome.tag / OPERATORS.len(), outcome.tag % OPERATORS.len());
             self.operators.record(operator, outcome.gain, false);

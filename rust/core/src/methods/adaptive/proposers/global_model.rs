@@ -1,10 +1,17 @@
 //! Designs from the Gaussian processes of the whole space.
 
-use super::{Context, Proposal, Proposer};
 use crate::methods::adaptive::acquisition::{Aim, maximise};
-use crate::methods::adaptive::models::GlobalModels;
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::global_model::*;
+use crate::methods::adaptive::proposer::{Context, Proposal, Proposer};
+use crate::methods::adaptive::state::{ByStagnation, State};
+
+/// It is the best proposer early in most runs, so it starts with most of the designs, and thinks the hardest.
+const PRIOR_REWARD: f64 = 1.0;
+const LEAST_SHARE: f64 = 0.1;
+const EFFORT: f64 = 400.0;
+const OPTIMISTIC_PRIOR_REWARD: f64 = 0.4;
+const OPTIMISTIC_SHARES: ByStagnation = ByStagnation(0.05, 0.15);
+/// In standard deviations.
+const OPTIMISM: (f64, f64) = (1.0, 3.0);
 
 /// Proposes what the models predict to gain most.
 pub struct GlobalModel;
@@ -20,7 +27,7 @@ impl Proposer for GlobalModel {
 
     fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal> {
         let Context { state, expected, rng } = context;
-        GlobalModels::update(state, rng);
+        state.update_models(rng);
         let Some(models) = &state.models.current else { return Vec::new() };
         let designs =
             maximise(count, models, Aim { effort: EFFORT, ..Aim::plain(state) }, state, expected, rng);
@@ -47,7 +54,7 @@ impl Proposer for OptimisticModel {
 
     fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal> {
         let Context { state, expected, rng } = context;
-        GlobalModels::update(state, rng);
+        state.update_models(rng);
         let Some(models) = &state.models.current else { return Vec::new() };
         let aim = Aim { optimism: rng.between(OPTIMISM.0, OPTIMISM.1), ..Aim::plain(state) };
         // Its hopes must not keep the other proposers away.

@@ -3,12 +3,25 @@
 //! That fills gaps for almost no thought. It also averages away the neighbours' own distances from the Pareto
 //! set, which is more than a model can resolve when there are many variables.
 
-use super::{Context, Proposal, Proposer};
 use crate::base::matrix::{Matrix, dot};
 use crate::base::random::Rng;
+use crate::methods::adaptive::proposer::{Context, Proposal, Proposer};
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::interpolation::*;
 use crate::numeric::algebra::solve_symmetric;
+
+const PRIOR_REWARD: f64 = 0.3;
+const LEAST_SHARE: f64 = 0.03;
+/// The members of the front, for each objective, from which a plane is worth fitting.
+const LEAST_MEMBERS: usize = 3;
+/// It fits a plane for each design and so many more, and tries so many places on each.
+const SPARE_PLANES: usize = 3;
+const PLACES: usize = 4;
+/// For each objective. Few follow a curved Pareto set, and many average its noise away.
+const MOST_NEIGHBOURS: usize = 12;
+/// A place lies up to this part of the way toward a neighbour, or away from it.
+const REACH: f64 = 0.7;
+/// Keeps the fit regular when the neighbours lie in a line.
+const RIDGE: f64 = 1e-4;
 
 pub struct Interpolation;
 

@@ -12,91 +12,8 @@ mod sqp;
 
 use serde::Deserialize;
 
-use super::state::State;
-use crate::base::random::Rng;
-use crate::indicator::Hypervolume;
+use super::proposer::Proposer;
 use crate::problem::Task;
-use crate::problem::population::Population;
-
-/// A design that a proposer wants evaluated.
-pub struct Proposal {
-    pub design: Vec<f64>,
-    /// Comes back with the [`Outcome`].
-    pub tag: usize,
-    /// Whether it only serves to measure a slope. It is then kept from the archive.
-    pub is_probe: bool,
-}
-
-impl Proposal {
-    pub fn new(design: Vec<f64>) -> Self {
-        Self::tagged(design, 0)
-    }
-
-    pub fn tagged(design: Vec<f64>, tag: usize) -> Self {
-        Self { design, tag, is_probe: false }
-    }
-}
-
-/// What came of a [`Proposal`].
-#[derive(Clone, Copy)]
-pub struct Outcome {
-    pub tag: usize,
-    /// Its row among the evaluated designs.
-    pub row: usize,
-    pub gain: f64,
-}
-
-/// What a proposer works with.
-pub struct Context<'a> {
-    pub state: &'a mut State,
-    /// The hypervolume that the front should have with the designs proposed so far. A proposer that can predict
-    /// its designs' objectives adds them, so that the next one looks elsewhere.
-    pub expected: &'a mut Hypervolume,
-    pub rng: &'a mut Rng,
-}
-
-/// When a proposer can supply designs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Pace {
-    /// Its whole share of each round at once. What it does not supply counts as having gained nothing.
-    Rounds,
-    /// It works step by step, and is ready for the next step.
-    Ready,
-    /// It works step by step, and needs the outcomes of the last step first.
-    Waiting,
-}
-
-/// A way to propose designs. Outcomes may come late, in any order, and a few at a time.
-pub trait Proposer: Send {
-    /// The reward per design that it is first expected to earn, where 1 is the average.
-    fn prior_reward(&self) -> f64;
-
-    /// The share of the designs that it gets whatever it has gained, or `None` if it has nothing to offer now.
-    fn least_share(&self, state: &State) -> Option<f64>;
-
-    /// At most `count` designs.
-    fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal>;
-
-    /// Whether its gains come so long after its designs that its least share must not depend on them.
-    fn pays_late(&self) -> bool {
-        false
-    }
-
-    fn pace(&self) -> Pace {
-        Pace::Rounds
-    }
-
-    /// Takes the outcomes of some of its own proposals.
-    fn learn(&mut self, _outcomes: &[Outcome], _designs: &Population, _state: &State) {}
-
-    /// Hears that a proposal will not be evaluated. `failed` holds its design alone, with no outputs.
-    fn withdraw(&mut self, tag: usize, failed: &Population, state: &State) {
-        self.learn(&[Outcome { tag, row: 0, gain: 0.0 }], failed, state);
-    }
-
-    /// Takes some rows of evaluated designs, whoever proposed them.
-    fn observe(&mut self, _designs: &Population, _rows: &[usize], _rng: &mut Rng) {}
-}
 
 /// Names a proposer.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
@@ -139,7 +56,7 @@ impl Kind {
 
 /// The proposers of these kinds, and last evolution, which always has designs.
 pub fn build(kinds: &[Kind], task: &Task) -> Vec<Box<dyn Proposer>> {
-    let build = |kind: &Kind| -> Box<dyn Proposer> {
+    let one = |kind: &Kind| -> Box<dyn Proposer> {
         match kind {
             Kind::Regression => Box::new(regression::Regression::new(task)),
             Kind::GlobalModel => Box::new(global_model::GlobalModel),
@@ -149,9 +66,15 @@ pub fn build(kinds: &[Kind], task: &Task) -> Vec<Box<dyn Proposer>> {
             Kind::ChoiceTrials => Box::new(choice_trials::ChoiceTrials::new(task)),
             Kind::Sqp => Box::new(sqp::Sqp::new(task)),
             Kind::LineSearch => Box::new(line_search::LineSearch::new(task)),
-            Kind::Restart => Box::new(restart::Restart::new(kinds)),
+            Kind::Restart => {
+                let kinds = kinds.to_vec();
+                Box::new(restart::Restart::new(move |task, is_local| {
+                    let suits = |kind: &Kind| *kind != Kind::Restart && !(is_local && kind.is_global());
+                    build(&Vec::from_iter(kinds.iter().copied().filter(suits)), task)
+                }))
+            }
         }
     };
     let evolution: Box<dyn Proposer> = Box::new(evolution::Evolution::new(task));
-    kinds.iter().map(build).chain([evolution]).collect()
+    kinds.iter().map(one).chain([evolution]).collect()
 }

@@ -2,21 +2,36 @@
 //!
 //! The main search learns from their designs like from any others, and so moves over if one finds a better basin.
 
-use super::{Context, Kind, Outcome, Pace, Proposal, Proposer};
+use crate::methods::adaptive::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use crate::methods::adaptive::search::Search;
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::restart::*;
+use crate::methods::adaptive::state::{ByStagnation, State};
+use crate::problem::Task;
 use crate::problem::population::Population;
 
+/// It gains nothing for long, so it lives on its share, which has more for a rugged landscape.
+const PRIOR_REWARD: f64 = 0.05;
+const SHARES: ByStagnation = ByStagnation(0.02, 0.42);
+const RUGGED_SHARE: f64 = 0.15;
+/// The main search should have come to rest first.
+const LEAST_RELATIVE_AGE: f64 = 25.0;
+/// The share of the restarts that have no model of the whole space.
+const LOCAL_CHANCE: f64 = 0.5;
+/// A restart ends when it is this old and its progress this slow, or when it has had this part of the run.
+const LEAST_RELATIVE_LIFE: f64 = 8.0;
+const FINAL_PROGRESS: f64 = 0.05;
+const LONGEST_LIFE: f64 = 0.3;
+
+/// Makes the proposers of a fresh search. A local one has none that looks at the whole space.
+type Factory = dyn Fn(&Task, bool) -> Vec<Box<dyn Proposer>> + Send;
+
 pub struct Restart {
-    /// The proposers that a fresh search may have.
-    kinds: Vec<Kind>,
+    proposers: Box<Factory>,
     search: Option<Box<Search>>,
 }
 
 impl Restart {
-    pub fn new(kinds: &[Kind]) -> Self {
-        Self { kinds: kinds.iter().copied().filter(|&kind| kind != Kind::Restart).collect(), search: None }
+    pub fn new(proposers: impl Fn(&Task, bool) -> Vec<Box<dyn Proposer>> + Send + 'static) -> Self {
+        Self { proposers: Box::new(proposers), search: None }
     }
 }
 
@@ -45,16 +60,14 @@ impl Proposer for Restart {
     fn propose(&mut self, count: usize, context: &mut Context) -> Vec<Proposal> {
         let Context { state, rng, .. } = context;
         let search = self.search.get_or_insert_with(|| {
-            let is_local = rng.chance(LOCAL_CHANCE);
-            let kinds: Vec<Kind> =
-                self.kinds.iter().copied().filter(|kind| !(is_local && kind.is_global())).collect();
-            Box::new(Search::new(state.task.clone(), super::build(&kinds, &state.task), rng.split()))
+            let proposers = (self.proposers)(&state.task, rng.chance(LOCAL_CHANCE));
+            Box::new(Search::new(state.task.clone(), proposers, rng.split()))
         });
         search.state.failure_margin = state.failure_margin;
         search.propose(1, count).into_iter().map(Proposal::new).collect()
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], designs: &Population, state: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], designs: &Population, state: &State) {
         let Some(search) = &mut self.search else { return };
         let mut own = state.task.population();
         outcomes.iter().for_each(|outcome| own.push(designs, outcome.row));

@@ -6,9 +6,29 @@ use super::standing::Standing;
 use crate::base::random::Rng;
 use crate::methods::adaptive::acquisition::{Aim, maximise};
 use crate::methods::adaptive::models::{Region, Trainers};
-use crate::methods::adaptive::proposers::Context;
+use crate::methods::adaptive::proposer::Context;
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::choice_trials::*;
+
+/// A contender samples at random until it has so many designs to model.
+const LEAST_DESIGNS: usize = 3;
+/// After that, a sample has this share of the genes of its best design drawn anew.
+const REDRAWN_SHARE: f64 = 0.5;
+/// Until it is feasible, this share of its designs stays random, in case its models are in a dead end.
+const RANDOM_CHANCE: f64 = 0.2;
+/// Its models have a base and so many of its designs for each feature, and with this chance as many of the others'.
+const SIZE_BASE: usize = 20;
+const SIZE_PER_FEATURE: usize = 6;
+const TRANSFER_CHANCE: f64 = 0.5;
+/// The steps that their hyperparameters climb, the candidates to try, and the members to breed these from.
+const STEPS: f64 = 2.0;
+const EFFORT: f64 = 400.0;
+const PARENTS: usize = 8;
+/// How far ahead of the front its best design is put, in ranges of the front.
+const HEAD_STARTS: (f64, f64) = (0.01, 0.3);
+const INFEASIBLE_HEAD_START: f64 = 2.0;
+/// With this chance it takes the objectives to be better by so many standard deviations.
+const OPTIMISM_CHANCE: f64 = 0.3;
+const OPTIMISM: f64 = 1.5;
 
 pub struct Contender {
     /// The columns of the choices, with their values.
@@ -73,7 +93,7 @@ impl Contender {
         let Context { state, expected, rng } = context;
         let region = self.region(own.iter().map(|&(_, member)| member).collect(), informative, state, rng);
         let trainers = self.trainers.get_or_insert_with(|| state.models.trainers.clone());
-        let Some(models) = trainers.fit(region, STEPS, state) else { return Vec::new() };
+        let Some(models) = trainers.fit(region, STEPS, &state.evidence()) else { return Vec::new() };
         // The head start puts its best design just ahead of the front, so that bettering it counts as a gain.
         let best = own[0].0;
         let head_start = match best.is_feasible() {

@@ -10,13 +10,31 @@ use std::cmp::Ordering;
 
 use self::contender::Contender;
 use self::standing::{Standing, front_sample};
-use super::{Context, Outcome, Proposal, Proposer};
 use crate::base::random::Rng;
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::choice_trials::*;
+use crate::methods::adaptive::proposer::{Context, Feedback, Proposal, Proposer};
+use crate::methods::adaptive::state::{ByStagnation, State};
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::Gene;
+
+const PRIOR_REWARD: f64 = 0.3;
+/// Its share is the first, and the second besides until the contenders have had a fair trial.
+const LEAST_SHARE: f64 = 0.03;
+const URGENT_SHARES: ByStagnation = ByStagnation(0.6, 0.9);
+/// A fair trial has so many designs for each number, and for one more. The urgency falls with this power around it.
+const FAIR_TRIAL_PER_NUMBER: f64 = 4.0;
+const URGENCY_POWER: i32 = 4;
+/// The trials wait for a first front, to be measured against.
+const LEAST_AGE: usize = 30;
+/// More combinations than this could not each get a fair trial.
+const MOST_COMBINATIONS: usize = 36;
+/// A design costs the last in the race this much more than the first. It is small, since the first standings
+/// say little.
+const LAST_PLACE_HANDICAP: f64 = 0.3;
+/// What a design from another proposer counts for a contender, as a part of one of its own.
+const OTHERS_WEIGHT: f64 = 0.5;
+/// Closing the whole gap to the front forgives this part of a contender's designs.
+const FORGIVENESS: f64 = 0.5;
 
 pub struct ChoiceTrials {
     contenders: Vec<Contender>,
@@ -99,7 +117,7 @@ impl Proposer for ChoiceTrials {
         }
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], designs: &Population, state: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], designs: &Population, state: &State) {
         let front = front_sample(&state.archive);
         for outcome in outcomes {
             let contender = &mut self.contenders[outcome.tag];

@@ -1,8 +1,12 @@
 //! How a design fares against the front, even if it is far from adding to it.
 
 use crate::methods::adaptive::archive::{Archive, approach};
-use crate::methods::adaptive::tuning::choice_trials::{FRONT_SAMPLE, NEGLIGIBLE_GAP};
 use crate::problem::population::{Infeasibility, Population};
+
+/// Closing a smaller gap than this, in ranges of the front, counts for little.
+const NEGLIGIBLE_GAP: f64 = 0.02;
+/// A gap is measured to at most so many members of the front.
+const FRONT_SAMPLE: usize = 100;
 
 /// Less is better.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

@@ -3,7 +3,28 @@
 //! by parabolas and golden sections.
 
 use crate::base::random::Rng;
-use crate::methods::adaptive::tuning::line_search::*;
+
+/// The looks that tell whether a line is rugged, and those for each valley if it is, up to so many valleys.
+const FIRST_LOOKS: usize = 8;
+const LOOKS_PER_VALLEY: usize = 4;
+const MOST_VALLEYS: usize = 25;
+/// A line is left early if one parabola fits so many samples to within this part of their spread.
+const LEAST_PARABOLA_SAMPLES: usize = 5;
+const PARABOLA_MISFIT: f64 = 0.02;
+/// The least distance between two looks, and how far from the middle of its interval one may fall.
+const FINEST: f64 = 1e-4;
+const JITTER: f64 = 0.2;
+/// An interval is judged by its chance to beat the best by this part of the median merit.
+const HOPED_GAIN: f64 = 0.3;
+/// A valley is looked into if, with so many times the fall to its vertex, it beats the best by this part of that.
+const VALLEY_OPTIMISM: f64 = 3.0;
+const LEAST_GAIN: f64 = 1e-3;
+/// Keeps a flat line from a division by zero.
+const LEAST_RELIEF: f64 = 1e-12;
+/// The best valley is refined until its sides are this low, or a parabola predicts it to this part of its depth.
+const MERIT_TOLERANCE: f64 = 1e-4;
+const PARABOLA_TOLERANCE: f64 = 0.1;
+const MOST_REFINEMENTS: usize = 40;
 
 const GOLDEN_SECTION: f64 = 0.381_966;
 

@@ -8,12 +8,30 @@ mod line;
 mod sweep;
 
 use self::sweep::{Sweep, is_fine};
-use super::{Context, Outcome, Pace, Proposal, Proposer};
+use crate::methods::adaptive::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::line_search::*;
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::Gene;
+
+const PRIOR_REWARD: f64 = 0.1;
+/// A sweep costs about ten designs for each number, so it waits until the run has had as many.
+const LEAST_RELATIVE_AGE: f64 = 10.0;
+/// Its share is the first, with more for poor models and for stagnation.
+const LEAST_SHARE: f64 = 0.005;
+const POOR_MODEL_SHARE: f64 = 0.5;
+const STAGNANT_SHARE: f64 = 0.2;
+/// A model with this relative error is half way to being poor.
+const POOR_ERROR: f64 = 0.03;
+/// It gets those shares in full if this part of the lines finds something, and never less than a part of them.
+const FULL_PROMISE: f64 = 0.5;
+const LEAST_PROMISE: f64 = 0.08;
+/// What one line counts in the promise, and what is left of the ruggedness before it.
+const PROMISE_RATE: f64 = 0.2;
+const LINES_KEPT: f64 = 0.9;
+/// A sweep that gains less than this part of what is usual leaves only a part of the promise.
+const PAYING_SHARE: f64 = 0.7;
+const UNPAID_PROMISE: f64 = 0.25;
 
 pub struct LineSearch {
     has_lines: bool,
@@ -89,7 +107,7 @@ impl Proposer for LineSearch {
         proposals
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], designs: &Population, _: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], designs: &Population, _: &State) {
         self.pending -= outcomes.len();
         let Some(sweep) = &mut self.sweep else { return };
         for verdict in outcomes.iter().filter_map(|outcome| sweep.learn(outcome, designs)) {

@@ -4,11 +4,33 @@ use super::line::Line;
 use crate::base::matrix::{dot, extent};
 use crate::base::random::Rng;
 use crate::methods::adaptive::normalisation::Normalisation;
-use crate::methods::adaptive::proposers::{Outcome, Proposal};
+use crate::methods::adaptive::proposer::{Feedback, Proposal};
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::line_search::*;
 use crate::problem::population::Population;
 use crate::space::{Axis, Gene};
+
+/// A coarser grid is searched well enough by mutation.
+const COARSEST_GRID: u64 = 20;
+/// The weight of the objectives other than the one that a sweep is for.
+const MINOR_WEIGHT: f64 = 0.1;
+/// More looks along one line at once would waste what each shows.
+const LOOKS_AT_ONCE: usize = 2;
+/// In ranges of the front: a change that is more than rounding, and a fall in merit that counts as a finding.
+const LEAST_CHANGE: f64 = 1e-9;
+const LEAST_FINDING: f64 = 1e-3;
+/// A change is no trade if one objective loses less than this part of what another gains.
+const COMMON_TOLERANCE: f64 = 0.01;
+/// So many changes without a trade mark a number as common to the front.
+const LEAST_AGREEMENTS: usize = 4;
+/// After so many findings they are shared, so that a long sweep pays before its end.
+const MOST_UNSHARED: usize = 5;
+/// The designs that are given the common values: so many, and more for each that gains, up to a limit.
+const PATIENCE: usize = 4;
+const PATIENCE_PER_GAIN: usize = 2;
+const MOST_PATIENCE: usize = 16;
+/// They are picked from so many of the elite. The greater the offset, the less it matters to be an end.
+const MOST_CARRIERS: usize = 200;
+const PLACE_OFFSET: usize = 10;
 
 /// The tag of a design that is on no line. That of any other is the index of its line.
 const OFF_LINE: usize = usize::MAX;
@@ -183,8 +205,8 @@ impl Sweep {
     }
 
     /// Takes an outcome, and gives a verdict if that finishes a line.
-    pub fn learn(&mut self, outcome: &Outcome, designs: &Population) -> Option<Verdict> {
-        let Outcome { tag, row, gain } = *outcome;
+    pub fn learn(&mut self, outcome: &Feedback, designs: &Population) -> Option<Verdict> {
+        let Feedback { tag, row, gain } = *outcome;
         self.gain += gain;
         if tag == OFF_LINE && gain > 0.0 {
             self.patience = (self.patience + PATIENCE_PER_GAIN).min(MOST_PATIENCE);

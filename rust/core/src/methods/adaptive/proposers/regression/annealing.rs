@@ -3,10 +3,31 @@
 use crate::base::matrix::dot;
 use crate::base::random::Rng;
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::regression::*;
 use crate::space::{Gene, Space};
 use crate::surrogate::LinearModel;
 use crate::variation::{multiscale_sigma, mutate_gene};
+
+/// Above 1, the weights favour the ends of the front.
+const WEIGHT_POWER: f64 = 1.5;
+/// A run starts from the best, under its weights, of so many members of the elite.
+const TOURNAMENT: usize = 3;
+/// A constraint is to be met by this part of its model's error.
+const MARGIN: f64 = 0.3;
+/// The moves from which the size of a typical one is found.
+const TRIAL_MOVES: usize = 12;
+/// Half of the runs weigh the worst change too, by so much, since a weighted sum misses concave parts.
+const BALANCES: (f64, f64) = (0.3, 5.0);
+/// The price of a violation, and the first temperature, in typical moves.
+const PENALTIES: (f64, f64) = (0.5, 2.0);
+const TEMPERATURES: (f64, f64) = (0.01, 0.2);
+/// The products that one run may work out. Beyond this age that falls, down to a share of itself.
+const MOST_WORK: f64 = 1e6;
+const YOUTH: f64 = 300.0;
+const LEAST_WORK_SHARE: f64 = 0.1;
+/// Finding a term costs as much as so many products.
+const TERM_OVERHEAD: usize = 2;
+/// Fewer moves would seldom reach an unseen design.
+const LEAST_MOVES: f64 = 8.0;
 
 /// A design with what is predicted of it.
 #[derive(Clone, Default)]

@@ -6,8 +6,11 @@ use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::gate::Checked;
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::regression::*;
 use crate::problem::criteria::Criteria;
+
+/// It learns the cheap outputs from so many random designs for each column, and at most so many.
+const CHEAP_SAMPLE_PER_COLUMN: usize = 2;
+const LARGEST_CHEAP_SAMPLE: usize = 600;
 
 /// Random designs with their cheap outputs, if there are such outputs.
 pub fn sample(state: &State, rng: &mut Rng) -> Vec<Checked> {

@@ -6,17 +6,38 @@ mod annealing;
 mod cheap;
 
 use self::annealing::{Annealing, Visit};
-use super::{Context, Outcome, Proposal, Proposer};
 use crate::base::random::Rng;
 use crate::base::threads;
 use crate::gate::Checked;
 use crate::methods::adaptive::bandit::Bandit;
+use crate::methods::adaptive::proposer::{Context, Feedback, Proposal, Proposer};
 use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::regression::*;
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::Gene;
 use crate::surrogate;
+
+/// With many discrete columns it is usually the best proposer by far.
+const PRIOR_REWARD: f64 = 2.0;
+const LEAST_SHARE: f64 = 0.2;
+/// A number with at most so many values counts as discrete, and so many discrete columns are many.
+const FINEST_GRID: u64 = 16;
+const LEAST_DISCRETE_COLUMNS: usize = 8;
+/// With more outputs, or with more reals and their products, a fit would be too slow.
+const MOST_OUTPUTS: usize = 64;
+const MOST_REAL_COLUMNS: usize = 24;
+/// In a space of reals it serves only above this ruggedness, with up to this share.
+const LEAST_RUGGEDNESS: f64 = 0.3;
+const RUGGED_SHARE: f64 = 0.3;
+const RUGGED_PRIOR_REWARD: f64 = 0.3;
+/// That share halves with so many designs that gain nothing.
+const FRUITLESS_HALF_LIFE: f64 = 100.0;
+/// The moves of an annealing run for each column of a design, and the least share of each length.
+const RUN_LENGTHS: [f64; 3] = [0.5, 5.0, 100.0];
+const LENGTH_SHARE: f64 = 0.1;
+/// There are more runs than designs, so that those of most hypervolume can be picked.
+const RUNS_PER_DESIGN: usize = 2;
+const SPARE_RUNS: usize = 1;
 
 pub struct Regression {
     /// Of the objectives and then the constraints. `None` where it has nothing to add to the Gaussian processes.
@@ -98,7 +119,7 @@ impl Proposer for Regression {
         proposals
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], _: &Population, state: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], _: &Population, state: &State) {
         for outcome in outcomes {
             self.lengths.record(outcome.tag, outcome.gain, false);
             self.fruitless = if outcome.gain > 0.0 { 0.5 * self.fruitless } else { self.fruitless + 1.0 };

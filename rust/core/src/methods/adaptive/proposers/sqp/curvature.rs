@@ -8,7 +8,14 @@ use std::collections::VecDeque;
 use faer::Mat;
 
 use crate::base::matrix::{Matrix, dot};
-use crate::methods::adaptive::tuning::sqp::*;
+
+/// The curvature is learnt from so many steps, or from fewer if their Jacobians would hold more slopes than this.
+const MOST_STEPS: usize = 60;
+const MOST_STORED_SLOPES: usize = 4_000_000;
+/// Directions not yet stepped in get this quantile of the curvatures seen. A low one makes steps bold there.
+const UNSEEN_CURVATURE_QUANTILE: f64 = 0.2;
+/// The usual damping of a BFGS update.
+const DAMPING: f64 = 0.2;
 
 /// Steps, oldest first, each with the change of the Jacobian over it.
 #[derive(Default)]

@@ -4,15 +4,37 @@
 use faer::Mat;
 
 use super::curvature::Curvature;
+use super::step_search::LEAST_RADIUS_SHARE;
 use super::step_search::{Next, StepSearch, Trial};
+use super::subproblem::{LEAST_SLOPE, STEEPEST_SLOPE};
 use super::subproblem::{Scalarisation, Subproblem};
 use super::tied;
 use crate::base::matrix::{Matrix, dot};
 use crate::gate::Gate;
-use crate::methods::adaptive::proposers::Proposal;
-use crate::methods::adaptive::tuning::sqp::*;
+use crate::methods::adaptive::proposer::Proposal;
 use crate::problem::population::Population;
 use crate::space::Axis;
+
+/// A descent that cannot move may be at an optimum if its slopes promised a fall in this range.
+const CREDIBLE_PROMISES: std::ops::Range<f64> = 1e-9..0.01;
+/// A constraint's penalty in the merit is this multiple of its multiplier, and at least this part of the steepest
+/// objective's slope.
+const PENALTY_SURPLUS: f64 = 1.5;
+const LEAST_PENALTY: f64 = 0.1;
+/// In unit values: the length of a first step, the most that one number may change, a change that is none, and
+/// the distance within which a bound is reached.
+const FIRST_STEP: f64 = 0.1;
+pub const LARGEST_RADIUS: f64 = 0.5;
+const SHORTEST_STEP: f64 = 1e-9;
+const BOUND_SNAP: f64 = 1e-7;
+/// A correction aims inside a constraint by this part of the breach.
+const OVERSHOOT: f64 = 0.2;
+/// A descent rests when its last few iterations have made this part of its whole fall, or each less than a
+/// tolerance. That is finer at an end, where valleys are longest.
+const FALL_WINDOW: usize = 3;
+const RELATIVE_TOLERANCE: f64 = 0.03;
+const END_TOLERANCE: f64 = 3e-5;
+const INNER_TOLERANCE: f64 = 5e-4;
 
 /// The tag of a step. That of a probe is the index of its axis.
 const STEP: usize = usize::MAX;

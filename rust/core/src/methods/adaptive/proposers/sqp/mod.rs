@@ -15,16 +15,47 @@ mod tied;
 
 use self::curvature::Curvature;
 use self::descent::{Descent, Point};
+use self::subproblem::LEAST_SLOPE;
 use self::subproblem::Scalarisation;
-use super::{Context, Outcome, Pace, Proposal, Proposer};
 use crate::base::matrix::dot;
 use crate::base::random::Rng;
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::normalisation::MANY_OBJECTIVES;
-use crate::methods::adaptive::tuning::sqp::*;
+use crate::methods::adaptive::normalisation::MANY_OBJECTIVES;
+use crate::methods::adaptive::proposer::{Context, Feedback, Pace, Proposal, Proposer};
+use crate::methods::adaptive::state::{ByStagnation, State};
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::{Axis, Gene};
+
+const PRIOR_REWARD: f64 = 0.3;
+/// An iteration costs a design for each number, so it waits until the models have had their turn.
+const LEAST_RELATIVE_AGE: f64 = 6.0;
+/// Its usual share with very many numbers. With so many it gets half of that.
+const SHARES: ByStagnation = ByStagnation(0.4, 0.7);
+const HALF_NEED_AXES: f64 = 12.0;
+/// A descent that falls quickly earns up to this share. This part of its fall is taken to reach the whole front.
+const MOST_SHARE: f64 = 0.8;
+const SPREAD_SHARE: f64 = 0.3;
+/// The designs of an iteration besides its probes, as a rule.
+const STEPS_PER_ITERATION: f64 = 3.0;
+/// The part of its share that it loses on a wholly rugged landscape.
+const RUGGED_DISCOUNT: f64 = 0.7;
+/// Designs have paid if they gain this part of what is usual. Each path in a row that does not halves the share,
+/// up to so many times, and a continuation ends after more than so many such legs.
+const PAYING_SHARE: f64 = 0.5;
+const MOST_UNPAID_PATHS: i32 = 4;
+const MOST_UNPAID_LEGS: usize = 1;
+/// A coarser grid has no useful slopes. Of more numbers than this, a descent takes a random part.
+const COARSEST_GRID: u64 = 50;
+const MOST_AXES: usize = 150;
+/// The chance that a descent pushes an end, if one has moved by this part of its range since it was settled.
+const END_CHANCE: f64 = 0.8;
+const LEAST_END_MOVE: f64 = 0.002;
+/// Other descents start from the front this many times as often as from a near miss, if both have paid alike.
+const ODDS_AGAINST_NEAR_MISS: f64 = 2.0;
+/// A step of the continuation, in ranges of the front.
+const DRIFT: f64 = 0.05;
+/// The steps of the forward differences. The next is tried when the slopes mislead.
+const SPACINGS: [f64; 3] = [3e-4, 3e-3, 3e-2];
 
 /// Some designs, and what they have gained.
 #[derive(Clone, Copy, Default)]
@@ -220,7 +251,7 @@ impl Proposer for Sqp {
         proposals
     }
 
-    fn learn(&mut self, outcomes: &[Outcome], designs: &Population, _: &State) {
+    fn learn(&mut self, outcomes: &[Feedback], designs: &Population, _: &State) {
         self.pending -= outcomes.len();
         let Some(Path { descent, whole, leg, .. }) = &mut self.path else { return };
         for outcome in outcomes {

@@ -4,8 +4,25 @@
 
 use faer::Mat;
 
+use super::descent::LARGEST_RADIUS;
 use super::descent::Point;
-use crate::methods::adaptive::tuning::sqp::*;
+
+/// A step is corrected if its merit falls by less than this part of its Lagrangian, or for as long as its
+/// violation shrinks by this factor, up to so many times. It must be the best so far, or have this ratio.
+const LEAST_REALISED: f64 = 0.5;
+const VIOLATION_SHRINKAGE: f64 = 0.7;
+const MOST_CORRECTIONS: usize = 3;
+const LEAST_RATIO: f64 = 0.1;
+/// A step with this ratio, and within this part of the radius, is extended so often and by up to this factor.
+const EXTENSION_RATIO: f64 = 0.7;
+const EXTENSIBLE_SHARE: f64 = 0.9;
+const MOST_EXTENSIONS: usize = 3;
+const LONGEST_EXTENSION: f64 = 3.0;
+/// The factors by which a poor step and a failed one are shortened, so often, and down to this part of the spacing.
+const CONTRACTIONS: (f64, f64) = (0.15, 0.5);
+const FAILURE_CONTRACTION: f64 = 0.3;
+const MOST_CONTRACTIONS: usize = 4;
+pub const LEAST_RADIUS_SHARE: f64 = 0.1;
 
 pub struct StepSearch {
     pub hessian: Mat<f64>,

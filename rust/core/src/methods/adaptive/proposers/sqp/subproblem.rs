@@ -5,7 +5,18 @@ use faer::Mat;
 use super::curvature::combine;
 use super::quadratic_program::QuadraticProgram;
 use crate::base::matrix::{Matrix, dot};
-use crate::methods::adaptive::tuning::sqp::*;
+
+/// The weight of the sum of all objectives, at an end and elsewhere. It keeps a design from being weakly dominated.
+const AUGMENTATION: f64 = 0.005;
+const INNER_AUGMENTATION: f64 = 0.15;
+/// Slopes outside these are nil, or absurd.
+pub const LEAST_SLOPE: f64 = 1e-12;
+pub const STEEPEST_SLOPE: f64 = 1e100;
+/// A subproblem has only so many of the nearest constraints, and keeps this far inside them.
+const MOST_CONSTRAINTS: usize = 300;
+const LEAST_MARGIN: f64 = 1e-7;
+/// The price of breaking linearised constraints, for when they cannot all be met.
+const ELASTIC_PENALTY: f64 = 100.0;
 
 /// An augmented Chebyshev function of the objectives, which are the first outputs.
 pub struct Scalarisation {

@@ -6,9 +6,11 @@ use faer::{Mat, Side};
 use super::descent::Point;
 use crate::base::matrix::{Matrix, dot};
 use crate::gate::Gate;
-use crate::methods::adaptive::tuning::sqp::PROBE_RIDGE;
 use crate::problem::Task;
 use crate::space::Axis;
+
+/// This keeps the slopes finite in directions that no probe could take.
+const PROBE_RIDGE: f64 = 1e-6;
 
 /// Fits `jacobian` to the steps that the `probes` really took, and puts in the exact slopes of the cheap outputs.
 pub fn refit(jacobian: &mut Matrix, centre: &Point, probes: &[Point], axes: &[Axis], gate: &mut Gate) {

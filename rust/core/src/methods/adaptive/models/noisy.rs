@@ -1,8 +1,10 @@
 //! Fits the model of one noisy output again and again as data come.
 
-use crate::methods::adaptive::state::State;
-use crate::methods::adaptive::tuning::noise::RELEARNING_GROWTH;
+use super::Evidence;
 use crate::surrogate::{Denoiser, Estimate, GaussianProcess, Samples, Tally, is_exact, plain_estimates};
+
+/// Hyperparameters are learnt anew when the age has grown by this factor. Between, only the data change.
+const RELEARNING_GROWTH: f64 = 1.3;
 
 #[derive(Clone, Default)]
 pub struct NoisyTrainer {
@@ -16,9 +18,14 @@ pub struct NoisyTrainer {
 impl NoisyTrainer {
     /// The model of the output in a slot, from some members and their means. `None` if it has no noise, or if the
     /// data are too few to model that.
-    pub fn fit(&mut self, known: &[(usize, f64)], slot: usize, state: &State) -> Option<GaussianProcess> {
-        let (noise, archive) = (state.noise.as_ref()?, &state.archive);
-        let criteria = &state.task.criteria;
+    pub fn fit(
+        &mut self,
+        known: &[(usize, f64)],
+        slot: usize,
+        evidence: &Evidence,
+    ) -> Option<GaussianProcess> {
+        let (noise, archive) = (evidence.noise?, evidence.archive);
+        let criteria = &evidence.task.criteria;
         if criteria
             .objectives
             .get(slot)
@@ -36,9 +43,9 @@ impl NoisyTrainer {
         }
         let members = Vec::from_iter(known.iter().map(|&(member, _)| member));
         let samples =
-            Samples { encoding: &state.encoding, features: archive.features.select(&members), tallies };
-        if state.age >= self.next_learning || self.denoiser.is_none() {
-            self.next_learning = (RELEARNING_GROWTH * state.age as f64) as usize;
+            Samples { encoding: evidence.encoding, features: archive.features.select(&members), tallies };
+        if evidence.age >= self.next_learning || self.denoiser.is_none() {
+            self.next_learning = (RELEARNING_GROWTH * evidence.age as f64) as usize;
             self.denoiser = Denoiser::learn(&samples);
         }
         let (process, estimates) = self.denoiser.as_ref().and_then(|denoiser| denoiser.fit(&samples)).unzip();
@@ -52,7 +59,7 @@ impl NoisyTrainer {
         // Members that the model had no room for get its prediction, or their luck would put them on the front. One
         // that is worse than all it has seen may hold a penalty, and stays as it is.
         let worst = known.iter().map(|&(_, mean)| mean).fold(f64::NEG_INFINITY, f64::max);
-        let mut point = vec![0.0; state.encoding.width()];
+        let mut point = vec![0.0; evidence.encoding.width()];
         for (member, estimate) in self.estimates.iter_mut().enumerate().filter(|(_, one)| one.is_none()) {
             if own(member).is_some_and(|tally| tally.mean <= worst) {
                 let value = process.warp.invert(process.predict(archive.features.row(member), &mut point));
