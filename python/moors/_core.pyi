@@ -4,7 +4,7 @@ from typing import TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Flags, Floats, Ids, State, StopReason
+from ._base.types import Flags, Floats, Ids, State, StopReason
 
 __all__ = [
     "SAFETY",

@@ -7,7 +7,7 @@ use numpy::{IntoPyArray, PyArray2, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
-pyo3::import_exception!(moors._errors, ProblemError);
+pyo3::import_exception!(moors._base.errors, ProblemError);
 
 /// Views an array in C order. `as_slice` alone would also take Fortran order, and scramble the rows.
 pub fn view<'a>(array: &'a PyReadonlyArray2<'_, f64>) -> PyResult<MatrixRef<'a>> {
