@@ -404,7 +404,7 @@ class Result:
     def _all_known(self) -> Table:
         """Every design that its run knows, the given ones first."""
         if self._account.estimates is not None:
-            return self._account.estimates.samples
+            return self._account.estimates.raw
         given = self.given._table
         if self.history is not None:
             return given.followed_by(self.history._table)

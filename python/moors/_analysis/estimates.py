@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import _core
+from .._base.text import counted
 from .._base.types import Array, Extras, Flags, Floats
 from .._records.table import Evidence, Table
+from .verdict import Verdict
 
 # A model takes a while. So only so many further outputs get one, and so many elements of arrays, those that bind
 # most often. For the others, each design has the mean of its own evaluations.
@@ -19,16 +22,13 @@ MOST_ELEMENTS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class Estimates(Verdict):
     """A design stands under the id of its first evaluation that succeeded."""
 
     # The given rows and then the evaluations, as they came.
-    samples: Table
+    raw: Table
     # The same rows, where each that succeeded has the id and the estimates of its design.
     table: Table
-    front: Table
-    # One row, or none if no design has succeeded.
-    least_violating: Table
     # Whether the front meets the constraints by the margin that rules out luck.
     is_safe: bool
 
@@ -52,16 +52,57 @@ class Estimates:
         order = len(designs) + np.arange(len(samples))
         order[rows] = owners
         return cls(
-            samples,
-            replace(designs.followed_by(samples).take(order), extras={**samples.extras, **designs.extras}),
             designs.take(front),
             designs.take(np.array([] if closest is None else [closest], dtype=np.intp)),
+            samples,
+            replace(designs.followed_by(samples).take(order), extras={**samples.extras, **designs.extras}),
             bool(is_safe.any()),
         )
 
+    def rests_on(self, samples: Table) -> bool:
+        """Whether these are its samples."""
+        return (
+            samples.schema is self.raw.schema
+            and np.array_equal(samples.ids, self.raw.ids)
+            and np.array_equal(samples.outputs, self.raw.outputs, equal_nan=True)
+        )
+
+    def samples(self, kept: Callable[[], Table]) -> Table:
+        return self.raw
+
     def samples_of(self, designs: Table) -> Table:
-        """All the evaluations of some designs that succeeded."""
-        return self.samples.take(np.isin(self.table.ids, designs.ids))
+        return self.raw.take(np.isin(self.table.ids, designs.ids))
+
+    def judged(self, samples: Table) -> Table:
+        order = np.argsort(self.raw.ids)
+        return self.table.take(order[np.searchsorted(self.raw.ids, samples.ids, sorter=order)])
+
+    def uncertainty(self, designs: Table) -> Floats:
+        return designs.uncertainty[:, : len(designs.schema.objectives)]
+
+    def statistics(self, designs: Table) -> dict[str, Array]:
+        errors = {f"{name}_error": errors for name, errors in designs.standard_errors().items()}
+        return errors | {"repeats": designs.repeats}
+
+    @property
+    def note(self) -> str:
+        designs = self.table.ids[~self.raw.failed]
+        samples, distinct = counted(len(designs), "noisy sample"), counted(len(np.unique(designs)), "design")
+        return f"The outputs are estimates from {samples} of {distinct}." if len(designs) else ""
+
+    @property
+    def doubts(self) -> list[str]:
+        doubts = []
+        if np.isnan(self.front.uncertainty).any():
+            doubts.append(
+                "The data are too few to show how large the noise is, so these values may be lucky."
+            )
+        if len(self.front) and not self.is_safe:
+            doubts.append(
+                "No design meets the constraints by more than its standard error, so those shown may break them. "
+                "More evaluations would tell."
+            )
+        return doubts
 
 
 def _estimated(sound: Table, owners: Array) -> Table:

@@ -327,7 +327,7 @@ class Session:
     def _estimated(self) -> Estimates:
         """The estimates from all that is known. They take a while, so they are kept until there are more samples."""
         given = self._given_table()
-        if self._estimates is None or len(self._estimates.samples) != len(given) + self.run.evaluations:
+        if self._estimates is None or len(self._estimates.raw) != len(given) + self.run.evaluations:
             self._estimates = Estimates.of(given.followed_by(self.table(self.run.ids("evaluated"))))
         return self._estimates
 

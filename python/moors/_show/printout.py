@@ -194,7 +194,7 @@ def noise_note(result: Result) -> str:
     estimates = result._account.estimates
     if estimates is None or not len(estimates.least_violating):
         return ""
-    samples, designs = int((~estimates.samples.failed).sum()), len(estimates.table.evidence or ())
+    samples, designs = int((~estimates.raw.failed).sum()), len(estimates.table.evidence or ())
     return (
         f"The outputs are estimates from {counted(samples, 'noisy sample')} of {counted(designs, 'design')}."
     )
