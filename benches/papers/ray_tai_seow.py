@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 import moors
 from moors import problems
+from moors._result import findings_of
 
 from ..tables import print_table
 from .report import SEEDS, save_figure
@@ -94,7 +95,7 @@ def _typical(runs: list[moors.Result]) -> moors.Result:
 
 
 def _count_row(example: Example, runs: list[moors.Result], unjoined: list[moors.Result]) -> list[object]:
-    last = int(np.median([len(result._account.details["last_front"]) for result in runs]))
+    last = int(np.median([len(findings_of(result).arrays["last_front"]) for result in runs]))
     counts = [example.points, len(_typical(runs)), min(map(len, runs)), last, len(_typical(unjoined))]
     return [example.problem().name, example.evaluations, *counts]
 

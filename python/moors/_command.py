@@ -17,7 +17,7 @@ from ._core import __version__
 from ._lab.optimizer import Optimizer
 from ._lab.sheets.write import checked_target
 from ._load import load
-from ._result import Result
+from ._result import Result, findings_of
 from ._run_file.format import Contents
 from ._run_file.reader import checked_path, is_run_file, read
 from ._session.request import Request
@@ -160,7 +160,9 @@ def _lab(file: str) -> Iterator[Optimizer]:
 def _standing(optimizer: Optimizer) -> str:
     result = optimizer.result()
     state = (
-        f"the run has ended: {ending(result)}" if optimizer.done else f"{len(optimizer.pending):,} pending"
+        f"the run has ended: {ending(findings_of(result))}"
+        if optimizer.done
+        else f"{len(optimizer.pending):,} pending"
     )
     return f"{counted(result.evaluations, 'evaluation')} so far; {state}."
 

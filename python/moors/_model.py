@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal
 
+from ._analysis.findings import Findings
 from ._analysis.model.fitting import fit_outputs
 from ._analysis.model.output import LEAST_ACCURACY
 from ._analysis.model.prediction import Prediction, predict
@@ -16,8 +17,6 @@ from ._problem import Definition, Problem, problem_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from ._result import Result
 
 # What the printout lists.
 MOST_LINES = 20
@@ -33,9 +32,9 @@ class Model:
     True
     """
 
-    def __init__(self, result: Result) -> None:
-        self._result, self._schema = result, result._schema
-        self._outputs = fit_outputs(result._all_known())
+    def __init__(self, findings: Findings) -> None:
+        self._findings, self._schema = findings, findings.schema
+        self._outputs = fit_outputs(findings.samples)
 
     def __repr__(self) -> str:
         shown = list(self._outputs.values())[:MOST_LINES]
@@ -99,7 +98,7 @@ class Model:
         require("matplotlib", purpose="Model.plot", extra="plot")
         from ._show.plots.model import draw_model
 
-        return draw_model(self._result, list(self._outputs.values()), kind)
+        return draw_model(self._findings, list(self._outputs.values()), kind)
 
     def problem(self) -> Problem:
         """The same problem with the model as its function, so that any method can run on it at no cost.
@@ -111,7 +110,7 @@ class Model:
         >>> moors.solve(model.problem(), moors.NSGA2(), budget=2000).feasible
         True
         """
-        cheap = self._result._account.cheap
+        cheap = self._findings.cheap
         schema = self._schema if cheap else self._schema.with_cheap(())
         needed = [header for name in schema.simulated for header in schema.outputs[schema.place(name)]]
         if missing := [name for name in needed if name not in self._outputs]:

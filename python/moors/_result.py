@@ -3,28 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from . import _core
-from ._algorithms.base import Algorithm, driver_of
 from ._algorithms.ev_moga import boxes_per_objective
 from ._analysis.caveats import caveats
 from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
-from ._analysis.estimates import Estimates
+from ._analysis.findings import Findings
 from ._analysis.indicators import dominated_volume
 from ._analysis.limits import within
 from ._analysis.reference import minimized_reference
 from ._base.checks import whole
-from ._base.errors import ProblemError
 from ._base.extras import require
 from ._base.types import Array, Design, Floats, StopReason
 from ._records.history import History
-from ._records.table import Table
-from ._schema.schema import Schema
 from ._show.printout import printout, why_empty
 
 if TYPE_CHECKING:
@@ -34,59 +28,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ._functions.cheap import Cheap
     from ._model import Model
 
 PlotKind = Literal[
     "scatter", "parallel", "pairs", "levels", "profiles", "intervals", "boxes", "ranges", "convergence"
 ]
-
-# The entry of `Account.details` for a run in which no design passed the cheap constraints. It is one row: the
-# closest design, its outputs and its violation.
-REJECTED = "rejected"
-
-
-def rejected_design(schema: Schema, details: Mapping[str, Floats]) -> Table:
-    """That design, or no row."""
-    rows = details.get(REJECTED, np.empty(0)).reshape(-1, schema.width + len(schema.outputs) + 1)
-    # It has no id of its own, and must not be taken for a design that has.
-    ids = np.full(len(rows), np.iinfo(np.uint64).max, dtype=np.uint64)
-    return Table(schema, ids, rows[:, : schema.width], rows[:, schema.width : -1], rows[:, -1], {}, {}, set())
-
-
-@dataclass(frozen=True, eq=False)
-class Account:
-    """All that a result knows of its run, apart from the front."""
-
-    algorithm: Algorithm
-    seed: int
-    evaluations: int
-    failures: int
-    # The reason and the design of the first failed evaluation.
-    first_failure: tuple[str, Design] | None
-    stop_reason: StopReason | None
-    # One row, or none if no design has succeeded.
-    least_violating: Table
-    history: History | None
-    given: History
-    # The arrays of the core's `Answer`.
-    details: dict[str, Floats]
-    cheap: Cheap | None = None
-    # For a noisy problem.
-    estimates: Estimates | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        # A result holds none of the user's code once it has left the process.
-        return vars(self) | {"cheap": None}
-
-    @property
-    def feasible(self) -> bool:
-        return bool(self.least_violating.feasible.any())
-
-    @property
-    def closest(self) -> Table:
-        """The least violating design if none is feasible, and otherwise no row."""
-        return self.least_violating.take(~self.least_violating.feasible)
 
 
 class Result:
@@ -99,25 +45,21 @@ class Result:
     ['height', 'width', 'web', 'flange', 'area', 'deflection', 'stress']
     """
 
-    def __init__(self, front: Table, account: Account) -> None:
-        order = _core.lexicographic_order(np.ascontiguousarray(front.F if front.F.shape[1] else front.X))
-        # A front can be most of the memory, and usually comes sorted.
-        self._front = front if (order[1:] > order[:-1]).all() else front.take(order)
-        self._schema = front.schema
-        self._account = account
-        # The run's own front, of which `where`, `thin` and `smart` keep a part.
-        self._whole = self._front
+    def __init__(self, findings: Findings, narrowed_from: Result | None = None) -> None:
+        self._findings, self._front, self._schema = findings, findings.front, findings.schema
+        # It has the same history and given designs, which need not be made twice.
+        self._wider = narrowed_from
 
     def __len__(self) -> int:
         return len(self._front)
 
     def __repr__(self) -> str:
-        return printout(self, caveats(self))
+        return printout(self._findings, caveats(self._findings))
 
     def _repr_html_(self) -> str:
         from ._show.notebook import notebook_view
 
-        return notebook_view(self)
+        return notebook_view(self._findings)
 
     @cached_property
     def X(self) -> Floats:
@@ -144,7 +86,7 @@ class Result:
         >>> result.F, result.uncertainty.round(2)
         (array([[10.]]), array([[0.58]]))
         """
-        return self._front.uncertainty[:, : len(self._schema.objectives)] if self._schema.noisy else None
+        return self._findings.verdict.uncertainty(self._front)
 
     @cached_property
     def designs(self) -> list[Design]:
@@ -154,50 +96,47 @@ class Result:
     @property
     def feasible(self) -> bool:
         """Whether any feasible design was found."""
-        return self._account.feasible
+        return self._findings.feasible
 
     @property
     def closest(self) -> Design | None:
         """If no design is feasible, the one with the least sum of violations, each relative to its limit."""
-        return next(iter(self._account.closest.designs()), None)
+        return next(iter(self._findings.closest.designs()), None)
 
     @property
     def violations(self) -> dict[str, float]:
         """The constraints that ``closest`` breaks, each with the amount in its own units: for an array, the worst."""
-        closest, schema = self._account.closest, self._schema
-        return {
-            name: excess
-            for name in schema.constraints
-            for excess in schema.excesses(name, closest.outputs).max(axis=1).tolist()
-            if excess > 0
-        }
+        return self._findings.violations
 
     @property
     def evaluations(self) -> int:
         """The number of finished evaluations, failed ones included."""
-        return self._account.evaluations
+        return self._findings.evaluations
 
     @property
     def failures(self) -> int:
         """The number of failed evaluations."""
-        return self._account.failures
+        return self._findings.failures
 
     @property
     def seed(self) -> int:
         """The seed that repeats this run."""
-        return self._account.seed
+        return self._findings.seed
 
     @property
     def stop_reason(self) -> StopReason | None:
         """Why the run ended, and ``None`` while it is running."""
-        return self._account.stop_reason
+        return self._findings.stop_reason
 
-    @property
+    @cached_property
     def history(self) -> History | None:
         """Every evaluation in order, and ``None`` after ``history=False``."""
-        return self._account.history
+        if self._wider is not None:
+            return self._wider.history
+        history = self._findings.history
+        return None if history is None else History(history)
 
-    @property
+    @cached_property
     def given(self) -> History:
         """The initial and added designs that came with their outputs, one row per design, also after ``history=False``.
 
@@ -208,14 +147,14 @@ class Result:
         >>> len(result.given), len(result.history), len(result)
         (3, 0, 2)
         """
-        return self._account.given
+        return History(self._findings.given) if self._wider is None else self._wider.given
 
     @property
     def intervals(self) -> list[tuple[float, float]] | None:
         """From ``CPOS``, the Pareto set as sorted ``(low, high)`` pairs. Otherwise ``None``."""
-        return driver_of(self._account.algorithm).intervals(self._account.details)
+        return self._findings.intervals
 
-    @cached_property
+    @property
     def boxes(self) -> Floats | None:
         """From ``CPOS`` and ``SolutionSpace``, an array ``(boxes, variables, 2)`` of low and high ends. Else ``None``.
 
@@ -223,12 +162,12 @@ class Result:
         >>> boxes.shape, boxes[0].round(3).tolist()
         ((4, 1, 2), [[-8.554, -7.854]])
         """
-        return driver_of(self._account.algorithm).boxes(self._account.details)
+        return self._findings.boxes
 
-    @cached_property
+    @property
     def details(self) -> Any:
         """What only this algorithm reports, or ``None``."""
-        return driver_of(self._account.algorithm).details(self._account.details, self._schema)
+        return self._findings.details
 
     def knee(self) -> Design:
         """The design where the front bends most: beyond it, a small gain costs much elsewhere.
@@ -240,7 +179,7 @@ class Result:
         >>> round(result.knee()["x"], 1)
         1.0
         """
-        self._require_objective("knee")
+        self._findings.require_objective("knee")
         return self._design(knee_row(self._scaled_to_choose()))
 
     def best(self, weights: Mapping[str, float]) -> Design:
@@ -253,7 +192,7 @@ class Result:
         >>> round(result.best({"f1": 9, "f2": 1})["x"], 1)
         0.5
         """
-        self._require_objective("best")
+        self._findings.require_objective("best")
         checked = checked_weights(weights, self._schema.objectives)
         return self._design(best_row(self._scaled_to_choose(), checked))
 
@@ -280,7 +219,7 @@ class Result:
         >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).thin(5))
         5
         """
-        self._require_objective("thin")
+        self._findings.require_objective("thin")
         return self._narrowed(spread_rows(scaled(self._front), whole("n", n, least=1)))
 
     def smart(self, boxes: int | Sequence[int] = 40) -> Result:
@@ -292,7 +231,7 @@ class Result:
         >>> len(moors.solve(moors.problems.i_beam(), budget=300, seed=1).smart(boxes=10)) <= 11
         True
         """
-        self._require_objective("smart")
+        self._findings.require_objective("smart")
         return self._narrowed(smart_rows(scaled(self._front), boxes_per_objective(boxes, self._schema)))
 
     def hypervolume(self, reference: Sequence[float] | Mapping[str, float] | Floats | None = None) -> float:
@@ -305,7 +244,7 @@ class Result:
         >>> round(result.hypervolume({"f1": 4, "f2": 4}))
         13
         """
-        self._require_objective("hypervolume")
+        self._findings.require_objective("hypervolume")
         corner, used = minimized_reference(self._front, reference)
         if not len(used):
             return 0.0
@@ -323,7 +262,7 @@ class Result:
         """
         from ._model import Model
 
-        return Model(self)
+        return Model(self._findings)
 
     def plot(
         self,
@@ -355,7 +294,7 @@ class Result:
         from ._show.plots.draw import draw
         from ._show.views.scene import Request
 
-        return draw(self, kind, ax, Request(x, y, color, label))
+        return draw(self._findings, kind, ax, Request(x, y, color, label))
 
     def report(self, path: str | PathLike[str]) -> None:
         """Writes a web page for exploring the front: one file, which works offline. It needs plotly.
@@ -364,7 +303,7 @@ class Result:
         """
         from ._show.report.page import write_report
 
-        write_report(self, path)
+        write_report(self._findings, path)
 
     def to_pandas(self) -> pandas.DataFrame:
         """The front as a table of variables and outputs. A permutation has a column per place.
@@ -377,7 +316,7 @@ class Result:
         """
         from ._records.export import to_frame
 
-        return to_frame(self._front, self._own_columns())
+        return to_frame(self._front, self._findings.verdict.statistics(self._front))
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Writes the table of ``to_pandas`` at full precision, for Excel or any other reader. It needs no pandas.
@@ -388,73 +327,20 @@ class Result:
         """
         from ._records.export import write_csv
 
-        write_csv(self._front, self._own_columns(), path)
-
-    def _own_columns(self) -> dict[str, Array]:
-        errors = {f"{name}_error": errors for name, errors in self._front.standard_errors().items()}
-        return errors | {"repeats": self._front.repeats} if self._schema.noisy else {}
-
-    def _known(self) -> Table:
-        """Every design that it knows, the given ones first. A narrowed result stands for its own designs alone."""
-        if self._front is self._whole:
-            return self._all_known()
-        estimates = self._account.estimates
-        return self._front if estimates is None else estimates.samples_of(self._front)
-
-    def _all_known(self) -> Table:
-        """Every design that its run knows, the given ones first."""
-        if self._account.estimates is not None:
-            return self._account.estimates.raw
-        given = self.given._table
-        if self.history is not None:
-            return given.followed_by(self.history._table)
-        kept = self._whole.followed_by(self._account.closest)
-        return given.followed_by(kept.take(~np.isin(kept.ids, given.ids)))
-
-    def _valid_designs(self) -> Table:
-        """The given and the evaluated designs that belong to the problem, as far as it has kept them.
-
-        With noise they have their estimates.
-        """
-        table = self.given._table
-        if self._account.estimates is not None:
-            table = self._account.estimates.table
-        elif self.history is not None:
-            table = table.followed_by(self.history._table) if len(table) else self.history._table
-        return table.take(~table.outside) if table.outside_ids else table
-
-    def _judged_history(self) -> Table:
-        """The evaluations of a result with a history. With noise they have the estimates of their designs."""
-        assert self.history is not None
-        if self._account.estimates is None:
-            return self.history._table
-        table = self._account.estimates.table
-        return table.take(np.arange(len(self.given), len(table)))
-
-    def _require_objective(self, what: str) -> None:
-        if not self._schema.objectives:
-            raise ProblemError(
-                f"{what} needs an objective, and this problem has only constraints; see result.boxes"
-            )
+        write_csv(self._front, self._findings.verdict.statistics(self._front), path)
 
     def _scaled_to_choose(self) -> Floats:
         if not len(self):
-            raise ValueError(f"there is no design to choose: {why_empty(self)}")
+            raise ValueError(f"there is no design to choose: {why_empty(self._findings)}")
         return scaled(self._front)
 
     def _design(self, row: int) -> Design:
         return self._front.take(np.array([row])).designs()[0]
 
     def _narrowed(self, rows: Array) -> Result:
-        kept = np.zeros(len(self), dtype=bool)
-        kept[rows] = True
-        part = Result(self._front.take(kept), self._account)
-        part._whole = self._whole
-        return part
+        return Result(self._findings.narrowed(rows), self)
 
 
-def estimated_result(estimates: Estimates, account: Account) -> Result:
-    """The result of a noisy problem, whose front and feasibility owe nothing to single evaluations."""
-    # Without a sample, the closest design may be one that the cheap constraints have stopped.
-    closest = estimates.least_violating if len(estimates.least_violating) else account.least_violating
-    return Result(estimates.front, replace(account, least_violating=closest, estimates=estimates))
+def findings_of(result: Result) -> Findings:
+    """What lies beneath a result, for the layers above it."""
+    return result._findings

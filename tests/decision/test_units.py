@@ -6,8 +6,8 @@ import pytest
 from matplotlib import pyplot
 
 import moors
+from moors._analysis.words import show
 from moors._schema.units import Unit
-from moors._show.printout import show
 from moors._show.regions import inward
 
 UNITS = {"capacitance": "F", "bandwidth": "Hz", "mass": "kg", "noise": "V", "delay": "s"}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,13 +11,10 @@ from .._base.text import counted
 from .._base.types import Array
 from .._records.table import Table
 from .._schema.fields import ChoiceField
-from .._show.printout import show
-from .._show.regions import seeks_front
 from .choosing import has_range
 from .convergence import hypervolumes_after
-
-if TYPE_CHECKING:
-    from .._result import Result
+from .findings import Findings
+from .words import show
 
 # The last part of a run, in which a front or an end that has settled should hardly move.
 LATE_SHARE = 0.25
@@ -34,17 +30,17 @@ HIGH_FAILURE_SHARE = 0.2
 MOST_LISTED = 6
 
 
-def caveats(result: Result) -> list[str]:
+def caveats(findings: Findings) -> list[str]:
     """A sentence or two for each reason to doubt that the front is whole."""
-    found = list(_doubtful_estimates(result))
-    if not result.evaluations or result.stop_reason == "exhausted" or not seeks_front(result):
+    found = list(findings.verdict.doubts)
+    if not findings.evaluations or findings.stop_reason == "exhausted" or not findings.seeks_front:
         return found
-    if result.history is not None:
-        found += _untried_choices(result)
+    if findings.history is not None:
+        found += _untried_choices(findings)
         # A method that runs to its end may well add a part of the front last.
-        if result.feasible and result.stop_reason != "completed":
-            found += _late_moves(result, result.history._table)
-    if result.feasible and (share := result.failures / result.evaluations) >= HIGH_FAILURE_SHARE:
+        if findings.feasible and findings.stop_reason != "completed":
+            found += _late_moves(findings, findings.history)
+    if findings.feasible and (share := findings.failures / findings.evaluations) >= HIGH_FAILURE_SHARE:
         found.append(
             f"Failures were frequent ({share:.0%}), and the front may stop short where they begin. "
             "A constraint on their cause would guide the search."
@@ -52,21 +48,8 @@ def caveats(result: Result) -> list[str]:
     return found
 
 
-def _doubtful_estimates(result: Result) -> Iterator[str]:
-    estimates = result._account.estimates
-    if estimates is None or not len(estimates.front):
-        return
-    if np.isnan(estimates.front.uncertainty).any():
-        yield "The data are too few to show how large the noise is, so these values may be lucky."
-    if not estimates.is_safe:
-        yield (
-            "No design meets the constraints by more than its standard error, so those shown may break them. "
-            "More evaluations would tell."
-        )
-
-
-def _untried_choices(result: Result) -> Iterator[str]:
-    designs, fields = result._valid_designs(), result._schema.fields
+def _untried_choices(findings: Findings) -> Iterator[str]:
+    designs, fields = findings.allowed, findings.schema.fields
     rare: list[str] = []
     infeasible: list[str] = []
     for field in fields:
@@ -81,12 +64,12 @@ def _untried_choices(result: Result) -> Iterator[str]:
         others = [other.size for other in fields if other is not field and other.size > 1]
         fair = min(TRIES_PER_VARIABLE * len(others) or 1, MOST_TRIES, math.prod(others))
         tries, successes, on_front = (
-            _uses(field, values) for values in (designs.X, designs.X[designs.feasible], result._whole.X)
+            _uses(field, values) for values in (designs.X, designs.X[designs.feasible], findings.whole.X)
         )
         if not tries.any() and field.conditions:
             continue
         is_rare = (tries < fair) & (on_front == 0)
-        is_infeasible = (successes == 0) & ~is_rare & result.feasible
+        is_infeasible = (successes == 0) & ~is_rare & findings.feasible
         for names, flags in ((rare, is_rare), (infeasible, is_infeasible)):
             names += [
                 f"{field.name}={show(field.labels[value])} ({tries[value]:,})"
@@ -102,18 +85,18 @@ def _uses(field: ChoiceField, X: Array) -> Array:
     return np.bincount(X[~field.absent(X), field.start].astype(np.intp), minlength=len(field.options))
 
 
-def _late_moves(result: Result, history: Table) -> Iterator[str]:
-    schema, late = result._schema, math.ceil(LATE_SHARE * len(history))
+def _late_moves(findings: Findings, history: Table) -> Iterator[str]:
+    schema, late = findings.schema, math.ceil(LATE_SHARE * len(history))
     early, when = len(history) - late, f"in the last {counted(late, 'evaluation')}"
-    front = result._whole.F * schema.signs
-    known = result._valid_designs()
+    front = findings.whole.F * schema.signs
+    known = findings.allowed
     before = known.F[: len(known) - late][known.feasible[: len(known) - late]] * schema.signs
     if not len(before):
         yield f"The first feasible design came {when}. A longer run will probably do much better."
         return
     moves = []
     if len(schema.objectives) > 1:
-        gain = 1 - hypervolumes_after(result, np.array([early, len(history)]), exact=False).values[0] / 100
+        gain = 1 - hypervolumes_after(findings, np.array([early, len(history)]), exact=False).values[0] / 100
         moves += [f"about {gain:.0%} of its hypervolume came {when}"] if gain >= MOVING_VOLUME else []
     old, new = before.min(axis=0), front.min(axis=0)
     with np.errstate(over="ignore"):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from .._base.text import even_rows
 from .._base.types import Array, Floats
 from .choosing import has_range
 from .dominance import is_nondominated
+from .findings import Findings
 from .reference import MARGIN
-
-if TYPE_CHECKING:
-    from .._result import Result
 
 MOST_STEPS = 300
 # Exact volumes are taken at fewer steps when the front is large, so that this many points are sorted in all.
@@ -39,15 +36,17 @@ class Convergence:
     radius: float = 0
 
 
-def convergences(results: Sequence[Result]) -> list[Convergence | None]:
+def convergences(compared: Sequence[Findings]) -> list[Convergence | None]:
     """That of each run. Hypervolumes share one reference and one scale, so that the runs can be compared."""
-    first = results[0]._schema
+    first = compared[0].schema
     if any(
-        (own._schema.minimize, own._schema.maximize) != (first.minimize, first.maximize) for own in results
+        (own.schema.minimize, own.schema.maximize) != (first.minimize, first.maximize) for own in compared
     ):
-        return [convergence(result) for result in results]
-    front = np.concatenate([result._whole.F for result in results]) * first.signs
-    runs = [convergence(result, front[is_nondominated(front)] if front.size else None) for result in results]
+        return [convergence(findings) for findings in compared]
+    front = np.concatenate([findings.whole.F for findings in compared]) * first.signs
+    runs = [
+        convergence(findings, front[is_nondominated(front)] if front.size else None) for findings in compared
+    ]
     largest = max((run.radius for run in runs if run), default=0)
     return [
         replace(
@@ -61,16 +60,16 @@ def convergences(results: Sequence[Result]) -> list[Convergence | None]:
     ]
 
 
-def convergence(result: Result, best_front: Floats | None = None) -> Convergence | None:
+def convergence(findings: Findings, best_front: Floats | None = None) -> Convergence | None:
     """The progress of the whole run, or ``None`` without a history.
 
     It is the least violation if nothing is feasible or there is no objective, the best value of a lone objective,
     and otherwise the hypervolume. Designs of the front that came with their outputs count from the start.
     Its reference lies beyond ``best_front``, which is minimised, or else beyond the run's own.
     """
-    if result.history is None:
+    if findings.history is None:
         return None
-    history, front, signs = result._judged_history(), result._whole, result._schema.signs
+    history, front, signs = findings.verdict.judged(findings.history), findings.whole, findings.schema.signs
     steps = even_rows(len(history), MOST_STEPS) + 1
     if not len(front) or not len(signs):
         least = _least_so_far(history.violation, np.inf)[steps - 1]
@@ -80,7 +79,7 @@ def convergence(result: Result, best_front: Floats | None = None) -> Convergence
         )
     if len(signs) == 1:
         values = np.where(history.feasible, history.F[:, 0] * signs[0], np.inf)
-        best = _least_so_far(values, _given_front(result).min(initial=np.inf))[steps - 1] * signs[0]
+        best = _least_so_far(values, _given_front(findings).min(initial=np.inf))[steps - 1] * signs[0]
         (name,) = front.schema.objectives
         return Convergence(steps, best, front.schema.unit(name).title(f"best {name} so far"))
     is_exact = len(signs) <= MOST_EXACT_OBJECTIVES
@@ -88,13 +87,13 @@ def convergence(result: Result, best_front: Floats | None = None) -> Convergence
     # Most happens early, so half of the steps are spaced by ratio.
     early = np.geomspace(1, max(len(history), 1), min(len(history), most_steps // 2)).round().astype(np.intp)
     steps = np.union1d(early, even_rows(len(history), most_steps // 2) + 1)
-    return hypervolumes_after(result, steps, exact=is_exact, best_front=best_front)
+    return hypervolumes_after(findings, steps, exact=is_exact, best_front=best_front)
 
 
-def _given_front(result: Result) -> Floats:
+def _given_front(findings: Findings) -> Floats:
     """The minimised objectives of the designs of the front that came with their outputs."""
-    front = result._whole
-    given: Floats = front.F[np.isin(front.ids, result.given._table.ids)] * front.schema.signs
+    front = findings.whole
+    given: Floats = front.F[np.isin(front.ids, findings.given.ids)] * front.schema.signs
     return given
 
 
@@ -104,10 +103,11 @@ def _least_so_far(values: Floats, start: float) -> Floats:
 
 
 def hypervolumes_after(
-    result: Result, steps: Array, *, exact: bool, best_front: Floats | None = None
+    findings: Findings, steps: Array, *, exact: bool, best_front: Floats | None = None
 ) -> Convergence:
     """The hypervolume after each count of evaluations, for a feasible result with a history."""
-    history, front, given = result._judged_history(), result._whole, _given_front(result)
+    assert findings.history is not None
+    history, front, given = findings.verdict.judged(findings.history), findings.whole, _given_front(findings)
     signs = front.schema.signs
     rows = np.flatnonzero(history.feasible)
     # A design is known after `times` evaluations.

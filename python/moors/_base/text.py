@@ -1,5 +1,7 @@
 """Small pieces of the sentences that moors prints."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from .checks import brief
@@ -15,6 +17,13 @@ def call(design: Design) -> str:
     """A design as the arguments of a call."""
     arguments = [f"{name}={brief(value)}" for name, value in design.items()]
     return ", ".join(arguments[:12]) + (", ..." if len(arguments) > 12 else "")
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """A name of our own, with underscores added if the user has it."""
+    while name in taken:
+        name += "_"
+    return name
 
 
 def even_rows(length: int, most: int) -> Array:

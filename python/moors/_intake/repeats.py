@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._analysis.words import show
 from .._base.errors import warn
 from .._base.text import call, counted
 from .._base.types import Array, Extras, Floats, Plain
 from .._schema.labels import equal
 from .._schema.schema import Schema
-from .._show.printout import show
 from .start import Given
 
 # Outputs that agree this closely are one measurement that has been through a file.

@@ -18,7 +18,7 @@ from .._base.errors import ProblemError
 from .._base.types import Array, Extras, Flags, Floats
 from .._functions.cheap import Cheap
 from .._records.table import Table
-from .._result import Result
+from .._result import Result, findings_of
 from .._schema.fields import Field, ListedField, NumberField, OutsideError, PermutationField
 from .._schema.groups import GroupField, VectorField
 from .._schema.schema import Schema, other_length
@@ -32,10 +32,11 @@ def read_result(what: str, result: Result, schema: Schema, cheap: Cheap | None) 
 
     Designs of its front that lack an output are untried. Other designs are dropped if they cannot be used.
     """
-    table = result._known()
+    findings = findings_of(result)
+    table = findings.own_samples
     schema = _with_its_arrays(what, table, schema)
     columns = _Columns(what, table, schema)
-    on_front = np.isin(table.ids, result._front.ids)
+    on_front = np.isin(table.ids, findings.front.ids)
     X, faults = np.empty((len(table), schema.width)), _Faults(what, on_front)
     for field in schema.reading_order if len(table) else ():
         X[:, field.columns] = field.resting

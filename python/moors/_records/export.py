@@ -14,8 +14,8 @@ import numpy as np
 from .._base.checks import brief
 from .._base.errors import ProblemError
 from .._base.extras import require
+from .._base.text import unused
 from .._base.types import Array, Plain
-from .._show.printout import unused
 from .._tables.cells import escape
 from .table import Table
 

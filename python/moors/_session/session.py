@@ -11,16 +11,16 @@ import numpy as np
 
 from .. import _core
 from .._algorithms.base import Algorithm, driver_of
-from .._analysis.estimates import Estimates
+from .._analysis.findings import REJECTED, Findings, rejected_design
+from .._analysis.judges import judge_of
 from .._base.errors import ProblemError, warn
 from .._base.types import Design, Extras, Flags, Floats, Ids, State, StopReason
 from .._functions.cheap import Cheap
 from .._functions.outputs import DROPPED, MOST_FURTHER_ELEMENTS
 from .._intake.start import Given, Start
-from .._records.history import History
 from .._records.log import Notes
 from .._records.table import Table
-from .._result import REJECTED, Account, Result, estimated_result, rejected_design
+from .._result import Result, findings_of
 from .._schema.schema import Schema
 from .arrays import spread
 
@@ -82,7 +82,7 @@ class Session:
         # The pending designs that the journal has as such, and so stay pending whatever becomes of the run.
         self.promised: set[int] = set()
         self._given: Table | None = None
-        self._estimates: Estimates | None = None
+        self._judge = judge_of(schema)
         self._tidy_at = 0
         # The id, the reason and the design.
         self.first_failure: tuple[int, str, Design] | None = None
@@ -170,7 +170,6 @@ class Session:
             # Ctrl-C in the cheap function comes only once the core has changed.
             if self.run.records(id_array())[1].shape[1] == len(wider.outputs):
                 self.schema, self.notes.replicates = wider, self.notes.widened(wider, narrow).replicates
-                self._estimates = None
                 self._given = replace(given, schema=wider, outputs=wider.widened(given.outputs, narrow))
                 if self.journal is not None:
                     self.journal.add_lengths(wider.lengths)
@@ -272,9 +271,8 @@ class Session:
     def store_end(self, result: Result) -> None:
         """Puts the result in the run file, if there is one."""
         if self.journal is not None:
-            self.journal.end(
-                result.stop_reason, result.evaluations, result._front.ids, result._account.details
-            )
+            findings = findings_of(result)
+            self.journal.end(result.stop_reason, result.evaluations, findings.front.ids, findings.arrays)
 
     def close(self) -> None:
         """Frees the run file, if there is one."""
@@ -317,19 +315,12 @@ class Session:
         return replace(table, schema=schema, outputs=table.outputs[:, schema.sources(self.schema)])
 
     def _rejected(self) -> dict[str, Floats]:
-        """If no design has passed the cheap constraints, the closest as an entry of ``Account.details``."""
+        """If no design has passed the cheap constraints, the closest as an entry of ``Findings.arrays``."""
         if self.cheap is None or (x := self.run.closest_rejected()) is None:
             return {}
         X, outputs = np.array([x]), np.full((1, len(self.schema.outputs)), np.nan)
         self.cheap.complete(self.schema, X, outputs)
         return {REJECTED: np.hstack([X, outputs, self.cheap.skipping_errors().violations(X)[None]])}
-
-    def _estimated(self) -> Estimates:
-        """The estimates from all that is known. They take a while, so they are kept until there are more samples."""
-        given = self._given_table()
-        if self._estimates is None or len(self._estimates.raw) != len(given) + self.run.evaluations:
-            self._estimates = Estimates.of(given.followed_by(self.table(self.run.ids("evaluated"))))
-        return self._estimates
 
     def result(self, stop_reason: StopReason | None) -> Result:
         """The result so far. Later events do not change it."""
@@ -337,23 +328,28 @@ class Session:
         front, details = run.answer()
         details |= self._rejected()
         open_ids = np.concatenate([run.ids("queued"), run.ids("pending")])
-        account = Account(
+        closest = (
+            rejected_design(self.schema, details)
+            if run.closest is None
+            else self.table(id_array(run.closest))
+        )
+        findings = Findings(
+            verdict=self._judge.verdict(
+                self.table(front),
+                closest,
+                lambda: self._given_table().followed_by(self.table(run.ids("evaluated"))),
+            ),
             algorithm=self.algorithm,
             seed=self.seed,
             evaluations=run.evaluations,
             failures=run.failures,
             first_failure=self.first_failure and self.first_failure[1:],
             stop_reason=stop_reason,
-            least_violating=rejected_design(self.schema, details)
-            if run.closest is None
-            else self.table(id_array(run.closest)),
-            history=History(partial(self._history, self.schema, run.next_id, open_ids))
+            evaluated=partial(self._history, self.schema, run.next_id, open_ids)
             if self.shows_history
             else None,
-            given=History(self._given_table()),
-            details=details,
+            given=self._given_table(),
+            arrays=details,
             cheap=self.cheap,
         )
-        if self.schema.noisy:
-            return estimated_result(self._estimated(), account)
-        return Result(self.table(front), account)
+        return Result(findings)

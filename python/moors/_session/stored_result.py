@@ -9,11 +9,11 @@ import numpy as np
 
 from .. import _core
 from .._algorithms.base import Algorithm, driver_of
-from .._analysis.estimates import Estimates
+from .._analysis.findings import Findings, rejected_design
+from .._analysis.judges import judge_of
 from .._base.errors import ProblemError
-from .._records.history import History
 from .._records.table import Table
-from .._result import Account, Result, estimated_result, rejected_design
+from .._result import Result
 from .._run_file.format import Contents
 from .._schema.description import read_algorithm
 from .replay import replay, restore
@@ -55,20 +55,23 @@ def _from_records(contents: Contents, algorithm: Algorithm) -> Result:
     history = table.take(log.kinds == "evaluated")
     failed = np.flatnonzero(history.failed).tolist()
     details = dict(ending.details) if ending else {}
-    account = Account(
+    given = table.take(log.kinds == "given")
+    findings = Findings(
+        verdict=judge_of(schema).verdict(
+            table.take(np.searchsorted(log.ids, ending.front) if ending else front),
+            rejected_design(schema, details)
+            if closest is None
+            else table.take(np.array([closest], dtype=np.intp)),
+            lambda: given.followed_by(history),
+        ),
         algorithm=algorithm,
         seed=contents.origin.seed,
         evaluations=len(history),
         failures=len(failed),
         first_failure=history.failure(failed[0]) if failed else None,
         stop_reason=ending.stop_reason if ending else None,
-        least_violating=rejected_design(schema, details)
-        if closest is None
-        else table.take(np.array([closest], dtype=np.intp)),
-        history=History(history),
-        given=History(table.take(log.kinds == "given")),
-        details=details,
+        evaluated=history,
+        given=given,
+        arrays=details,
     )
-    if schema.noisy:
-        return estimated_result(Estimates.of(account.given._table.followed_by(history)), account)
-    return Result(table.take(np.searchsorted(log.ids, ending.front) if ending else front), account)
+    return Result(findings)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._analysis.caveats import caveats
 from .._analysis.choosing import knee_row, scaled
+from .._analysis.findings import Findings
+from .._analysis.words import show
 from .._base.text import counted, even_rows
 from .._records.table import Table
 from .printout import (
@@ -18,40 +19,35 @@ from .printout import (
     breaches,
     failure_note,
     headline,
-    noise_note,
-    show,
     with_errors,
 )
 from .regions import range_rows, region_note
 
-if TYPE_CHECKING:
-    from .._result import Result
-
 MOST_COLUMNS = 30
 
 
-def notebook_view(result: Result) -> str:
+def notebook_view(findings: Findings) -> str:
     """What ``printout`` says, as HTML, with the knee among the rows."""
-    parts = [f"<p><strong>{escape(headline(result))}</strong></p>", _paragraph(region_note(result))]
-    if note := noise_note(result):
+    parts = [f"<p><strong>{escape(headline(findings))}</strong></p>", _paragraph(region_note(findings))]
+    if note := findings.verdict.note:
         parts.append(_paragraph(f"{note} {ERRORS_NOTE}"))
-    if rows := range_rows(result):
+    if rows := range_rows(findings):
         lines = "".join(
             f"<tr><th>{escape(name)}</th><td>{escape(low)}</td><td>{escape(high)}</td></tr>"
             for name, low, high in rows
         )
         header = "<thead><tr><th></th><th>from</th><th>to</th></tr></thead>"
         parts.append(f'<table class="dataframe">{header}<tbody>{lines}</tbody></table>')
-    if len(result) and result._schema.objectives:
-        mark = "knee" if len(result._schema.objectives) > 1 else "best"
-        parts.append(_table(result._front, knee_row(scaled(result._front)), mark))
-    if result.closest is not None:
-        items = "".join(f"<li>{escape(line)}</li>" for line in breaches(result))
+    if len(findings.front) and findings.schema.objectives:
+        mark = "knee" if len(findings.schema.objectives) > 1 else "best"
+        parts.append(_table(findings.front, knee_row(scaled(findings.front)), mark))
+    if len(findings.closest):
+        items = "".join(f"<li>{escape(line)}</li>" for line in breaches(findings))
         parts.append(f"<p>The closest design breaks these constraints:</p><ul>{items}</ul>")
-        parts.append(_table(result._account.closest, 0, "closest"))
-    if items := "".join(f"<li>{escape(text)}</li>" for text in caveats(result)):
+        parts.append(_table(findings.closest, 0, "closest"))
+    if items := "".join(f"<li>{escape(text)}</li>" for text in caveats(findings)):
         parts.append(f"<p>{CAVEATS_TITLE}</p><ul>{items}</ul>")
-    parts.append(_paragraph(failure_note(result)))
+    parts.append(_paragraph(failure_note(findings)))
     # The classes keep MathJax from setting a name between dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

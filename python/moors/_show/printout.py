@@ -3,30 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from itertools import compress
 from textwrap import fill
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .._analysis.findings import Findings
+from .._analysis.words import requirement, show
 from .._base.checks import suggestion
-from .._base.text import call, counted, even_rows
+from .._base.text import call, counted, even_rows, unused
 from .._base.types import Plain
 from .._records.table import Table
-from .._schema.constraints import words
 from .._schema.groups import GroupField, MixtureField, SubsetField
-from .._schema.schema import Schema
 from .._schema.units import NO_UNIT, Unit
-from .regions import has_boxes, range_rows, region_note
-
-if TYPE_CHECKING:
-    from .._result import Result
+from .regions import range_rows, region_note
 
 MOST_ROWS = 12
 MOST_WIDTH = 110
-# Of a value whose unit gets a prefix.
-PREFIXED_DIGITS = 4
 # A vector or a mixture with more parts than this is shown in one column.
 MOST_PARTS = 6
 # An estimate whose error needs more is shown with an exponent.
@@ -46,80 +41,54 @@ _ENDINGS = {
 }
 
 
-def show(value: object, unit: Unit = NO_UNIT) -> str:
-    """A value, short enough for a cell."""
-    if isinstance(value, bool) or not isinstance(value, (int, float)):
-        text = "" if value is None else " ".join(str(value).splitlines())
-        return text if len(text) <= 30 else text[:27] + "..."
-    if unit.takes_prefix:
-        # Rounded first, so that 999.99 kHz becomes 1 MHz.
-        suited = unit.suited_to(float(f"{value:.{PREFIXED_DIGITS}g}"))
-        if suited != unit:
-            return suited.after(f"{value / suited.factor:.{PREFIXED_DIGITS}g}")
-    if isinstance(value, int):
-        return unit.after(show(str(value)))
-    return unit.after(f"{value:.0f}" if 99_999 < abs(value) < 1e9 else f"{value:.5g}")
-
-
-def requirement(schema: Schema, name: str) -> str:
-    """The constraint on an output in words, with its unit."""
-    unit = schema.unit(name)
-
-    def exactly(value: float) -> str:
-        suited = unit.suited_to(value)
-        return suited.after(f"{value / suited.factor:.10g}")
-
-    return words(schema.constraints[name], exactly)
-
-
-def ending(result: Result) -> str:
+def ending(findings: Findings) -> str:
     """Why the run ended, in words."""
-    return _ENDINGS[result.stop_reason]
+    return _ENDINGS[findings.stop_reason]
 
 
-def finding(result: Result) -> str:
+def finding(findings: Findings) -> str:
     """What was found, and at what cost."""
-    count = len(result._whole)
+    count = len(findings.whole)
     found = (
         f"{counted(count, 'design')} on the front"
-        if result._schema.objectives
+        if findings.schema.objectives
         else counted(count, "feasible design")
     )
-    found = found if result.feasible else "No feasible design"
-    part = f"{len(result):,} of " if len(result) < count else ""
-    if has_boxes(result) and result.boxes is not None and (boxes := len(result.boxes)):
+    found = found if findings.feasible else "No feasible design"
+    part = f"{len(findings.front):,} of " if len(findings.front) < count else ""
+    if findings.has_boxes and findings.boxes is not None and (boxes := len(findings.boxes)):
         part = f"{boxes:,} {'box' if boxes == 1 else 'boxes'} with {part}"
-    given = f" and {counted(len(result.given), 'given design')}" if len(result.given) else ""
-    return f"{part}{found} after {counted(result.evaluations, 'evaluation')}{given}"
+    given = f" and {counted(len(findings.given), 'given design')}" if len(findings.given) else ""
+    return f"{part}{found} after {counted(findings.evaluations, 'evaluation')}{given}"
 
 
-def headline(result: Result) -> str:
+def headline(findings: Findings) -> str:
     """One line on what was found, and how."""
-    name = result._schema.name
-    how = f"{type(result._account.algorithm).__name__}, seed {result.seed}, {ending(result)}"
-    return f"{name + ': ' if name else ''}{finding(result)} ({how})"
+    name = findings.schema.name
+    how = f"{type(findings.algorithm).__name__}, seed {findings.seed}, {ending(findings)}"
+    return f"{name + ': ' if name else ''}{finding(findings)} ({how})"
 
 
-def why_empty(result: Result) -> str:
+def why_empty(findings: Findings) -> str:
     """Why a result has no design."""
-    if len(result._whole):
-        return f"the limits leave none of the front's {counted(len(result._whole), 'design')}"
-    if result.closest is not None:
+    if len(findings.whole):
+        return f"the limits leave none of the front's {counted(len(findings.whole), 'design')}"
+    if len(findings.closest):
         return "no feasible design was found; see result.closest and result.violations"
-    if result._whole.outside_ids and not result.feasible:
+    if findings.whole.outside_ids and not findings.feasible:
         return "no design within the bounds and choices has succeeded"
-    return "the front is empty" if result.feasible else "no evaluation has succeeded"
+    return "the front is empty" if findings.feasible else "no evaluation has succeeded"
 
 
-def breaches(result: Result) -> list[str]:
+def breaches(findings: Findings) -> list[str]:
     """A line for each constraint that the closest design breaks."""
-    schema, outputs, lines = result._schema, result._account.closest.outputs, []
-    for name, amount in result.violations.items():
+    schema, outputs, lines = findings.schema, findings.closest.outputs, []
+    for name, amount in findings.violations.items():
         (worst,), unit = schema.tightest(name, outputs).tolist(), schema.unit(name)
         broken = np.count_nonzero(schema.excesses(name, outputs) > 0)
         more = f" ({broken:,} of its {schema.lengths[name]:,} elements are off)" if broken > 1 else ""
         lines.append(
-            f"{schema.outputs[worst]} is {show(_value_of(result, name, worst), unit)} and must be "
+            f"{schema.outputs[worst]} is {show(_value_of(findings, name, worst), unit)} and must be "
             f"{requirement(schema, name)}: off by {show(amount, unit)}{more}"
         )
     gaps = (
@@ -131,11 +100,11 @@ def breaches(result: Result) -> list[str]:
     return lines
 
 
-def _value_of(result: Result, name: str, column: int) -> object:
+def _value_of(findings: Findings, name: str, column: int) -> object:
     """An output of the closest design. One that is a variable too has that variable's type."""
-    if name in result._schema.variables:
-        return (result.closest or {})[name]
-    return float(result._account.closest.outputs[0, column])
+    if name in findings.schema.variables:
+        return findings.closest.designs()[0][name]
+    return float(findings.closest.outputs[0, column])
 
 
 def digest(table: Table) -> dict[str, list[Plain | None]]:
@@ -170,34 +139,23 @@ def _in_words(field: GroupField, cells: Sequence[Any]) -> str | None:
     return f"{ends[0]}, {ends[1]} ... {ends[2]}"
 
 
-def unused_units_note(result: Result) -> str:
+def unused_units_note(findings: Findings) -> str:
     """A line on the names in ``units`` that no variable or output has, once the outputs are known."""
-    schema = result._schema
-    if not (unknown := schema.units.keys() - schema.reserved) or not len(result._whole):
+    schema = findings.schema
+    if not (unknown := schema.units.keys() - schema.reserved) or not len(findings.whole):
         return ""
-    known = schema.reserved.union(*result._whole.extras.values())
+    known = schema.reserved.union(*findings.whole.extras.values())
     names = [f"{name!r}{suggestion(name, known)}" for name in sorted(unknown - known)]
     return f"units has {', '.join(names)}, but no variable or output is called so." if names else ""
 
 
-def failure_note(result: Result) -> str:
+def failure_note(findings: Findings) -> str:
     """One line on the failed evaluations, and an empty string if there are none."""
-    if result._account.first_failure is None:
+    if findings.first_failure is None:
         return ""
-    reason, design = result._account.first_failure
-    share = f"{result.failures:,} of {counted(result.evaluations, 'evaluation')}"
+    reason, design = findings.first_failure
+    share = f"{findings.failures:,} of {counted(findings.evaluations, 'evaluation')}"
     return f"{share} failed. The first was at {call(design)}: {reason}"
-
-
-def noise_note(result: Result) -> str:
-    """How to read the values of a noisy result, and an empty string for another."""
-    estimates = result._account.estimates
-    if estimates is None or not len(estimates.least_violating):
-        return ""
-    samples, designs = int((~estimates.raw.failed).sum()), len(estimates.table.evidence or ())
-    return (
-        f"The outputs are estimates from {counted(samples, 'noisy sample')} of {counted(designs, 'design')}."
-    )
 
 
 def with_errors(table: Table) -> dict[str, list[Any]]:
@@ -209,13 +167,6 @@ def with_errors(table: Table) -> dict[str, list[Any]]:
         unit, header = table.schema.unit(name), f"{name}[worst]" if name in table.schema.lengths else name
         cells[header] = [_estimate(*pair, unit) for pair in zip(cells[header], errors.tolist(), strict=True)]
     return {unused("repeats", cells): table.repeats.tolist()} | cells
-
-
-def unused(name: str, taken: Container[str]) -> str:
-    """A name of our own, with underscores added if the user has it."""
-    while name in taken:
-        name += "_"
-    return name
 
 
 def _estimate(value: float, error: float, unit: Unit) -> str:
@@ -232,26 +183,26 @@ def _estimate(value: float, error: float, unit: Unit) -> str:
     )
 
 
-def printout(result: Result, caveats: list[str]) -> str:
+def printout(findings: Findings, caveats: list[str]) -> str:
     """The headline, and a sample of the front or else what keeps the closest design from being feasible."""
-    note = region_note(result)
-    parts = [headline(result), fill(note, MOST_WIDTH) if has_boxes(result) else note]
-    if note := noise_note(result):
+    note = region_note(findings)
+    parts = [headline(findings), fill(note, MOST_WIDTH) if findings.has_boxes else note]
+    if note := findings.verdict.note:
         parts.append(f"{note} {ERRORS_NOTE}")
-    if rows := range_rows(result):
+    if rows := range_rows(findings):
         parts.append(_tabulate_ranges(rows))
-    if len(result) and result._schema.objectives:
-        parts.append(_tabulate(result._front))
-    if result.closest is not None:
+    if len(findings.front) and findings.schema.objectives:
+        parts.append(_tabulate(findings.front))
+    if len(findings.closest):
         parts += [
-            "\n  ".join(["The closest design breaks these constraints:", *breaches(result)]),
-            _tabulate(result._account.closest),
+            "\n  ".join(["The closest design breaks these constraints:", *breaches(findings)]),
+            _tabulate(findings.closest),
         ]
     if caveats:
         lines = (fill(text, MOST_WIDTH, initial_indent="- ", subsequent_indent="  ") for text in caveats)
         parts.append("\n".join([CAVEATS_TITLE, *lines]))
-    text = "\n\n".join(filter(None, [*parts, failure_note(result)]))
-    symbols = {symbol for symbol in result._schema.units.values() if Unit(symbol).takes_prefix}
+    text = "\n\n".join(filter(None, [*parts, failure_note(findings)]))
+    symbols = {symbol for symbol in findings.schema.units.values() if Unit(symbol).takes_prefix}
     for symbol in symbols:
         text = text.replace(f" µ{symbol}", f" u{symbol}")
     return text

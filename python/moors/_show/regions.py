@@ -5,59 +5,41 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import TYPE_CHECKING
 
 from .._algorithms.cpos import CoverDetails
 from .._algorithms.regions import free_fields
-from .._algorithms.solution_space import SolutionSpaceDetails
+from .._analysis.findings import Findings
 from .._schema.units import NO_UNIT, Unit
-
-if TYPE_CHECKING:
-    from .._result import Result
 
 MOST_INTERVALS = 12
 # The ends of a range are shown to this many digits of its width.
 RANGE_DIGITS = 3
 
 
-def has_boxes(result: Result) -> bool:
-    """Whether it is from a method that returns boxes, apart from the intervals of one variable."""
-    return result.intervals is None and result.boxes is not None
-
-
-def has_ranges(result: Result) -> bool:
-    """Whether it is from ``SolutionSpace``."""
-    return has_boxes(result) and isinstance(result.details, SolutionSpaceDetails)
-
-
-def seeks_front(result: Result) -> bool:
-    """Whether the run was after optimal designs, and not just feasible ones."""
-    return not has_boxes(result) or (not has_ranges(result) and result.details.seek == "pareto")
-
-
-def set_name(result: Result) -> str:
+def set_name(findings: Findings) -> str:
     """What the boxes stand for."""
-    if has_ranges(result):
+    if findings.has_ranges:
         return "solution space"
-    return "Pareto set" if seeks_front(result) else "feasible set"
+    return "Pareto set" if findings.seeks_front else "feasible set"
 
 
-def region_note(result: Result) -> str:
+def region_note(findings: Findings) -> str:
     """What the region is and how well it was checked. An empty string for a method that finds none."""
-    if intervals := result.intervals:
-        return f"Pareto set: {result._schema.unit(result._schema.fields[0].name).after(_pieces(intervals))}"
-    if result.boxes is None or not has_boxes(result):
+    if intervals := findings.intervals:
+        return f"Pareto set: {findings.schema.unit(findings.schema.fields[0].name).after(_pieces(intervals))}"
+    if findings.boxes is None or not findings.has_boxes:
         return ""
-    if not len(result.boxes):
-        return f"There are no boxes: no design of the {set_name(result)} has been found."
-    if has_ranges(result):
-        return _box_note(result)
-    details = result.details
-    if len(free := free_fields(result._schema)) == 1:
-        size = f"In the {set_name(result)}, {free[0].name} is in {_pieces(result.boxes[:, free[0].start].tolist())}."
+    if not len(findings.boxes):
+        return f"There are no boxes: no design of the {set_name(findings)} has been found."
+    if findings.has_ranges:
+        return _box_note(findings)
+    details = findings.details
+    if len(free := free_fields(findings.schema)) == 1:
+        pieces = _pieces(findings.boxes[:, free[0].start].tolist())
+        size = f"In the {set_name(findings)}, {free[0].name} is in {pieces}."
     else:
         size = (
-            f"The boxes of the {set_name(result)} take {_percent(details.volume)} of the space, "
+            f"The boxes of the {set_name(findings)} take {_percent(details.volume)} of the space, "
             f"in steps of 1/{round(1 / details.resolution):,} of each range."
         )
     return f"{size} {_estimates(details)}"
@@ -87,12 +69,12 @@ def _estimates(details: CoverDetails) -> str:
     return f"{check} {unknown}".strip()
 
 
-def _box_note(result: Result) -> str:
-    details = result.details
+def _box_note(findings: Findings) -> str:
+    details = findings.details
     if details.feasible_share is None:
         return "These ranges have NOT been checked on fresh samples, and may be far from the widest."
     note = f"Of {details.samples:,} fresh samples in these ranges, {_percent(details.feasible_share)} are feasible."
-    if result.stop_reason not in ("completed", "exhausted"):
+    if findings.stop_reason not in ("completed", "exhausted"):
         note += " The search has not ended, so they may yet grow, or fail in a corner."
     return note
 
@@ -111,7 +93,7 @@ def inward(low: float, high: float, unit: Unit = NO_UNIT) -> tuple[str, str]:
     return first, last
 
 
-def range_rows(result: Result) -> list[tuple[str, str, str]]:
+def range_rows(findings: Findings) -> list[tuple[str, str, str]]:
     """The name and the two ends of each range of ``SolutionSpace``, and otherwise nothing."""
-    ranges = result.details.ranges if has_ranges(result) else {}
-    return [(name, *inward(low, high, result._schema.unit(name))) for name, (low, high) in ranges.items()]
+    ranges = findings.details.ranges if findings.has_ranges else {}
+    return [(name, *inward(low, high, findings.schema.unit(name))) for name, (low, high) in ranges.items()]

@@ -20,7 +20,7 @@ from .._base.types import StopReason
 from .._functions import stop_signals
 from .._functions.signature import require_one_argument
 from .._problem import Problem, definition_of
-from .._result import Result
+from .._result import Result, findings_of
 from .._session.opening import open_session
 from .._session.request import Request
 from .._session.session import Session
@@ -176,12 +176,12 @@ def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
     try:
         try:
             result = session.result(drive())
-            note = failure_note(result)
+            note = failure_note(findings_of(result))
         except KeyboardInterrupt:
             result = session.result("interrupted")
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
         session.store_end(result)
-        for text in filter(None, [note, unused_units_note(result)]):
+        for text in filter(None, [note, unused_units_note(findings_of(result))]):
             warn(text)
     except BaseException as error:
         # None of these may take the place of the error.

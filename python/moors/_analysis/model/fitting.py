@@ -10,7 +10,7 @@ from ..._base.errors import ProblemError, warn
 from ..._base.text import counted
 from ..._base.types import Floats
 from ..._records.table import Table
-from ..._show.views.columns import further_columns
+from ..columns import further_columns
 from .output import OutputModel
 
 LEAST_DESIGNS = 5

@@ -10,7 +10,7 @@ import numpy as np
 from ..._base.types import Floats
 from ..._schema.fields import Field
 from ..._schema.schema import Schema
-from ..._show.views.columns import Column, variable_column
+from ..columns import Column, variable_column
 from .output import OutputModel, elements_of
 
 

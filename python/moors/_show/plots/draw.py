@@ -6,25 +6,23 @@ import io
 import math
 import textwrap
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._analysis.findings import Findings
 from ..._base.checks import brief, listing, one_of
 from ..._base.errors import ProblemError
-from ..printout import breaches, finding, noise_note
-from ..regions import has_boxes, has_ranges, region_note
+from ..printout import breaches, finding
+from ..regions import region_note
 from ..views.regions import shown_fields
 from ..views.scene import Request, Scene, scene_of
 from . import lines, parallel, points, profiles, regions
 from .overlay import layers_of
 from .style import FAINT, MUTED, as_typed
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 # The broken constraints that a heading spells out.
 MOST_BREACHES = 2
@@ -79,12 +77,12 @@ class ShownOnce(Figure):
         return picture.getvalue()
 
 
-def draw(result: Result, kind: str | None, ax: Axes | None, request: Request) -> Figure:
+def draw(findings: Findings, kind: str | None, ax: Axes | None, request: Request) -> Figure:
     """``Result.plot``."""
-    name = _default_kind(result, request) if kind is None else one_of("kind", kind, list(KINDS))
-    _require_drawable(result, name, ax)
+    name = _default_kind(findings, request) if kind is None else one_of("kind", kind, list(KINDS))
+    _require_drawable(findings, name, ax)
     plot = KINDS[name]
-    scene = scene_of(result, plot.most_designs, request)
+    scene = scene_of(findings, plot.most_designs, request)
     _require_possible(scene, name)
     note = plot.note(scene)
     if ax is None:
@@ -96,12 +94,12 @@ def draw(result: Result, kind: str | None, ax: Axes | None, request: Request) ->
     elif isinstance(ax.figure, ShownOnce) and layers_of(ax):
         # The heading told of the first result alone.
         ax.figure.texts.clear()
-        add_heading(ax.figure, result._schema.name or "Results compared", _goals(result))
+        add_heading(ax.figure, findings.schema.name or "Results compared", _goals(findings))
     elif note:
         ax.figure.text(0.005, 0.005, note, size=8, color=MUTED)
     # That of a subfigure is the whole figure.
     figure: Figure = ax.figure.figure
-    shown = result.boxes if name in OF_BOXES else scene.designs
+    shown = findings.boxes if name in OF_BOXES else scene.designs
     if name == "convergence" or (shown is not None and len(shown)):
         others = [each for each in figure.axes if each is not ax]
         plot.draw(ax, scene)
@@ -113,9 +111,9 @@ def draw(result: Result, kind: str | None, ax: Axes | None, request: Request) ->
     return figure
 
 
-def _default_kind(result: Result, request: Request) -> str:
+def _default_kind(findings: Findings, request: Request) -> str:
     """The one that suits the result, unless only a scatter takes the user's arguments."""
-    suited = _suited_kind(result)
+    suited = _suited_kind(findings)
     return suited if set(_given(request)) <= set(KINDS[suited].takes) else "scatter"
 
 
@@ -137,36 +135,36 @@ def _require_possible(scene: Scene, kind: str) -> None:
             scene.column(value)
 
 
-def _suited_kind(result: Result) -> str:
-    objectives = len(result._schema.objectives)
-    if result.closest is not None:
+def _suited_kind(findings: Findings) -> str:
+    objectives = len(findings.schema.objectives)
+    if len(findings.closest):
         return "scatter"
-    if result.intervals is not None:
+    if findings.intervals is not None:
         return "intervals"
-    if has_boxes(result):
-        return "ranges" if has_ranges(result) or len(shown_fields(result)) == 1 else "boxes"
-    if objectives == 1 and result.history:
+    if findings.has_boxes:
+        return "ranges" if findings.has_ranges or len(shown_fields(findings)) == 1 else "boxes"
+    if objectives == 1 and findings.history:
         return "convergence"
     return "scatter" if objectives in (2, 3) else "parallel"
 
 
-def _require_drawable(result: Result, kind: str, ax: object) -> None:
+def _require_drawable(findings: Findings, kind: str, ax: object) -> None:
     if ax is not None and not isinstance(ax, Axes):
         raise ProblemError(f"ax must be one matplotlib Axes, got {brief(ax)}")
-    if ax is not None and ax.name == "3d" and (kind != "scatter" or len(result._schema.objectives) < 3):
+    if ax is not None and ax.name == "3d" and (kind != "scatter" or len(findings.schema.objectives) < 3):
         raise ProblemError("3-D axes suit only a scatter of three or more objectives")
-    algorithm = type(result._account.algorithm).__name__
-    if kind == "intervals" and has_boxes(result):
+    algorithm = type(findings.algorithm).__name__
+    if kind == "intervals" and findings.has_boxes:
         raise ProblemError('this result has boxes, not intervals: plot "boxes" or "ranges"')
-    if kind == "intervals" and result.intervals is None:
+    if kind == "intervals" and findings.intervals is None:
         raise ProblemError(f"only CPOS finds intervals, and this result is from {algorithm}")
-    if kind in OF_BOXES and result.boxes is None:
+    if kind in OF_BOXES and findings.boxes is None:
         raise ProblemError(f"only CPOS and SolutionSpace find boxes, and this result is from {algorithm}")
-    if kind == "boxes" and len(shown_fields(result)) == 1:
+    if kind == "boxes" and len(shown_fields(findings)) == 1:
         raise ProblemError('a plot of boxes needs two variables that are not fixed: plot "ranges"')
-    if kind not in (*OF_BOXES, "convergence") and result.feasible:
-        result._require_objective(f"a {kind} plot")
-    if kind == "convergence" and result.history is None:
+    if kind not in (*OF_BOXES, "convergence") and findings.feasible:
+        findings.require_objective(f"a {kind} plot")
+    if kind == "convergence" and findings.history is None:
         raise ProblemError("a convergence plot needs the history, and this run had history=False")
 
 
@@ -191,10 +189,10 @@ def _add_key(figure: Figure, axes: list[Axes]) -> None:
         text.set(**as_typed())
 
 
-def _goals(result: Result) -> list[str]:
+def _goals(findings: Findings) -> list[str]:
     goal = "; ".join(
         f"{verb} {', '.join(names) if len(names) <= 5 else f'{len(names)} objectives'}"
-        for verb, names in (("minimise", result._schema.minimize), ("maximise", result._schema.maximize))
+        for verb, names in (("minimise", findings.schema.minimize), ("maximise", findings.schema.maximize))
         if names
     )
     return [f"{goal[0].upper()}{goal[1:]}."] if goal else []
@@ -202,20 +200,20 @@ def _goals(result: Result) -> list[str]:
 
 def _head(figure: Figure, scene: Scene, kind: str, omitted: str) -> None:
     """Puts the problem's name, what was found, what was wanted and what is left out above the plot."""
-    result, schema = scene.result, scene.result._schema
-    notes = _goals(result)
+    findings, schema = scene.findings, scene.findings.schema
+    notes = _goals(findings)
     if kind in OF_BOXES:
-        notes.append(region_note(result))
+        notes.append(region_note(findings))
     elif kind not in ("convergence", "profiles") and len(scene.designs) < scene.total:
         omitted = f"{len(scene.designs):,} designs are drawn. {omitted}"
     notes.append(omitted)
-    if note := noise_note(result):
+    if note := findings.verdict.note:
         notes.append(note + (" A number beside a dot counts its repeats." if kind == "scatter" else ""))
-    if broken := breaches(result):
+    if broken := breaches(findings):
         more = f" It breaks {len(broken) - MOST_BREACHES} more." if len(broken) > MOST_BREACHES else ""
         notes += [f"In the closest design, {line}." for line in broken[:MOST_BREACHES]]
         notes[-1] += more
-    add_heading(figure, f"{schema.name + ': ' if schema.name else ''}{finding(result)}", notes)
+    add_heading(figure, f"{schema.name + ': ' if schema.name else ''}{finding(findings)}", notes)
 
 
 def add_heading(figure: Figure, heading: str, notes: list[str]) -> None:

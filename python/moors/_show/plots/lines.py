@@ -25,7 +25,7 @@ def progress(ax: Axes, scene: Scene) -> None:
     (layer.body,) = ax.plot([], [], "o-", label=scene.request.label, **look)
     layers = [layer for layer in layers_of(ax) if isinstance(layer.body, Line2D)]
     # A further result changes the scale of those before it.
-    for layer, run in zip(layers, convergences([layer.result for layer in layers]), strict=True):
+    for layer, run in zip(layers, convergences([layer.findings for layer in layers]), strict=True):
         assert run is not None
         layer.body.set(data=(run.evaluations, run.values), markevery=[-1] if len(run.values) else [])
     assert run is not None
@@ -53,7 +53,7 @@ def intervals_size(scene: Scene) -> tuple[float, float]:
 
 def intervals(ax: Axes, scene: Scene) -> None:
     """A panel per objective, since their units differ, with the Pareto set shaded through all of them."""
-    schema, designs, evaluated = scene.designs.schema, scene.designs, curves(scene.result)
+    schema, designs, evaluated = scene.designs.schema, scene.designs, curves(scene.findings)
     names = schema.objectives[:MOST_CURVES]
     figure, grid = ax.figure, panels(ax, len(names), 1)
     x, blue = evaluated.X[:, 0], FRONTS[0]
@@ -63,16 +63,16 @@ def intervals(ax: Axes, scene: Scene) -> None:
         axes.append(panel)
         values = np.where(evaluated.failed, np.nan, evaluated.F[:, place])
         # The front alone has gaps, which a line would bridge with values that were never seen.
-        if scene.result.history is not None:
+        if scene.findings.history is not None:
             if (~evaluated.feasible & ~evaluated.failed).any():
                 panel.plot(x, values, color=FAINT, linewidth=1.2, linestyle="--", label="infeasible")
             panel.plot(x, np.where(evaluated.feasible, values, np.nan), color=MUTED, linewidth=1.3)
-        for index, (low, high) in enumerate(scene.result.intervals or []):
+        for index, (low, high) in enumerate(scene.findings.intervals or []):
             # The edge keeps a point, or an interval narrower than a pixel, in sight.
             panel.axvspan(
                 low, high, fc=f"{blue}22", ec=f"{blue}55", lw=0.8, label=None if index else "Pareto set"
             )
-        if scene.result.feasible:
+        if scene.findings.feasible:
             panel.scatter(designs.X[:, 0], designs.F[:, place], s=12, c=blue, lw=0, zorder=3, label="front")
         marked = designs.X[scene.marked, 0], designs.F[scene.marked, place]
         panel.scatter(*marked, **star(0.75), label=scene.mark)

@@ -6,13 +6,14 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._analysis.columns import Column
+from ..._analysis.findings import Findings
 from ..._analysis.model.output import OutputModel
 from ..._analysis.model.slices import Sweep, leading_names, leading_sweeps
 from ..._base.checks import one_of
@@ -20,14 +21,10 @@ from ..._base.errors import ProblemError
 from ..._base.types import Floats
 from ..._schema.units import Unit
 from ..printout import why_empty
-from ..views.columns import Column
 from ..views.scene import scene_of
 from .draw import ShownOnce, add_heading
 from .style import FAINT, FRONTS, MUTED, as_typed, star, tidy
 from .ticks import label
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 MOST_PANELS = 12
 PANELS_ACROSS = 3
@@ -41,14 +38,14 @@ HEADING_HEIGHT = 0.8
 LEAST_WIDTH = 6.5
 
 
-def draw_model(result: Result, outputs: Sequence[OutputModel], kind: str) -> Figure:
+def draw_model(findings: Findings, outputs: Sequence[OutputModel], kind: str) -> Figure:
     """``Model.plot``."""
     plots = {"importance": _importance, "fit": _fit, "slices": _slices}
     shown = outputs[: MOST_SLICED_OUTPUTS if kind == "slices" else MOST_PANELS]
-    figure, title, note = plots[one_of("kind", kind, list(plots))](result, shown)
+    figure, title, note = plots[one_of("kind", kind, list(plots))](findings, shown)
     if len(shown) < len(outputs):
         note += f" These are the first {len(shown)} of {len(outputs):,} outputs."
-    name = result._schema.name
+    name = findings.schema.name
     add_heading(figure, f"{name}: {title}" if name else title.capitalize(), [note])
     return figure
 
@@ -75,7 +72,7 @@ def _decline(ax: Axes, output: OutputModel) -> None:
     ax.annotate(text, (0.5, 0.5), xycoords="axes fraction", ha="center", va="center", color=MUTED, size=9)
 
 
-def _importance(result: Result, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
+def _importance(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
     variables = list(outputs[0].importance)
     names = leading_names(variables, [output for output in outputs if not output.doubt], MOST_BARS)
     figure, axes = _grid(len(outputs), PANELS_ACROSS, 3.3, 1.1 + 0.27 * len(names))
@@ -95,7 +92,7 @@ def _importance(result: Result, outputs: Sequence[OutputModel]) -> tuple[Figure,
     return figure, "what drives each output", note
 
 
-def _fit(result: Result, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
+def _fit(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
     figure, axes = _grid(len(outputs), PANELS_ACROSS, 3.3, 3.3)
     for ax, output in zip(axes, outputs, strict=True):
         ax.set_title(_caption(output), size=10, **as_typed())
@@ -108,15 +105,15 @@ def _fit(result: Result, outputs: Sequence[OutputModel]) -> tuple[Figure, str, s
         sizes = 5 + 70 * weights / weights.max()
         ax.scatter(actual, predicted, s=sizes, color=FRONTS[0], alpha=0.55, linewidths=0, zorder=3)
         for axis, name in ((ax.xaxis, "actual"), (ax.yaxis, "predicted")):
-            label(axis, Column(name, "output", actual, unit=result._schema.unit(output.name)), 4)
+            label(axis, Column(name, "output", actual, unit=findings.schema.unit(output.name)), 4)
     note = "Each design is predicted without itself and its neighbours. A larger dot stands for more of the space."
     return figure, "how well the model predicts", note
 
 
-def _slices(result: Result, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
-    scene, schema = scene_of(result, 2), result._schema
+def _slices(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
+    scene, schema = scene_of(findings, 2), findings.schema
     if not len(scene.designs):
-        raise ProblemError(f"there is no design to slice through: {why_empty(result)}")
+        raise ProblemError(f"there is no design to slice through: {why_empty(findings)}")
     explained = [output for output in outputs if not output.doubt]
     sweeps = leading_sweeps(schema, explained, MOST_SLICED_VARIABLES, SLICE_POINTS)
     if not sweeps:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..._analysis.columns import Column
 from ..._base.text import even_rows
-from ..views.columns import Column
 from ..views.scene import Scene
 from .style import MUTED
 

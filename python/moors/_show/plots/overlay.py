@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ..._result import Result
+from ..._analysis.findings import Findings
 from ..views.scene import Scene
 from .style import FRONTS
 
@@ -21,7 +21,7 @@ class Layer:
 
     place: int
     name: str
-    result: Result
+    findings: Findings
     # The dots or the line, the star if there is one, and the faint designs behind.
     body: Any = None
     star: Any = None
@@ -46,13 +46,13 @@ def layers_of(ax: Axes) -> list[Layer]:
 
 def new_layer(ax: Axes, scene: Scene) -> Layer:
     """The next layer. Without a label from the user, it is named after its run."""
-    layers, result = layers_of(ax), scene.result
+    layers, findings = layers_of(ax), scene.findings
     name = scene.request.label
     if name is None:
-        name = f"{type(result._account.algorithm).__name__}, seed {result.seed}"
+        name = f"{type(findings.algorithm).__name__}, seed {findings.seed}"
         if any(layer.name == name for layer in layers):
-            name += f", {len(result):,} of {result.evaluations:,} designs"
-    layers.append(Layer(len(layers), name, result))
+            name += f", {len(findings.front):,} of {findings.evaluations:,} designs"
+    layers.append(Layer(len(layers), name, findings))
     return layers[-1]
 
 

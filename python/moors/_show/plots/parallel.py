@@ -12,9 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ..._analysis.choosing import has_range
+from ..._analysis.columns import Column
+from ..._analysis.words import show
 from ..._base.types import Floats
-from ..printout import show
-from ..views.columns import Column
 from ..views.profiles import variable_profiles
 from ..views.scene import Scene
 from .profiles import MOST_PANELS, draw_profile, panel_heights

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from ..._analysis.choosing import scaled
+from ..._analysis.columns import Column, columns_like
 from ..._base.checks import listing
-from ..views.columns import Column, columns_like
 from ..views.scene import Scene
 from .noise import add_error_bars
 from .overlay import layers_of, new_layer, tell_apart
@@ -49,13 +49,13 @@ def _dots(
             layer.behind.append(ax.scatter(*others, label="other feasible designs", **OTHERS))
         if len(scene.left_out):
             layer.behind.append(ax.scatter(*left_out, label="rest of the front", **LEFT_OUT))
-    count, result = len(scene.designs), scene.result
-    name = "near misses" if not result.feasible else "selected designs" if len(scene.left_out) else "front"
+    count, findings = len(scene.designs), scene.findings
+    name = "near misses" if not findings.feasible else "selected designs" if len(scene.left_out) else "front"
     paint = {"c": layer.colour} if shade is None else paint_of(shade, ax) | {"plotnonfinite": True}
     layer.body = ax.scatter(
         *(column.values for column in columns),
         s=dot_size(count) * scale,
-        marker=layer.marker if result.feasible else "X",
+        marker=layer.marker if findings.feasible else "X",
         edgecolors="white",
         linewidths=0.4 if count <= 100 else 0,
         zorder=3,
@@ -84,7 +84,7 @@ def _mark_allowed(ax: Axes, scene: Scene, columns: list[Column]) -> None:
 
 
 def _violation(scene: Scene) -> Column | None:
-    return None if scene.result.feasible else Column("total violation", "output", scene.designs.violation)
+    return None if scene.findings.feasible else Column("total violation", "output", scene.designs.violation)
 
 
 def _asked_shade(scene: Scene) -> Column | None:

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
+from ..._analysis.columns import Column
+from ..._analysis.words import show
 from ..._base.text import even_rows
 from ..._base.types import Array
-from ..printout import show
-from ..views.columns import Column
 from ..views.profiles import Profile, array_profiles, variable_profiles
 from ..views.scene import Scene
 from .shading import add_shade_key, paint_of

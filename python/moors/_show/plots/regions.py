@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from ..._analysis.words import show
 from ..._base.checks import one_of
 from ..._base.text import even_rows
 from ..._base.types import Floats
 from ..._schema.fields import NumberField
 from ..._schema.units import Unit
-from ..printout import show
-from ..regions import has_ranges, inward, set_name
+from ..regions import inward, set_name
 from ..views.regions import MOST_PAIRED, outlines, rectangles, shares, shown_fields, spans
 from ..views.scene import MOST_BEHIND, Scene
 from .style import FAINT, FRONTS, MUTED, OTHERS, as_typed, panels, star, tidy
@@ -25,7 +25,7 @@ MARGIN = 0.02
 
 def _paired_fields(scene: Scene) -> list[NumberField]:
     """The two variables that the user has asked for, or else the first few."""
-    fields = {field.name: field for field in shown_fields(scene.result)}
+    fields = {field.name: field for field in shown_fields(scene.findings)}
     asked = (scene.request.x, scene.request.y)
     if asked == (None, None):
         return list(fields.values())[:MOST_PAIRED]
@@ -36,7 +36,7 @@ def _paired_fields(scene: Scene) -> list[NumberField]:
 
 
 def boxes_note(scene: Scene) -> str:
-    shown, count = len(_paired_fields(scene)), len(shown_fields(scene.result))
+    shown, count = len(_paired_fields(scene)), len(shown_fields(scene.findings))
     if shown == 2:
         return f"This is the projection onto two of the {count} variables." if count > 2 else ""
     return (
@@ -64,15 +64,15 @@ def boxes(ax: Axes, scene: Scene) -> None:
 
 
 def _pair(ax: Axes, scene: Scene, across: NumberField, up: NumberField, *, is_whole: bool) -> None:
-    result = scene.result
-    assert result.boxes is not None
-    corners = outlines(rectangles(result.boxes, across, up))
+    findings = scene.findings
+    assert findings.boxes is not None
+    corners = outlines(rectangles(findings.boxes, across, up))
     # The edge keeps a box that is narrower than a pixel in sight. Shadows overlap, so theirs would only clutter.
     is_plain = is_whole or len(corners) == 1
     look = {"fc": FILL, "ec": FRONTS[0], "lw": 0.5} if is_plain else {"color": FRONTS[0], "lw": 0.5}
-    ax.add_collection(PolyCollection(list(corners), zorder=2, label=set_name(result), **look))  # type: ignore[arg-type]
-    if is_whole and has_ranges(result):
-        known = result._valid_designs()
+    ax.add_collection(PolyCollection(list(corners), zorder=2, label=set_name(findings), **look))  # type: ignore[arg-type]
+    if is_whole and findings.has_ranges:
+        known = findings.allowed
         X = known.X[~known.feasible]
         X = X[even_rows(len(X), MOST_BEHIND)]
         if len(X):
@@ -96,16 +96,16 @@ def _window(field: NumberField) -> tuple[float, float]:
 
 
 def ranges_size(scene: Scene) -> tuple[float, float]:
-    return 7.6, 1.9 + 0.42 * len(shown_fields(scene.result))
+    return 7.6, 1.9 + 0.42 * len(shown_fields(scene.findings))
 
 
 def ranges(ax: Axes, scene: Scene) -> None:
     """A bar for each variable from bound to bound, with the part that the boxes reach."""
-    result, fields = scene.result, shown_fields(scene.result)
-    assert result.boxes is not None
+    findings, fields = scene.findings, shown_fields(scene.findings)
+    assert findings.boxes is not None
     words = {**as_typed(), "size": "small"}
     for row, field in enumerate(fields):
-        found, unit = spans(result.boxes, field), result._schema.unit(field.name)
+        found, unit = spans(findings.boxes, field), findings.schema.unit(field.name)
         low, high = shares(field, found).T
         ax.barh(row, 1, height=0.3, color=FAINT, alpha=0.35)
         ax.barh(row, high - low, height=0.3, left=low, color=FRONTS[0], ec=FRONTS[0], lw=0.8)
@@ -115,7 +115,7 @@ def ranges(ax: Axes, scene: Scene) -> None:
         ax.text(
             place,
             row - 0.19,
-            _stretches(found, unit, is_safe=has_ranges(result)),
+            _stretches(found, unit, is_safe=findings.has_ranges),
             ha=side,
             va="bottom",
             **words,

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
-from ..views.columns import Column
+from ..._analysis.columns import Column
 from ..views.scene import Scene
 from .style import FAINT, LEVELS, MUTED, RAMP
 from .ticks import label

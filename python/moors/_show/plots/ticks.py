@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullFormatter, ScalarFormatter
 
+from ..._analysis.columns import Column
 from ..._base.text import even_rows
-from ..views.columns import Column
 from .style import as_typed
 
 MOST_LEVELS = 16

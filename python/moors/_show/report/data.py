@@ -5,23 +5,21 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from ..._analysis.columns import Column, columns_of, further_columns
 from ..._analysis.convergence import convergence
+from ..._analysis.findings import Findings
+from ..._analysis.words import requirement
+from ..._base.text import unused
 from ..._base.types import Floats
 from ..._schema.constraints import Between, Constraint, EqualTo
-from ..printout import requirement, unused
-from ..regions import has_boxes, has_ranges
-from ..views.columns import Column, columns_of, further_columns
 from ..views.profiles import variable_profiles
 from ..views.regions import MOST_PAIRED, outlines, rectangles, shown_fields
 from ..views.scene import FIRST_EVALUATIONS, Scene, curves, scene_of
 from .drivers import drivers
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 # A front beyond either limit is sampled, which keeps the file small enough to mail.
 MOST_DESIGNS = 20_000
@@ -34,17 +32,17 @@ BINDING = 0.01
 MOST_ELEMENTS = 12
 
 
-def scene_for_page(result: Result) -> Scene:
+def scene_for_page(findings: Findings) -> Scene:
     """The scene with as many designs as the page has room for."""
-    width = len(columns_of(first := result._front.take(np.arange(min(len(result), 1))))) + len(
+    width = len(columns_of(first := findings.front.take(np.arange(min(len(findings.front), 1))))) + len(
         further_columns(first)
     )
-    return scene_of(result, max(min(MOST_DESIGNS, MOST_VALUES // width), 10))
+    return scene_of(findings, max(min(MOST_DESIGNS, MOST_VALUES // width), 10))
 
 
 def page_data(scene: Scene) -> dict[str, Any]:
     """Everything as JSON can hold it."""
-    result, designs = scene.result, scene.designs
+    findings, designs = scene.findings, scene.designs
     # Without an objective, one feasible design is as good as another.
     has_choice = len(designs) and scene.mark
     behind = {
@@ -55,24 +53,24 @@ def page_data(scene: Scene) -> dict[str, Any]:
         columns.append(
             Column(unused("repeats", {column.name for column in columns}), "output", designs.repeats)
         )
-    run = convergence(result)
+    run = convergence(findings)
     return {
-        "feasible": result.feasible,
+        "feasible": findings.feasible,
         "rows": scene.rows.tolist() if has_choice else [],
         "marked": scene.marked,
         "mark": scene.mark,
         "columns": [_column(scene, column, behind.get(column.name)) for column in columns],
         "axes": [column.name for column in scene.axes(2)],
-        "constraints": [_constraint(scene, name) for name in result._schema.constraints],
+        "constraints": [_constraint(scene, name) for name in findings.schema.constraints],
         "profiles": [
             {"name": one.axis.name, "form": one.form, "labels": one.labels}
             for one in variable_profiles(scene)
         ],
         "convergence": run
         and {"x": run.evaluations.tolist(), "y": _listed(run.values), "label": run.label, "log": run.log},
-        "drivers": drivers(scene) if has_choice and result._schema.objectives else None,
-        "intervals": _intervals(result) if result.intervals else None,
-        "boxes": _boxes(result),
+        "drivers": drivers(scene) if has_choice and findings.schema.objectives else None,
+        "intervals": _intervals(findings) if findings.intervals else None,
+        "boxes": _boxes(findings),
     }
 
 
@@ -114,15 +112,15 @@ def _column(scene: Scene, column: Column, behind: Floats | None) -> dict[str, An
 
 
 def _constraint(scene: Scene, name: str) -> dict[str, Any]:
-    result = scene.result
-    constraint = result._schema.constraints[name]
-    near = BINDING * _yardstick(result, name, constraint)
+    findings = scene.findings
+    constraint = findings.schema.constraints[name]
+    near = BINDING * _yardstick(findings, name, constraint)
     return {
         "name": name,
-        "text": requirement(result._schema, name),
-        "sides": [side._asdict() for side in result._schema.limits[name].sides],
+        "text": requirement(findings.schema, name),
+        "sides": [side._asdict() for side in findings.schema.limits[name].sides],
         "near": near,
-        "elements": _critical_elements(scene, name, near) if name in result._schema.lengths else None,
+        "elements": _critical_elements(scene, name, near) if name in findings.schema.lengths else None,
     }
 
 
@@ -136,30 +134,30 @@ def _critical_elements(scene: Scene, name: str, near: float) -> list[tuple[int, 
     return found
 
 
-def _yardstick(result: Result, name: str, constraint: Constraint) -> float:
+def _yardstick(findings: Findings, name: str, constraint: Constraint) -> float:
     """The size beside which a design's distance from the limit is small or not."""
     if isinstance(constraint, EqualTo):
         # An equality always binds.
         return 2 * float(constraint.tolerance) / BINDING
     if isinstance(constraint, Between):
         return float(constraint.high) - float(constraint.low)
-    if result._schema.limits[name].sides[0].value == 0 and result.history is not None:
+    if findings.schema.limits[name].sides[0].value == 0 and findings.history is not None:
         # A limit of 0 has no size. The first designs show that of the output.
-        sizes = abs(result.history._table.outputs[:FIRST_EVALUATIONS, result._schema.place(name)])
+        sizes = abs(findings.history.outputs[:FIRST_EVALUATIONS, findings.schema.place(name)])
         if len(sizes := sizes[np.isfinite(sizes)]):
             return float(np.median(sizes))
-    return result._schema.limits[name].scale
+    return findings.schema.limits[name].scale
 
 
-def _boxes(result: Result) -> list[dict[str, Any]]:
+def _boxes(findings: Findings) -> list[dict[str, Any]]:
     """The shadows on each pair of variables. One box in more than two is told by its ranges alone."""
-    fields, boxes = shown_fields(result)[:MOST_PAIRED], result.boxes
-    if boxes is None or not len(boxes) or not has_boxes(result) or (has_ranges(result) and len(fields) > 2):
+    fields, boxes = shown_fields(findings)[:MOST_PAIRED], findings.boxes
+    if boxes is None or not len(boxes) or not findings.has_boxes or (findings.has_ranges and len(fields) > 2):
         return []
     panels = []
     for pair in itertools.combinations(fields, 2):
         across, up = (
-            {"name": result._schema.unit(f.name).title(f.name), "log": f.log, "bounds": [f.low, f.high]}
+            {"name": findings.schema.unit(f.name).title(f.name), "log": f.log, "bounds": [f.low, f.high]}
             for f in pair
         )
         x, y = outlines(rectangles(boxes, *pair)).transpose(2, 0, 1).tolist()
@@ -167,13 +165,13 @@ def _boxes(result: Result) -> list[dict[str, Any]]:
     return panels
 
 
-def _intervals(result: Result) -> dict[str, Any]:
-    evaluated = curves(result)
+def _intervals(findings: Findings) -> dict[str, Any]:
+    evaluated = curves(findings)
     F = np.where(evaluated.feasible[:, None], evaluated.F, np.nan)
     return {
-        "pieces": result.intervals,
-        "variable": result._schema.parts[0].name,
-        "joined": result.history is not None,
+        "pieces": findings.intervals,
+        "variable": findings.schema.parts[0].name,
+        "joined": findings.history is not None,
         "x": _listed(evaluated.X[:, 0]),
         "curves": [_listed(values) for values in F.T],
     }

@@ -33,7 +33,7 @@ def drivers(scene: Scene) -> dict[str, Any]:
     if schema.width > MOST_COLUMNS:
         return {"refusal": f"the page holds no model of more than {MOST_COLUMNS} variables"}
     try:
-        models = fit_objectives(scene.result._all_known(), schema.objectives[:MOST_OBJECTIVES])
+        models = fit_objectives(scene.findings.samples, schema.objectives[:MOST_OBJECTIVES])
     except ProblemError as error:
         return {"refusal": str(error)}
     explained = [model for model in models if not model.doubt]

@@ -9,17 +9,14 @@ import html
 import json
 from importlib import resources
 from string import Template
-from typing import TYPE_CHECKING
 
+from ..._analysis.findings import Findings
 from ..._base.extras import require
 from ..._core import __version__
 from ..._records.export import checked_path
 from ..printout import finding
 from .data import page_data, scene_for_page
 from .summary import failures, notices, ranges, region_title, summary
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 # They share one scope, and each uses only those before it.
 SCRIPTS = (
@@ -37,21 +34,21 @@ SCRIPTS = (
 )
 
 
-def write_report(result: Result, path: object) -> None:
+def write_report(findings: Findings, path: object) -> None:
     """``Result.report``."""
     target = checked_path(path)
     library = _packed_library(
         require("plotly.offline", purpose="Result.report", extra="report").get_plotlyjs()
     )
-    scene = scene_for_page(result)
+    scene = scene_for_page(findings)
     page = Template(_asset("page.html")).substitute(
-        title=html.escape(result._schema.name or "Optimisation report"),
-        finding=html.escape(finding(result)),
-        summary=summary(result),
+        title=html.escape(findings.schema.name or "Optimisation report"),
+        finding=html.escape(finding(findings)),
+        summary=summary(findings),
         notices=notices(scene),
-        ranges=ranges(result),
-        region_title=region_title(result),
-        failures=failures(result),
+        ranges=ranges(findings),
+        region_title=region_title(findings),
+        failures=failures(findings),
         version=__version__,
         style=_asset("style.css"),
         script="\n".join(map(_asset, SCRIPTS)),

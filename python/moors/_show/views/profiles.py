@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from ..._analysis.columns import Column
 from ..._base.types import Array, Floats
 from ..._schema.groups import GroupField, MixtureField, SubsetField
-from .columns import Column
 from .scene import Scene
 
 # A line along the elements, shares of a whole, or the values that are chosen.

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..._algorithms.regions import free_fields
+from ..._analysis.findings import Findings
 from ..._base.types import Floats
 from ..._schema.fields import NumberField
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 # Pairs are drawn for so many variables.
 MOST_PAIRED = 5
@@ -20,10 +16,10 @@ MOST_RECTANGLES = 10_000
 PIXELS = 512
 
 
-def shown_fields(result: Result) -> list[NumberField]:
+def shown_fields(findings: Findings) -> list[NumberField]:
     """The variables that are not fixed, or else all."""
-    fields = result._schema.parts
-    return free_fields(result._schema) or [field for field in fields if isinstance(field, NumberField)]
+    fields = findings.schema.parts
+    return free_fields(findings.schema) or [field for field in fields if isinstance(field, NumberField)]
 
 
 def shares(field: NumberField, values: Floats) -> Floats:

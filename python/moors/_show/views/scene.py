@@ -5,21 +5,19 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._analysis.choosing import end_rows, knee_row, scaled
+from ..._analysis.columns import Column, columns_of, element_column, further_columns
 from ..._analysis.dominance import is_nondominated
+from ..._analysis.findings import Findings
 from ..._base.checks import brief, listing, suggestion
 from ..._base.errors import ProblemError
 from ..._base.text import even_rows
 from ..._base.types import Array, Floats
 from ..._records.table import Table
-from .columns import Column, columns_of, element_column, further_columns
-
-if TYPE_CHECKING:
-    from ..._result import Result
 
 # Without a feasible design, so many near misses, picked from so many evaluations, stand in for the front.
 MOST_NEAR_MISSES = 300
@@ -48,7 +46,7 @@ class Request(NamedTuple):
 class Scene:
     """The designs in the foreground, one of which is marked, and those behind them."""
 
-    result: Result
+    findings: Findings
     # The front or a sample of it; or the near misses, the closest first.
     designs: Table
     # The row of each in the front or among the near misses, and how many rows there are before sampling.
@@ -70,7 +68,7 @@ class Scene:
     @cached_property
     def allowed(self) -> dict[str, tuple[float, float]]:
         """What the constraints allow that the closest design breaks, the worst broken first."""
-        violations, limits = self.result.violations, self.designs.schema.limits
+        violations, limits = self.findings.violations, self.designs.schema.limits
         worst = sorted(violations, key=lambda name: -violations[name] / limits[name].scale)
         ends = {
             name: {sign: value + sign * slack for sign, value, slack in limits[name].sides}
@@ -181,27 +179,27 @@ def _change(column: Column, stretches: list[list[Array]]) -> float:
     return max((float(np.ptp(own)) for own in means), default=0.0)
 
 
-def scene_of(result: Result, most: int, request: Request | None = None) -> Scene:
+def scene_of(findings: Findings, most: int, request: Request | None = None) -> Scene:
     """The scene with about ``most`` designs at most. A sample keeps the marked design and the ends."""
-    whole = result._whole
-    history = result._valid_designs()
-    designs = result._front if result.feasible else _near_misses(result._account.closest, history)
+    whole = findings.whole
+    history = findings.allowed
+    designs = findings.front if findings.feasible else _near_misses(findings.closest, history)
     rows, marked = np.arange(len(designs)), 0
     objectives = len(whole.schema.objectives)
-    if len(result) and not objectives:
+    if len(findings.front) and not objectives:
         rows = even_rows(len(designs), most)
-    elif len(result):
+    elif len(findings.front):
         S = scaled(designs)
         marked = knee_row(S)
         rows = np.union1d(even_rows(len(designs), most), [marked, *end_rows(S)])
     return Scene(
-        result,
+        findings,
         designs.take(rows),
         rows,
         total=len(designs),
         marked=int(np.searchsorted(rows, marked)),
-        mark={0: "", 1: "best"}.get(objectives, "knee") if result.feasible else "closest",
-        left_out=_sample(whole, ~np.isin(whole.ids, result._front.ids)),
+        mark={0: "", 1: "best"}.get(objectives, "knee") if findings.feasible else "closest",
+        left_out=_sample(whole, ~np.isin(whole.ids, findings.front.ids)),
         others=_sample(history, history.feasible & ~np.isin(history.ids, whole.ids)),
         request=request or Request(),
     )
@@ -226,9 +224,9 @@ def _near_misses(closest: Table, history: Table) -> Table:
     return closest.followed_by(rest)
 
 
-def curves(result: Result) -> Table:
+def curves(findings: Findings) -> Table:
     """For a problem of one variable, evaluated designs in its order and spread over its range."""
-    table = result._whole if result.history is None else result._valid_designs()
+    table = findings.whole if findings.history is None else findings.allowed
     order = np.argsort(table.X[:, 0])
     if len(order) > MOST_CURVE_POINTS:
         x = table.X[order, 0]

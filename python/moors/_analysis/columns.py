@@ -8,11 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from ..._base.types import Array, Floats, Plain
-from ..._records.table import Table
-from ..._schema.fields import Field, ListedField, NumberField
-from ..._schema.groups import GroupField
-from ..._schema.units import NO_UNIT, Unit
+from .._base.types import Array, Floats, Plain
+from .._records.table import Table
+from .._schema.fields import Field, ListedField, NumberField
+from .._schema.groups import GroupField
+from .._schema.units import NO_UNIT, Unit
 
 Role = Literal["minimize", "maximize", "variable", "constraint", "output"]
 
