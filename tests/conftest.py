@@ -1,3 +1,6 @@
+import os
+import tempfile
+
 import pytest
 from hypothesis import settings
 
@@ -7,21 +10,44 @@ from support import ALGORITHMS, name_of
 
 # Seeded and untimed, so that a property test gives the same verdict on every machine.
 settings.register_profile(
-    "moors", derandomize=not seeds.shift, deadline=None, database=None, max_examples=100
+    "moors", derandomize=not seeds.shift(), deadline=None, database=None, max_examples=100
 )
 settings.load_profile("moors")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure(config):
-    if seeds.shift:
-        config.option.hypothesis_seed = seeds.shift
+    if seeds.shift():
+        config.option.hypothesis_seed = seeds.shift()
+    descriptor, ledger = tempfile.mkstemp(prefix="moors-seeds-")
+    os.close(descriptor)
+    config.add_cleanup(lambda: os.remove(ledger))
+    os.environ[seeds.LEDGER_VARIABLE] = ledger
+    # For sitecustomize.py.
+    folders = [os.path.dirname(__file__), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+    seeds.install()
+
+
+# Each stage has seeds of its own, so that none depends on which other tests have run.
+def pytest_collectstart(collector):
+    seeds.restart(collector.nodeid)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_fixture_setup(fixturedef):
+    seeds.restart(fixturedef.argname)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call(item):
+    seeds.restart(item.nodeid)
 
 
 @pytest.fixture
 def unshifted_seeds(monkeypatch):
     """For a test that replays a stored run file, which only its own seed can do."""
-    monkeypatch.setattr(seeds, "shift", 0)
+    monkeypatch.setenv(seeds.SHIFT_VARIABLE, "0")
 
 
 @pytest.fixture(params=ALGORITHMS, ids=name_of)

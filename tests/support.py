@@ -5,12 +5,7 @@ import dataclasses
 import numpy as np
 
 import moors
-import seeds
 from moors._algorithms.base import Algorithm
-
-# Here rather than in conftest.py, so that the scripts that tests start are shifted too.
-if seeds.shift:
-    seeds.install()
 
 # Every exported algorithm with its default settings, so that a new one is tested without being listed.
 # SolutionSpace takes only problems with constraints and pays no heed to objectives; see tests/regions.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import random
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,9 +35,9 @@ def checked_algorithm(algorithm: object) -> Algorithm:
 
 def checked_seed(seed: object) -> int:
     """The user's seed, or a new one that owes nothing to any global random state."""
-    return (
-        int.from_bytes(os.urandom(4), "big") if seed is None else whole("seed", seed, least=0, most=2**64 - 1)
-    )
+    if seed is None:
+        return random.SystemRandom().getrandbits(32)
+    return whole("seed", seed, least=0, most=2**64 - 1)
 
 
 @dataclass(frozen=True, eq=False)
