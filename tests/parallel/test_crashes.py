@@ -1,13 +1,15 @@
 """Evaluations that raise, crash or hang, and runs that are interrupted or killed."""
 
+import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from simulations import hang, solve_designs, start_solver, survivors, wait_until
 
@@ -74,6 +76,26 @@ def test_a_signal_in_a_vectorised_call_fails_only_the_design_at_fault():
     with pytest.warns(UserWarning, match="SIGKILL"):
         result = solve_designs(function, vectorized=True, workers=2)
     assert result.history.failed.tolist() == [False, True, False, False, False, False]
+
+
+@pytest.fixture(scope="module", params=["threads", "processes"])
+def executor(request):
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(1) if request.param == "threads" else ProcessPoolExecutor(1, spawn) as executor:
+        yield executor
+
+
+@pytest.mark.parametrize(
+    ("code", "reason"), [(None, "SystemExit"), (3, "SystemExit: 3"), ("no mesh", "SystemExit: no mesh")]
+)
+@pytest.mark.parametrize("options", [{"on_error": "skip"}, {"vectorized": True}, {"retries": 1}], ids=str)
+def test_an_exit_on_an_executor_fails_its_design_alone(executor, code, reason, options):
+    def function(x):
+        return sys.exit(code) if np.any(x == 0.5) else parabolas(x)
+
+    with pytest.warns(UserWarning, match="1 of 6 evaluations failed"):
+        result = solve_designs(function, executor=executor, **options)
+    assert result.history.reasons == ["", reason, "", "", "", ""]
 
 
 def test_retries_cost_no_budget_and_change_nothing(algorithm):

@@ -1,6 +1,7 @@
 """A real scheduler with worker processes, all on this machine."""
 
 import os
+import sys
 
 import numpy as np
 import pytest
@@ -50,6 +51,13 @@ def test_a_large_closure_and_a_retry(client, marks):
 
     result = solve_designs(function, workers=2, executor=client, retries=1)
     assert [design["last"] for design in result.designs] == [99_999] * 6
+
+
+def test_an_exit_fails_its_design_and_spares_the_cluster(client):
+    before = client.run(os.getpid)
+    with pytest.warns(UserWarning, match="SystemExit: 2"):
+        result = solve_designs(lambda x: parabolas(x) if x != 1 else sys.exit(2), workers=2, executor=client)
+    assert (result.failures, client.run(os.getpid)) == (1, before)
 
 
 def test_a_forgotten_workers_option_is_pointed_out(client):

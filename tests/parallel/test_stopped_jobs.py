@@ -19,7 +19,8 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 
 # Two designs finish, and the next ones wait for a solver.
 JOB = """
-import math, signal, subprocess, sys
+import math, multiprocessing, signal, subprocess, sys
+from concurrent.futures import ProcessPoolExecutor
 from simulations import Marks, solve_designs, start_solver
 from support import parabolas
 
@@ -35,7 +36,8 @@ def function(x):
         return parabolas(math.nan)
     raise subprocess.CalledProcessError(code, "solver") if failure == "code" else OSError("no output file")
 
-print(solve_designs(function, workers=int(workers), on_error="skip", checkpoint="run").stop_reason)
+pool = ProcessPoolExecutor(2, multiprocessing.get_context("fork")) if failure == "pool" else None
+print(solve_designs(function, workers=int(workers), executor=pool, on_error="skip", checkpoint="run").stop_reason)
 """
 
 
@@ -45,6 +47,7 @@ print(solve_designs(function, workers=int(workers), on_error="skip", checkpoint=
         ("SIGTERM", "returns", 2, "code", "script first"),
         ("SIGTERM", "none", 2, "code", "script last"),
         ("SIGTERM", "exits", 2, "code", "script last, no watchdog"),
+        ("SIGTERM", "exits", 2, "pool", "script last"),
         ("SIGUSR1", "returns", 2, "code", "script last"),
         ("SIGTERM", "none", 1, "code", "script last"),
         ("SIGTERM", "returns", 1, "other", "script first"),

@@ -2,12 +2,15 @@
 
 import importlib
 import multiprocessing
+import os
 import subprocess
 import sys
 import textwrap
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import pytest
+import six
 from simulations import solve_designs
 
 import moors
@@ -174,6 +177,32 @@ def test_an_executor_follows_the_changes_from_run_to_run(beam):
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         for beam.LOAD in (1000, 2000):
             assert solve_designs(beam.f, executor=pool).designs[0]["load"] == beam.LOAD
+
+
+def test_a_module_that_exits_when_an_executor_imports_it_does_not_end_the_script(write):
+    source = "import os, sys\nif os.getpid() != {}: sys.exit('usage: model MESH')\ndef f(x): pass"
+    model = write("model", source.format(os.getpid()))
+    with (
+        ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool,
+        pytest.raises(moors.ProblemError, match=r"could not load the function \(SystemExit: usage"),
+    ):
+        solve_designs(model.f, executor=pool)
+
+
+def test_a_library_that_serves_its_own_imports(write):
+    # Such a library may lie in the user's folder, as this copy does.
+    write("bundled_six", Path(six.__file__).read_text(encoding="utf-8"))
+    source = """
+        from six.moves import _thread, range
+        from six.moves.urllib.parse import quote
+        from bundled_six.moves import reduce
+
+        def f(x):
+            from six.moves.urllib import parse
+            return {"a": x, "b": -x, "text": parse.unquote(quote(" ")) * reduce(max, range(3))}
+    """
+    model = write("model", source)
+    assert solve_designs(model.f, timeout=60).designs[0]["text"] == "  "
 
 
 def test_a_closure_does_not_need_the_module_that_made_it(write, tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import sys
 from collections.abc import Callable, Collection
 from types import FunctionType
 from typing import Any
@@ -12,9 +13,15 @@ from .._base.errors import ProblemError
 
 
 def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
+    options: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        # Annotations would be evaluated now, and may name what exists only for type checkers.
+        options["annotation_format"] = Format.STRING
     try:
         # A decorator may supply arguments of its own, so only the outer signature can be relied on.
-        return inspect.signature(function, follow_wrapped=False)
+        return inspect.signature(function, follow_wrapped=False, **options)
     except (TypeError, ValueError):
         return None
 

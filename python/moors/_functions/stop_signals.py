@@ -65,6 +65,11 @@ def _note(handler: Callable[..., object], number: int, frame: FrameType | None) 
     handler(number, frame)
 
 
+def noticed_since(moment: float) -> int | None:
+    """A stop signal that has come since this ``time.monotonic``."""
+    return next((number for number, came in _signalled_at.copy().items() if came >= moment), None)
+
+
 def _has_come(number: int) -> bool:
     return number in _signalled_at and time.monotonic() < _signalled_at[number] + AFTERMATH
 

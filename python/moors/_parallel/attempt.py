@@ -37,10 +37,10 @@ class Raised:
 
 @dataclass
 class Lost:
-    """The process died, or was ended for taking too long."""
+    """The process died or was ended for taking too long, or the function called ``sys.exit``."""
 
     reason: str
-    exit_code: int | None = None
+    exit_code: object = None
 
 
 class Stopped:

@@ -14,10 +14,11 @@ from functools import partial
 from typing import Any
 
 from .._base.checks import brief
-from .._base.errors import ProblemError, warn
+from .._base.errors import ProblemError, describe, warn
 from .._base.types import Floats
 from .._functions.evaluator import Evaluator
-from .attempt import Outcome, Unsent, attempt
+from .._functions.stop_signals import noticed_since, noticing
+from .attempt import Lost, Outcome, Unsent, attempt
 from .backend import Backend
 from .payload import dump_model, load_model
 from .worker import Worker, close_all
@@ -87,12 +88,24 @@ def evaluate(
         for old in list(_received)[:-MOST_KEPT]:
             _received.pop(old, None)
     if timeout is None and not isolated:
-        return attempt(cached.model(), X, deadline)
-    worker = Worker(cached.payload, timeout, {})
+        return _attempt_here(cached.model(), X, deadline)
+    worker = Worker(cached.payload, timeout)
     try:
         return worker.attempt(X, deadline)
     finally:
         close_all([worker])
+
+
+def _attempt_here(model: Evaluator, X: Floats, deadline: float) -> Outcome:
+    """``sys.exit`` costs its design, as in a worker. The executor would pass it on, and so end the script."""
+    with noticing():
+        started = time.monotonic()
+        try:
+            return attempt(model, X, deadline)
+        except SystemExit as error:
+            # A forked process has the script's signal handlers, which may exit when the whole job is stopped.
+            number = noticed_since(started)
+            return Lost(describe(error), -number if number else error.code)
 
 
 class _Futures(Backend):

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from importlib.util import spec_from_file_location
+from types import ModuleType
 from typing import TypeAlias
 
 # By a module's name, its file. A package that is only a folder has none.
@@ -47,14 +49,19 @@ def stand_in_for_script(file: str | None, name: str | None) -> None:
 
 
 class Finder:
-    """The last resort in ``sys.meta_path``."""
+    """The last resort in ``sys.meta_path``, also for the finders that libraries such as six append after it."""
 
     def __init__(self, locations: Locations) -> None:
         self._locations = locations
 
-    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
         if name not in self._locations:
             return None
+        for finder in sys.meta_path[sys.meta_path.index(self) + 1 :]:
+            if hasattr(finder, "find_spec") and (spec := finder.find_spec(name, path, target)):
+                return spec
         file = self._locations[name]
         return (
             ModuleSpec(name, None, is_package=True) if file is None else spec_from_file_location(name, file)

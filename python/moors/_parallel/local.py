@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import LifoQueue
 
@@ -10,7 +11,9 @@ from .._base.types import Floats
 from .._functions.evaluator import Evaluator
 from .attempt import Outcome, attempt
 from .backend import Backend
+from .open_files import make_room_for
 from .payload import dump_model, refuse_while_loading
+from .process_tree import ProcessTree
 from .worker import Worker, close_all
 
 # Numerical libraries read these when they are loaded. So do many solvers that a function may start.
@@ -46,8 +49,10 @@ class Processes(Backend):
 
     def __init__(self, model: Evaluator, count: int, timeout: float | None) -> None:
         refuse_while_loading()
-        payload, limits = dump_model(model), _thread_limits(count)
-        self._workers = [Worker(payload, timeout, limits) for _ in range(count)]
+        make_room_for(count)
+        payload, self._environment = dump_model(model), _thread_limits(count)
+        self._starting = threading.Lock()
+        self._workers = [Worker(payload, timeout, self._start_process) for _ in range(count)]
         # The last one used is the next, so that no more processes start than the batches need.
         self._idle: LifoQueue[Worker] = LifoQueue()
         for worker in self._workers:
@@ -56,6 +61,11 @@ class Processes(Backend):
 
     def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
         return self._threads.submit(self._attempt, X, deadline)
+
+    def _start_process(self) -> ProcessTree:
+        # One at a time, since a start holds five more descriptors for a moment.
+        with self._starting:
+            return ProcessTree(self._environment)
 
     def _attempt(self, X: Floats, deadline: float) -> Outcome:
         worker = self._idle.get()

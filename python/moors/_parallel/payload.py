@@ -120,7 +120,7 @@ def load_model(payload: bytes) -> Evaluator:
             module_state.apply(settings)
             # A pool that the function starts looks them up there.
             vars(sys.modules["__main__"]).update(script_definitions)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ProblemError(
             f"a worker could not load the function ({describe(error)}). Every module that it comes from or "
             "uses must be importable there. If this names something in your script, move that to a module"

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import io
 import marshal
+import sys
 import weakref
 from collections.abc import Mapping
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import IO, Any
+from typing import IO, Any, ForwardRef
 
 import cloudpickle  # type: ignore[import-untyped]
 
@@ -47,6 +47,9 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if kind is CodeType:
             # cloudpickle drops the name of the file, which a traceback from the worker needs.
             return marshal.loads, (marshal.dumps(value),)
+        if kind is ForwardRef:
+            # From Python 3.14 on, one in a dataclass's field holds all the globals of its module.
+            return kind, (value.__forward_arg__,)
         if kind is functools.cached_property:
             return kind, (value.func,), {"attrname": value.attrname}
         if kind is weakref.WeakKeyDictionary:
@@ -62,7 +65,7 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
                     return _cached, (value.__wrapped__, value.cache_parameters())
                 if kind is FunctionType:
                     return self._reduce_function(value, is_named)
-        return super().reducer_override(value)
+        return self._reduce_by_cloudpickle(value) if kind is FunctionType else super().reducer_override(value)
 
     def _reduce_function(self, function: FunctionType, is_named: bool) -> Any:
         home = function.__globals__.get("__name__", "")
@@ -74,10 +77,15 @@ class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return _function_in, arguments, _parts(function), None, None, _set_parts
         if is_named and home == "__main__" and function.__module__ != home:
             # The script has wrapped a module's function, under its name. cloudpickle would send only that name.
-            twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
-            _set_parts(twin, _parts(function))
-            function = twin
-        return super().reducer_override(function)
+            function = _twin(function)
+        return self._reduce_by_cloudpickle(function)
+
+    def _reduce_by_cloudpickle(self, function: FunctionType) -> Any:
+        try:
+            return super().reducer_override(function)
+        except Exception:
+            # It reads the annotations, and only the twin's are sure to be readable.
+            return super().reducer_override(_twin(function))
 
 
 def dumps(value: object) -> bytes:
@@ -95,11 +103,22 @@ def _function_in(code: CodeType, module: ModuleType, cells: tuple[CellType, ...]
     return FunctionType(code, vars(module), closure=cells)
 
 
+def _twin(function: FunctionType) -> FunctionType:
+    twin = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    _set_parts(twin, _parts(function))
+    return twin
+
+
 def _parts(function: FunctionType) -> dict[str, Any]:
     parts = {name: getattr(function, name) for name in _FUNCTION_PARTS}
-    # From Python 3.14 on, reading them evaluates them.
-    with contextlib.suppress(NameError):
+    try:
         parts["__annotations__"] = function.__annotations__
+    except Exception:
+        # From Python 3.14 on, reading them evaluates them, and they may name what only type checkers know.
+        if sys.version_info >= (3, 14):
+            from annotationlib import Format, get_annotations
+
+            parts["__annotations__"] = get_annotations(function, format=Format.STRING)
     return parts
 
 

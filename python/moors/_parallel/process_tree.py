@@ -24,7 +24,7 @@ _PROGRAM = (
 class ProcessTree:
     """A started worker with a pipe in each direction. Its standard output and error are the owner's."""
 
-    def __init__(self, environment: Mapping[str, str]) -> None:
+    def __init__(self, environment: Mapping[str, str] | None = None) -> None:
         self.was_killed = False
         # Whether someone else sent the watchdog a signal. It is known once the tree is closed.
         self.was_signalled = False
@@ -33,7 +33,7 @@ class ProcessTree:
         replies, reply_end = os.pipe()
         self.requests, self.replies = os.fdopen(requests, "wb"), os.fdopen(replies, "rb")
         try:
-            self._system = _System((request_end, reply_end), {**os.environ, **environment})
+            self._system = _System((request_end, reply_end), {**os.environ, **(environment or {})})
         except BaseException:
             self._close_pipes()
             raise

@@ -211,6 +211,8 @@ def _is_state(owner: Any, name: str, value: Any) -> bool:
     if _is_special(name):
         return (
             kind is FunctionType
+            # Python 3.14 makes these of the annotations.
+            and name not in ("__annotate__", "__annotate_func__")
             and value.__code__.co_filename.endswith(".py")
             and (value.__globals__.get("__name__") in (getattr(owner, "__module__", None), "__main__"))
         )

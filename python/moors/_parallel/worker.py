@@ -7,7 +7,7 @@ import pickle
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base.errors import ProblemError
@@ -30,8 +30,10 @@ class Worker:
     One thread at a time may call ``attempt``. Any thread may close it.
     """
 
-    def __init__(self, payload: bytes, timeout: float | None, environment: Mapping[str, str]) -> None:
-        self._payload, self._timeout, self._environment = payload, timeout, environment
+    def __init__(
+        self, payload: bytes, timeout: float | None, start: Callable[[], ProcessTree] = ProcessTree
+    ) -> None:
+        self._payload, self._timeout, self._start = payload, timeout, start
         self._tree: ProcessTree | None = None
         self._guard = threading.Lock()
         self._is_busy = self._is_closed = False
@@ -45,7 +47,7 @@ class Worker:
                 self._tree.close()
                 self._tree = None
             is_new = self._tree is None
-            tree = self._tree = self._tree or ProcessTree(self._environment)
+            tree = self._tree = self._tree or self._start()
             self._is_busy = True
         try:
             if is_new and not self._load_function(tree):
