@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.chart import BarChart
+from openpyxl.comments import Comment
 from studies import plate, plate_problem, untouched
 
 import moors
@@ -33,7 +35,7 @@ def filled(sheet, *lines, header="id,x,a,b"):
 
 
 def titled(table, path):
-    with pd.ExcelWriter(path) as workbook:
+    with pd.ExcelWriter(path, engine="openpyxl") as workbook:
         table.to_excel(workbook, startrow=2, startcol=1, index=False)
         workbook.book.active["A1"] = "Week 12"
 
@@ -292,3 +294,66 @@ def test_ids_outlast_a_new_start(sheet, path):
     ) as optimizer:
         optimizer.tell_sheet(sheet)
     assert moors.load(path).history.X[:, 0].tolist() == [design["width"] for design in designs]
+
+
+@pytest.mark.parametrize("header", ["x (C)", "X_set", "heat", ""])
+def test_an_edit_under_a_changed_header_is_not_passed_over(header, sheet):
+    with pytest.raises(moors.ProblemError, match="no column 'x'"):
+        asking_for(180).tell_sheet(filled(sheet, "0,250,1,1", header=f"id,{header},a,b"))
+
+
+def test_a_sheet_without_its_variables_may_have_a_note(sheet):
+    optimizer = asking_for(180)
+    optimizer.tell_sheet(filled(sheet, "0,1,1,late", header="id,a,b,note"))
+    assert optimizer.result().designs == [{"x": 180, "a": 1, "b": 1, "note": "late"}]
+
+
+@pytest.mark.parametrize(
+    ("variable", "planned", "cell"),
+    [
+        ((0, 2), 1.625, "1625"),
+        ((-2000, 2000), -1.625, "-1625"),
+        ((0, 1), 0.125, "125"),
+        ((0, 400), 183.2749123456789, "1.832.749.123.456.780"),
+        ((0, 400), 183.2749123456789, "1,83E+15"),
+        (moors.Choice([1.625, 2.5]), 1.625, "1625"),
+    ],
+)
+def test_a_number_that_has_lost_its_point_is_refused(variable, planned, cell, sheet):
+    with pytest.raises(moors.ProblemError, match=r"line 2, variable 'x'.*without its decimal point"):
+        asking_for(planned, variable=variable).tell_sheet(filled(sheet, f"0;{cell};1,5;2", header="id;x;a;b"))
+
+
+def put(**cells):
+    return lambda book: [book.active.__setitem__(place, value) for place, value in cells.items()]
+
+
+ADDITIONS = {
+    "another tab, 'Notes'": lambda book: book.create_sheet("Notes").append(["oven B drifts"]),
+    "a comment": lambda book: setattr(book.active["B2"], "comment", Comment("ask the shift", "lab")),
+    "a chart": lambda book: book.active.add_chart(BarChart()),
+    "the 'batch' of its row 3": put(E1="batch", E3="B7"),
+    "the 'batch' of its row 2": put(E1="batch", E2="B7", C2=1, D2=1),
+    "the 'batch' of its row 5": put(E1="batch", E5="a remark"),
+    "a column without a name": put(G3="cracked"),
+    "text above its header": lambda book: [book.active.insert_rows(1), put(A1="Week 12")(book)],
+}
+
+
+@pytest.mark.parametrize(("message", "add"), ADDITIONS.items(), ids=ADDITIONS)
+def test_no_workbook_is_written_over_what_somebody_has_added(message, add, tmp_path):
+    optimizer, path = asking_for(1, 2), tmp_path / "samples.xlsx"
+    optimizer.to_sheet(path)
+    optimizer.tell({"x": 1}, parabolas(1))
+    book = openpyxl.load_workbook(path)
+    add(book)
+    book.save(path)
+    with untouched(tmp_path), pytest.raises(moors.ProblemError, match=f"not overwritten.*{message}"):
+        optimizer.to_sheet(path)
+
+
+def test_added_columns_that_the_run_has_taken_do_not_keep_a_sheet(sheet):
+    optimizer = asking_for(1, 2)
+    optimizer.tell_sheet(filled(sheet, "0,0,1,1,1,B7", "1,1,2,,,", "2,,7,1,1,2.5", header=",id,x,a,b,batch"))
+    optimizer.to_sheet(sheet)
+    assert sheet.read_text(encoding="utf-8-sig").split() == ["id,x,a,b", "1,2.0,,"]

@@ -34,6 +34,9 @@ PROBLEM = moors.Problem(
 )
 POINTS = 'Größe,alloy,cost,life\n0.5,Légère,1234.5,7\n2.25,01,800,0.125\n3,"a, b; c",-1.5e-7,12\n'
 COMMAS = 'Größe;alloy;cost;life\n0,5;Légère;1234,5;7\n2,25;01;800;0,125\n3;"a, b; c";-1,5E-07;12\n'
+ALIGNED = (
+    'Größe  alloy     cost life\n  0.5 Légère   1234.5    7\n 2.25 01\t800 0.125\n 3 "a, b; c" -1.5e-7 12\n'
+)
 
 
 def opened(table, problem=PROBLEM):
@@ -92,6 +95,8 @@ CONTAINERS = {
     "nested mappings": lambda: pd.DataFrame(ROWS).to_dict(),
     "pandas": lambda: pd.DataFrame(ROWS).convert_dtypes(),
     "pandas with an index": lambda: pd.DataFrame(ROWS).set_index(["alloy", "Größe"]),
+    "pandas with a row of units": lambda: pd.read_csv(io.StringIO(FILES["units"]), dtype={"alloy": str}),
+    "pandas with two header rows": lambda: pd.read_csv(io.StringIO(FILES["units"]), header=[0, 1]),
     "polars": lambda: pl.DataFrame(ROWS).select(HEADER[::-1]),
     "lazy polars": lambda: pl.DataFrame(ROWS).lazy(),
     "structured array": lambda: STRUCTURED,
@@ -142,7 +147,16 @@ FILES = {
     "thousands with a space": COMMAS.replace("1234,5", "1\u202f234,5"),
     "thousands in quotes": POINTS.replace("1234.5", '"1,234.50"'),
     "two files joined": POINTS.replace("2.25", "\ufeffGröße,alloy,cost,life\n2.25"),
+    "units": POINTS.replace("life\n", "life\nmm,-,[EUR],1/s\n"),
+    "two more header rows": POINTS.replace("life\n", "life\nDATA,DATA,DATA,DATA\n(mm),,,(h)\n"),
+    "a comment below": POINTS + "# end of the trials\n",
+    "sums and means": POINTS + "Total,,2034.5,19.1\n,Mean,678.2,6.375\n",
+    "aligned": ALIGNED,
+    "aligned under #": "# Trials, in May\n# " + ALIGNED + "# end\n",
+    "aligned under %": "%" + ALIGNED.replace("\n", "\r\n"),
+    "aligned with a rule": ALIGNED.replace("life\n", "life\n----- ----- ---- ----\n"),
     "workbook": workbook(data=[HEADER, *RECORDS]),
+    "workbook with units": workbook(data=[HEADER, ["mm", None, "EUR", "h"], *RECORDS]),
     "untidy workbook": workbook(
         notes=[["life", "in hours"]],
         hidden=[HEADER],
@@ -161,7 +175,7 @@ def test_a_file(content, saved):
     assert_is_the_table(str(saved(content)))
 
 
-@pytest.mark.parametrize("name", ["clean", "Windows", "empty columns", "workbook"])
+@pytest.mark.parametrize("name", ["clean", "aligned", "Windows", "empty columns", "workbook"])
 def test_the_header_is_found_without_knowing_its_names(name, saved):
     rows = read_table("properties", saved(FILES[name]))
     assert [list(row.cells) for row in rows] == [HEADER] * 3
@@ -210,7 +224,11 @@ REFUSED = {
     "row names": ("x\ta\tb\n1\t2\t3\t4\n", "line 2 has 4 cells under 3 names"),
     "a name twice": ("x,a,b,a\n1,1,1,2\n", "2 columns named 'a'"),
     "open quote": ('x,a,b,note\n1,1,1,"late\n2,4,0,\n', "line 2: a quotation mark is never closed"),
-    "units": ("x,a,b\n\nmm,kg,s\n1,1,1\n", "line 3, variable 'x': 'mm' is not a number"),
+    "units below a design": ("x,a,b\n1,1,1\nmm,kg,s\n", "line 3, variable 'x': 'mm' is not a number"),
+    "a slip in the first row": ("x,a,b\nl.5,,\n1,1,1\n", "line 2, variable 'x': 'l.5' is not a number"),
+    "numbers with units": ("x,a,b\n2 mm,4 kg,0 s\n1,1,1\n", "line 2, variable 'x': '2 mm' is not a number"),
+    "a gap between spaces": ("x a b\n1 1 1\n2   0\n3 9 1\n", "line 3 has 2 cells under 3 names"),
+    "a lost point": ("x;a;b\n1625;1;1\n", "line 2, variable 'x': 1625 is 1.625 without its decimal point"),
     "no header": ("1,1,1\n2,4,0\n", "has no header.*'a', 'b', 'x'"),
     "empty": (" \n", "is empty"),
     "bytes": (bytes(range(256)), "neither a workbook nor text"),

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._base.errors import ProblemError
-from .._base.types import Floats
+from .._base.types import Extras, Floats
 from .._schema.schema import Schema
 from .evaluator import BatchEvaluator, awaited, entry
-from .outputs import real_array
+from .outputs import real_array, remarks
 from .signature import require_one_argument
 
 _PARTS = (("F", "objectives"), ("G", "inequalities"), ("H", "equalities"))
@@ -29,7 +29,7 @@ class ArrayEvaluator(BatchEvaluator):
     def _call(self, X: Floats) -> Any:
         return awaited(self.function(X.copy()))
 
-    def _read(self, returned: Any, X: Floats) -> tuple[Floats, None]:
+    def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
         if hasattr(returned, "keys") and not hasattr(returned, "shape"):
             raise ProblemError(
                 "the function returned a mapping, expected arrays; named outputs need Problem(...)"
@@ -49,7 +49,8 @@ class ArrayEvaluator(BatchEvaluator):
                 matrix = checked_matrix(letter, part, (len(X), count), option, len(parts))
                 outputs[:, start : start + count] = matrix
             start += count
-        return outputs, None
+        remark = remarks(dict(zip("FGH", parts, strict=False)))
+        return outputs, [dict(remark) for _ in X] if remark else None
 
     def _part(self, returned: Any, row: int, count: int) -> Any:
         parts = returned if isinstance(returned, tuple) else (returned,)

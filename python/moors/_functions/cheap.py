@@ -11,14 +11,14 @@ import numpy as np
 
 from .. import _core
 from .._base.checks import as_float, brief, listing
-from .._base.errors import EvaluationError, ProblemError, describe
+from .._base.errors import EvaluationError, ProblemError, describe, warn
 from .._base.types import Design, Extras, Flags, Floats
 from .._schema.schema import Schema, other_length
 from .._tables.cells import is_sequence
 from .containers import named_outputs, single
 from .evaluator import awaited
 from .named import further_per_design, per_design
-from .outputs import add_further, elements_of
+from .outputs import REMARK, add_further, elements_of, remarks
 from .signature import variables_taken
 
 # The most random designs that it is tried on, to see what it returns. A vectorised one gets so many at once.
@@ -64,6 +64,8 @@ class Cheap:
                 error = error or raised
                 continue
             outputs = self._mapping(returned)
+            if not names and (remark := remarks(outputs)):
+                warn(str(remark[REMARK]))
             names.update(name for name in outputs if isinstance(name, str) and name not in schema.variables)
             for name in (
                 name

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.checks import as_float
 from .._base.errors import ProblemError
+from .._tables.cells import time_remark
 
 _ABSENT = object()
 
@@ -40,7 +41,9 @@ def told_outputs(told: Any, required: Sequence[str]) -> Any:
     if inspect.isawaitable(told):
         raise ProblemError("the outputs are still to be awaited: tell(design, await function(**design))")
     outputs = named_outputs(told, required)
-    return {name: single(cell) for name, cell in outputs.items()} if isinstance(outputs, dict) else outputs
+    return (
+        outputs if not isinstance(outputs, dict) else {name: single(cell) for name, cell in outputs.items()}
+    )
 
 
 def single(value: Any) -> Any:
@@ -53,6 +56,8 @@ def single(value: Any) -> Any:
     ):
         if np.ma.isMaskedArray(value):
             return as_float(value)
+        if time_remark("", value):
+            return np.asarray(value).flat[0]
         if hasattr(value, "item"):
             # A sparse or symbolic array, for one, may refuse.
             with contextlib.suppress(Exception):

@@ -24,6 +24,7 @@ from .outputs import (
     further_value,
     read_outputs,
     real_array,
+    remarks,
     require_echo,
     require_outputs,
 )
@@ -152,9 +153,10 @@ class VectorizedEvaluator(BatchEvaluator):
                 if given is not None or not field.conditions:
                     require_echo(field, given, output)
         further = {name: output for name, output in outputs.items() if name not in schema.reserved}
-        if not further and not arrays:
+        if not (remark := remarks(outputs)) and not further and not arrays:
             return values, None
         extras = further_per_design(further, count)
+        extras[0].update(remark)
         for name, matrix in arrays.items():
             for row, elements in zip(extras, matrix, strict=True):
                 row[name] = elements

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,14 @@ from .._schema.fields import Field, ListedField, PermutationField
 from .._schema.groups import GroupField
 from .._schema.labels import equal, plain
 from .._schema.schema import Schema
-from .._tables.cells import is_sequence
+from .._tables.cells import is_sequence, time_remark
 from .containers import single
 
 OTHER_CONTAINERS = "an object with those attributes, or a frame with those columns, will do too"
 # A further output with more elements than this is not kept.
 MOST_FURTHER_ELEMENTS = 10_000
-# Under this key, a design's extras name such an output, since a worker's own warning would reach nobody.
-DROPPED = "\0dropped"
+# Under this key, a design's extras hold a warning about its outputs, since a worker's own would reach nobody.
+REMARK = "\0remark"
 
 
 def require_outputs(returned: Any, schema: Schema) -> dict[Any, Any]:
@@ -55,7 +56,7 @@ def read_outputs(returned: Any, design: Design, schema: Schema) -> tuple[list[fl
     """
     outputs = {name: single(output) for name, output in require_outputs(returned, schema).items()}
     values: list[float] = []
-    extras: Extras = {}
+    extras = remarks(outputs)
     for name in schema.output_names:
         value = 0.0 if name in schema.cheap else as_float(outputs[name])
         if value is None and schema.may_be_array(name) and is_sequence(outputs[name]):
@@ -80,6 +81,14 @@ def read_outputs(returned: Any, design: Design, schema: Schema) -> tuple[list[fl
     return values, extras
 
 
+def remarks(outputs: Mapping[Any, Any]) -> Extras:
+    """The extras that every design of a call starts with: a warning, if an output may be misread."""
+    for name, output in outputs.items():
+        if type(output) is not float and (remark := time_remark(f"The output {name!r}", output)):
+            return {REMARK: remark}
+    return {}
+
+
 def elements_of(name: str, output: Any) -> Floats:
     """A constrained array as a new, flat one, since a model may fill the same array again."""
     elements = real_array(f"output {name!r}", output).flatten()
@@ -96,7 +105,9 @@ def add_further(extras: Extras, name: str, output: Any) -> None:
         if array.size <= MOST_FURTHER_ELEMENTS:
             extras[name] = array.copy()
         else:
-            extras[DROPPED] = name
+            extras[REMARK] = (
+                f"The further output {name!r} is not kept: it has more than {MOST_FURTHER_ELEMENTS:,} elements."
+            )
 
 
 def _further_array(output: Any) -> Array | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.types import Array, Extras, Flags, Floats, Ids
 from .._functions.cheap import Cheap
-from .._functions.outputs import DROPPED
+from .._functions.outputs import REMARK
 from .._records.log import Notes
 from .._schema.schema import Schema
 
@@ -85,7 +85,7 @@ class Given:
         for row, further in enumerate(
             cheap.complete(schema, self.X, self.outputs, self.outside) if cheap else ()
         ):
-            further.pop(DROPPED, None)
+            further.pop(REMARK, None)
             if further:
                 self.extras[row] = self.extras.get(row, {}) | further
 

@@ -13,7 +13,7 @@ from .._base.errors import ProblemError, warn
 from .._base.types import Floats
 from .._functions.cheap import Cheap
 from .._functions.outputs import real_array
-from .._schema.design_reader import DesignReader
+from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.schema import Schema
 from .._tables.cells import Row, folded
 from .._tables.read import read_table
@@ -26,10 +26,10 @@ _UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|/.*)$")
 def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) -> tuple[Start, str]:
     """The designs, and why the first that lies outside the problem does. Rows that lack an output are untried."""
     reader = DesignReader(schema)
-    rows = read_table(what, source, schema.reserved, reader.is_design)
+    rows = read_table(what, source, reader.names, reader.is_design)
     if rows is None:
         return Start(schema, Given.none(schema), _encoded(what, source, schema)), ""
-    rows = [row for row in rows if not reader.is_empty(row.cells)]
+    rows = reader.records(rows)
     try:
         # The lengths that are known stand, so that a row with another is named.
         wider = schema.with_lengths(reader.lengths(row.cells for row in rows) | schema.lengths)
@@ -47,9 +47,15 @@ def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) ->
         if unknown:
             labels[place] = unknown
     outside = np.isin(np.arange(len(rows)), list(faults))
-    given = Given(X, outputs, outside, labels, {})
+    failures = [
+        place
+        for place in np.flatnonzero(np.isnan(outputs).any(axis=1)).tolist()
+        if reader.says_failed(rows[place].cells)
+    ]
+    given = Given(X, outputs, outside, labels, dict.fromkeys(failures, TOLD_AS_FAILED))
     given.complete(schema, cheap)
     is_incomplete = schema.has_failed(outputs)
+    is_incomplete[failures] = False
     for place in np.flatnonzero(is_incomplete & outside).tolist():
         if not _is_marked_failed(rows[place].cells, schema):
             raise ProblemError(

@@ -250,6 +250,8 @@ class Optimizer:
                 session.fit(found.schema.lengths)
             rows, schema = Given.joined(found.added or [Given.none(session.schema)]), session.schema
             added = as_given("The sheet", rows, found.fault, session)
+            for doubt in found.doubts:
+                warn(doubt)
             if found.partial:
                 warn(
                     f"Only some outputs are filled in for {counted(len(found.partial), 'row')}, and a row is not "

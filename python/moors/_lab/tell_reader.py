@@ -15,16 +15,14 @@ from .._base.text import call, counted
 from .._base.types import Design, Extras, Floats
 from .._functions.containers import told_outputs
 from .._functions.outputs import read_outputs
-from .._schema.design_reader import DesignReader
+from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.fields import ChoiceField, Field, NumberField, PermutationField
 from .._schema.groups import GroupField, VectorField
 from .._schema.labels import equal
 from .._schema.schema import Schema
 from .._session.session import Actual
-from .._tables.cells import is_blank, read_number, unprinted
+from .._tables.cells import is_blank, read_number, says_failed, unprinted
 from .._tables.names import match_names
-
-TOLD_AS_FAILED = "told as failed"
 
 # Six digits, whether rounded or cut off.
 RELATIVE_TOLERANCE = 1e-5
@@ -95,6 +93,8 @@ class TellReader:
         lenient = copy.copy(schema)
         lenient.fields = tuple(map(_lenient, schema.fields))
         self._reader = DesignReader(lenient)
+        # Among outputs, the name of a mixture's part may be that of a further output.
+        self._output_reader = DesignReader(lenient, by_own_names=False)
         # For each column of X. The indices of choices and permutations must be exact.
         self._relative, self._absolute = np.zeros(schema.width), np.zeros(schema.width)
         for field in schema.parts:
@@ -195,9 +195,9 @@ class TellReader:
             raise ProblemError(
                 f"outputs must be a mapping of names to values, or None for a failure; got {brief(outputs)}"
             )
-        cells = self._reader.cells(outputs)
-        indexed = self._reader.indexed(outputs)
-        taken = {*self._reader.keys(outputs).values(), *schema.cheap}
+        cells = self._output_reader.cells(outputs)
+        indexed = self._output_reader.indexed(outputs)
+        taken = {*self._output_reader.keys(outputs).values(), *schema.cheap}
         taken.update(key for name in filter(schema.may_be_array, indexed) for key in indexed[name].values())
         returned = {key: cell for key, cell in dict(outputs).items() if key not in taken}
         design = self.variables(x, actual)
@@ -207,7 +207,10 @@ class TellReader:
         for name in schema.simulated:
             if name in design:
                 returned[name] = design[name]
-            elif schema.may_be_array(name) and (elements := self._reader.elements(outputs, name)) is not None:
+            elif (
+                schema.may_be_array(name)
+                and (elements := self._output_reader.elements(outputs, name)) is not None
+            ):
                 returned[name] = [_number(name, cell) for cell in elements]
             elif name in cells:
                 returned[name] = _number(name, cells[name])
@@ -241,7 +244,7 @@ def _as_it_came(field: Field, actual: Actual) -> Any:
 
 def _number(name: str, cell: Any) -> float:
     # NaN reports a failure, while an empty cell is more likely a measurement that is still to come.
-    if isinstance(cell, (float, np.floating)) and math.isnan(cell):
+    if says_failed(cell) or (isinstance(cell, (float, np.floating)) and math.isnan(cell)):
         return math.nan
     try:
         return read_number(cell)

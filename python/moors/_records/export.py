@@ -5,9 +5,9 @@ from __future__ import annotations
 import csv
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -57,6 +57,7 @@ def write_csv(table: Table, own: Mapping[str, Array], path: object) -> None:
     )
     names = list(dict.fromkeys([*table.take(np.arange(0)).columns(), *further]))
     own = _giving_way(own, [*table.schema.reserved, *names])
+    spellings = table.schema.spellings()
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
     with checked_path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         writer = csv.writer(file)
@@ -65,9 +66,9 @@ def write_csv(table: Table, own: Mapping[str, Array], path: object) -> None:
         for start in range(0, len(table), at_once):
             rows = np.arange(start, min(start + at_once, len(table)))
             columns = table.take(rows).columns()
-            cells = [map(csv_cell, columns.get(name, [None] * len(rows))) for name in names]
+            cells = [csv_cells(columns.get(name, [None] * len(rows)), spellings.get(name)) for name in names]
             writer.writerows(
-                zip(*cells, *(map(csv_cell, values[rows].tolist()) for values in own.values()), strict=True)
+                zip(*cells, *(csv_cells(values[rows].tolist()) for values in own.values()), strict=True)
             )
 
 
@@ -76,8 +77,14 @@ def _giving_way(own: Mapping[str, Array], taken: list[str]) -> dict[str, Array]:
     return {unused(name, taken): values for name, values in own.items()}
 
 
-def csv_cell(value: Plain | None) -> Plain | None:
-    """A value as it is written for a spreadsheet."""
+def csv_cells(
+    values: Iterable[Any], spellings: Mapping[tuple[type, Plain], str] | None = None
+) -> Iterator[Plain | None]:
+    """A column as it is written for a spreadsheet, with the ``spellings`` of its field."""
+    return map(_csv_cell, (spellings.get((type(v), v), v) for v in values) if spellings else values)
+
+
+def _csv_cell(value: Plain | None) -> Plain | None:
     if isinstance(value, str):
         return escape(value)
     if not isinstance(value, float):

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,18 +14,41 @@ import numpy as np
 from .._base.checks import listing, suggestion
 from .._base.errors import ProblemError
 from .._base.types import Extras
-from .._tables.cells import folded, is_blank, is_missing, is_sequence, read_number, unprinted
+from .._tables.cells import (
+    Row,
+    escape,
+    folded,
+    is_blank,
+    is_missing,
+    is_sequence,
+    read_number,
+    says_failed,
+    time_remark,
+    unprinted,
+)
 from .._tables.names import match_names
 from .fields import Field, ListedField, NumberField, OutsideError, PermutationField
 from .groups import GroupField
 from .schema import Schema, other_length
 
+TOLD_AS_FAILED = "told as failed"
+# How many rows of units, types or descriptions may stand below the names.
+MOST_SUBHEADERS = 3
+# A unit may start with a digit only as 1/s does.
+_STARTS_AS_NUMBER = re.compile(r"[\s\[({]*[-+−]?\.?\d(?!/)")
+
 
 class DesignReader:
     """``where`` names the row in a message."""
 
-    def __init__(self, schema: Schema) -> None:
+    def __init__(self, schema: Schema, *, by_own_names: bool = True) -> None:
         self._schema = schema
+        self._groups = [field for field in schema.fields if isinstance(field, GroupField) and by_own_names]
+        uses = Counter(name for field in self._groups for name in field.names)
+        # The own names of parts, such as "resin" for "paint[resin]", where they can mean nothing else.
+        self._own_names = {name for name, count in uses.items() if count == 1} - schema.reserved
+        # All the names that a table's header may have.
+        self.names = schema.reserved | self._own_names
         self._matches: dict[tuple[Any, ...], dict[str, Any]] = {}
         self._indexed: dict[tuple[Any, ...], dict[str, dict[str, Any]]] = {}
         self._reading_order = schema.reading_order
@@ -31,7 +57,16 @@ class DesignReader:
         """The row's key for each of the problem's names that it has."""
         keys = tuple(row.keys())
         if keys not in self._matches:
-            self._matches[keys] = match_names(self._schema.reserved, keys)
+            matches = self._matches[keys] = match_names(self._schema.reserved, keys)
+            for field in self._groups:
+                if field.names and field.name not in matches:
+                    headers = dict(zip(field.names, field.headers, strict=True))
+                    unmatched = [
+                        name for name in self._own_names & headers.keys() if headers[name] not in matches
+                    ]
+                    taken = set(matches.values())
+                    found = match_names(unmatched, [key for key in keys if key not in taken])
+                    matches.update((headers[name], key) for name, key in found.items())
         return self._matches[keys]
 
     def cells(self, row: Mapping[Any, Any]) -> dict[str, Any]:
@@ -51,7 +86,7 @@ class DesignReader:
             {*schema.variables, *schema.output_names},
             {key: name for name, key in matches.items()},
         )
-        spelled = {folded(name): name for name in sorted(names)}
+        spelled = {folded(form): name for name in sorted(names) for form in (escape(name), name)}
         found: dict[str, dict[str, Any]] = {}
         for key in keys:
             text = headers.get(key, key).strip() if isinstance(key, str) else ""
@@ -64,6 +99,40 @@ class DesignReader:
                     ] = key
                     break
         return found
+
+    def records(self, rows: Iterable[Row]) -> list[Row]:
+        """A table's rows without the empty ones, and without those of units or types that follow its header."""
+        filled = [row for row in rows if not self.is_empty(row.cells)]
+        return filled[self.subheaders(filled) :]
+
+    def subheaders(self, rows: Sequence[Row]) -> int:
+        """How many of the first rows go on with the header."""
+        return len(list(takewhile(self._is_subheader, rows[: min(MOST_SUBHEADERS, len(rows) - 1)])))
+
+    def _is_subheader(self, row: Row) -> bool:
+        """Whether a row has words where numbers belong, and nothing that could be a design's."""
+        cells = {name: cell for name, cell in self.cells(row.cells).items() if not is_missing(cell)}
+        listed = {
+            h: part for part in self._schema.parts if isinstance(part, ListedField) for h in part.headers
+        }
+        return (
+            # A lone word is more likely a slip.
+            len(cells) > 1
+            and not cells.keys() <= listed.keys()
+            and all(isinstance(cell, str) and not _STARTS_AS_NUMBER.match(cell) for cell in cells.values())
+            and not any(
+                says_failed(cell) or str(cell).startswith(("=", "['", "('", "{")) for cell in cells.values()
+            )
+            and not any(listed[name].candidates(cells[name]) for name in cells.keys() & listed.keys())
+        )
+
+    def says_failed(self, row: Mapping[Any, Any]) -> bool:
+        """Whether the cell of an output says so."""
+        schema, keys, indexed = self._schema, self.keys(row), self.indexed(row)
+        names = [name for name in schema.simulated if name not in schema.variables]
+        own = [keys[name] for name in names if name in keys]
+        own += [key for name in names for key in indexed.get(name, {}).values()]
+        return any(says_failed(row[key]) for key in own)
 
     def is_empty(self, row: Mapping[Any, Any]) -> bool:
         """Whether a row is one of the blank ones that spreadsheets leave."""
@@ -134,7 +203,7 @@ class DesignReader:
         """The cells of a constrained output, if the row has it as an array: in one cell, or in a column each."""
         whole = unprinted(row[key]) if (key := self.keys(row).get(name)) is not None else None
         if is_sequence(whole):
-            return list(np.asarray(whole, dtype=object).ravel())
+            return list(np.asarray(whole, dtype=None if time_remark("", whole) else object).ravel())
         keys = {
             int(label): key for label, key in self.indexed(row).get(name, {}).items() if label.isdecimal()
         }
@@ -165,9 +234,10 @@ class DesignReader:
                 length, own = schema.lengths.get(name, 1), [cells.get(name)]
                 if schema.may_be_array(name) and (length > 1 or not isinstance(own[0], float)):
                     own = self.elements(row, name) or own
-                if len(own) != length and not all(map(is_missing, own)):
+                gaps = [is_missing(cell) or says_failed(cell) for cell in own]
+                if len(own) != length and not all(gaps):
                     raise other_length(name, len(own), length)
-                values = [math.nan if is_missing(cell) else read_number(cell) for cell in own]
+                values = [math.nan if gap else read_number(cell) for cell, gap in zip(own, gaps, strict=True)]
             except ProblemError as error:
                 raise ProblemError(f"{where}: {error}") from None
             except ValueError as error:

@@ -8,7 +8,8 @@ from __future__ import annotations
 import contextlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,13 +17,15 @@ import numpy as np
 from .._base.checks import brief, listing
 from .._base.types import Array, Extras, Flags, Floats, Plain
 from .._tables.cells import is_blank, read_number
-from .labels import Recogniser, labels_for
-from .rounding import is_rounding_of
+from .labels import Recogniser, labels_for, spellings_for
+from .rounding import has_lost_its_point, is_rounding_of, lost_point
 
 # The relative error of a number with the 15 digits that spreadsheets keep.
 FLOAT_NOISE = 1e-14
 # The share of a step by which adding steps up may miss one.
 STEP_NOISE = 1e-5
+# No earlier study had a value of so many times the largest that this one allows.
+FAR_BEYOND = 100
 
 
 class OutsideError(ValueError):
@@ -48,6 +51,8 @@ class Field(ABC):
 
     # It exists only where all hold. Elsewhere the core's designs have its `resting` values.
     conditions: tuple[Condition, ...] = ()
+    # What a text file holds in the place of some of its cells, by their type and value.
+    spellings: Mapping[tuple[type, Plain], str] = MappingProxyType({})
 
     def __init__(self, name: str, start: int, headers: Sequence[str]) -> None:
         self.name = name
@@ -125,6 +130,13 @@ class Field(ABC):
     def plan(self) -> list[dict[str, Any]]:
         """The core's ``Variable``, or several in a row."""
 
+    def could_be(self, cell: Any) -> bool:
+        """Whether a cell is of the kind that one of its columns holds."""
+        try:
+            return math.isfinite(read_number(cell))
+        except ValueError:
+            return False
+
     def sweep(self, count: int) -> Floats:
         """Up to ``count`` values of its column that cover its range, and none if one axis cannot show it."""
         return np.empty(0)
@@ -180,7 +192,13 @@ class NumberField(Field):
         return [self._values(X) if is_whole else column.tolist()]
 
     def encode(self, value: Any) -> list[float]:
-        return self.check([read_number(value)])
+        number = read_number(value)
+        # Far beyond the bounds, and within them but for a decimal point.
+        if isinstance(value, str) and abs(number) > FAR_BEYOND * max(-self.low, self.high) and number % 10:
+            meant = number / 1000
+            if self.low <= meant <= self.high and not self.integer and has_lost_its_point(number, meant):
+                raise ValueError(lost_point(number, meant))
+        return self.check([number])
 
     def check(self, columns: Sequence[float]) -> list[float]:
         (value,) = columns
@@ -234,6 +252,7 @@ class ListedField(Field):
         self.options = tuple(options)
         self.labels = labels_for(self.options)
         self.texts = [str(label) for label in self.labels]
+        self.spellings = spellings_for(self.labels)
         self._recogniser = Recogniser(self.options, self.labels)
         self.as_array = _array_of(self.options)
 
@@ -247,6 +266,11 @@ class ListedField(Field):
     def candidates(self, cell: Any) -> list[int]:
         """The indices of the options that a cell may stand for."""
         return self._recogniser.find(cell)
+
+    def could_be(self, cell: Any) -> bool:
+        with contextlib.suppress(ValueError):
+            return not is_blank(cell) and bool(self.candidates(cell))
+        return False
 
     def find(self, cell: Any) -> list[int]:
         """Like ``candidates``, also for a rounded number. Raises if there is none, or if they differ."""
@@ -263,6 +287,8 @@ class ListedField(Field):
         ):
             is_retyped = not isinstance(cell, str) and self._recogniser.find(cell)
             hint = "; read the table with dtype=str, keep_default_na=False" if is_retyped else ""
+            if spelled := [text for (_, label), text in self.spellings.items() if str(label) == cell]:
+                hint = f"; write one of {listing(sorted(spelled))}"
             labels = listing(self.labels[index] for index in found)
             raise ValueError(f"{brief(cell)} could be any of {labels}{hint}")
         return found

@@ -15,10 +15,14 @@ from .._base.types import Array, Extras, Floats, Plain
 from .._tables.cells import is_blank, is_missing, is_sequence, read_number, unprinted
 from .fields import ChoiceField, Field, NumberField, OutsideError, UnknownOption, whole_number
 from .labels import labels_for
+from .rounding import last_digit
 
 # The shares of its total by which a mixture's sum is off through arithmetic alone, and through six digits.
 SUM_NOISE = 2e-13
 SUM_ROUNDING = 1e-5
+# The shares by which it may be off through weighing, and through few digits, as that of 0.33, 0.33 and 0.33 is.
+SUM_WEIGHING = 0.005
+SUM_FEW_DIGITS = 0.02
 
 _WORDS = {"true": 1, "yes": 1, "x": 1, "false": 0, "no": 0}
 
@@ -28,6 +32,8 @@ class GroupField(Field):
 
     # Whether the rule that ties the parts together is checked, which a rounded design cannot bear.
     is_strict = True
+    # The parts' own names, if they have any, which a table may use in the place of the headers.
+    names: tuple[str, ...] = ()
 
     def __init__(self, name: str, parts: Sequence[Field]) -> None:
         super().__init__(name, parts[0].start, [part.name for part in parts])
@@ -137,7 +143,7 @@ class SubsetField(GroupField):
     def __init__(self, items: ChoiceField, least: int, most: int) -> None:
         name, labels = items.name, enumerate(items.labels, items.start)
         super().__init__(name, [whole_number(f"{name}[{label}]", start, 0, 1) for start, label in labels])
-        self.items, self.least, self.most = items, least, most
+        self.items, self.least, self.most, self.names = items, least, most, tuple(items.texts)
 
     @property
     def resting(self) -> list[float]:
@@ -243,7 +249,7 @@ class MixtureField(GroupField):
             x, fault = error.columns, str(error)
         whole = sum(x) + sum(strays.values())
         # A recipe may leave out what it does not use, but a sum that is off shows that it was forgotten.
-        if gaps and not math.isclose(whole, self.total, rel_tol=SUM_ROUNDING * len(x)):
+        if gaps and not self._is_measured([*x, *strays.values()]):
             raise ValueError(
                 f"{gaps[0]} has no value, and the others add up to {whole:.15g}, not {self.total:.15g}"
             )
@@ -258,15 +264,34 @@ class MixtureField(GroupField):
         """Makes up for what rounding has taken from the sum, or else says why the amounts are no mixture."""
         if (present := np.count_nonzero(x)) > self.most:
             return f"it has {present} parts above zero, and may have {self.most}"
-        gap = self.total - sum(x)
-        if abs(gap) <= SUM_NOISE * self.total:
+        if abs(self.total - sum(x)) <= SUM_NOISE * self.total:
             return ""
-        if abs(gap) <= SUM_ROUNDING * self.total and not self._parts[0].grid:
-            for place in np.argsort(x)[::-1].tolist():
-                if x[place] and self._parts[place].low <= x[place] + gap <= self._parts[place].high:
-                    x[place] += gap
+        if self._is_measured(x) and not self._parts[0].grid:
+            amounts, (lows, highs) = (
+                np.array(x),
+                np.transpose([(part.low, part.high) for part in self._parts]),
+            )
+            # The proportions stay, but for parts that reach a bound.
+            for _ in x:
+                gap = self.total - amounts.sum()
+                movable = amounts * (amounts < highs if gap > 0 else amounts > lows)
+                if abs(gap) <= SUM_ROUNDING * self.total or not movable.any():
+                    break
+                amounts = np.clip(amounts + gap * movable / movable.sum(), lows, highs)
+            gap = self.total - sum(scaled := amounts.tolist())
+            for place in np.argsort(scaled)[::-1].tolist() if abs(gap) <= SUM_ROUNDING * self.total else ():
+                if scaled[place] and lows[place] <= scaled[place] + gap <= highs[place]:
+                    scaled[place] += gap
+                    x[:] = scaled
                     return ""
         return f"its parts add up to {sum(x):.15g}, not {self.total:.15g}"
+
+    def _is_measured(self, amounts: list[float]) -> bool:
+        """Whether weighing, or rounding to the digits that they have, explains how far they are from the total."""
+        gap, present = abs(self.total - sum(amounts)), list(filter(None, amounts))
+        if gap <= SUM_WEIGHING * self.total or not gap <= SUM_FEW_DIGITS * self.total:
+            return gap <= SUM_WEIGHING * self.total
+        return gap < 0.499 * len(present) * 10.0 ** min(0, *map(last_digit, present))
 
     def plan(self) -> list[dict[str, Any]]:
         parts = [plan for part in self.parts for plan in part.plan()]

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.checks import as_float
 from .._base.types import Floats, Plain
-from .._tables.cells import READ_AS_MISSING, Numeral, escape, folded, is_blank
+from .._tables.cells import READ_AS_MISSING, Numeral, Untyped, escape, folded, is_blank
 from .rounding import is_rounding_of
 
 
@@ -46,6 +46,18 @@ def labels_for(values: Sequence[Any]) -> tuple[Plain, ...]:
     return tuple(labels)
 
 
+def spellings_for(labels: Sequence[Plain]) -> dict[tuple[type, Plain], str]:
+    """By type and label, what a text file holds for those that would look alike there, as ``"1"`` and ``1`` do."""
+    kinds: dict[type, str] = {str: "text", bool: "boolean"}
+    distinct = {(type(label), label) for label in labels}
+    uses = Counter(str(label) for _, label in distinct)
+    return {
+        (kind, label): f"{label} ({kinds.get(kind, 'number')})"
+        for kind, label in distinct
+        if uses[str(label)] > 1
+    }
+
+
 def _name(value: object) -> str:
     if isinstance(value, enum.Enum):
         return str(value.name)
@@ -66,7 +78,12 @@ class Recogniser:
         self._escaped: dict[Plain, list[int]] = {}
         self._loose: dict[object, list[int]] = {}
         self._folded: dict[str, list[int]] = {}
+        spellings = spellings_for(labels)
+        self._twins: dict[Plain, list[int]] = {}
         for index, label in enumerate(labels):
+            if spelling := spellings.get((type(label), label)):
+                self._twins.setdefault(str(label), []).append(index)
+                self._folded.setdefault(folded(escape(spelling)), []).append(index)
             self._exact.setdefault((type(label), label), []).append(index)
             forms = {_loose_form(label), _loose_form(escape(label) if isinstance(label, str) else label)}
             if isinstance(label, str) and label.casefold() in READ_AS_MISSING:
@@ -84,6 +101,8 @@ class Recogniser:
         if label is None:
             same = [index for index, value in enumerate(self._values) if value is cell]
             found = same or [index for index, value in enumerate(self._values) if equal(value, cell)]
+        elif isinstance(cell, Untyped) and label in self._twins:
+            return self._twins[label]
         else:
             found = self._exact.get((type(label), label), [])
             # One value may be what another looks like in a CSV file.

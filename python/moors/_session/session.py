@@ -16,7 +16,7 @@ from .._analysis.judges import judge_of
 from .._base.errors import ProblemError, warn
 from .._base.types import Design, Extras, Flags, Floats, Ids, State, StopReason
 from .._functions.cheap import Cheap
-from .._functions.outputs import DROPPED, MOST_FURTHER_ELEMENTS
+from .._functions.outputs import REMARK
 from .._intake.start import Given, Start
 from .._records.log import Notes
 from .._records.table import Table
@@ -74,7 +74,7 @@ class Session:
         self.run = _core.Run(json.dumps(schema.plan() | plan), None if cheap is None else cheap.outputs)
         self.cheap = cheap
         # The keys among a design's further outputs that are no such outputs.
-        self._special = {DROPPED, *filter(schema.may_be_array, schema.constraints)}
+        self._special = {REMARK, *filter(schema.may_be_array, schema.constraints)}
         self._dropped: set[object] = set()
         self.schema, self.algorithm, self.seed, self.budget = schema, algorithm, seed, budget
         self.journal: Journal | None = None
@@ -115,7 +115,7 @@ class Session:
         if is_plain and (not extras or all(map(self._special.isdisjoint, extras))):
             return self._record(ids, outputs, extras)
         is_sound, outputs, extras, fault = self._completed(self.run.records(ids)[0], outputs, extras)
-        dropped = [row.pop(DROPPED) for row in extras if DROPPED in row]
+        dropped = [row.pop(REMARK) for row in extras if REMARK in row]
         self._record(ids[is_sound], outputs, extras)
         if fault is not None:
             raise fault
@@ -136,11 +136,9 @@ class Session:
         return is_sound, outputs, extras, fault
 
     def _warn_of(self, dropped: Sequence[object]) -> None:
-        for name in sorted(set(dropped) - self._dropped, key=str):
-            self._dropped.add(name)
-            warn(
-                f"The further output {name!r} is not kept: it has more than {MOST_FURTHER_ELEMENTS:,} elements."
-            )
+        for remark in sorted(set(dropped) - self._dropped, key=str):
+            self._dropped.add(remark)
+            warn(str(remark))
 
     def _known_outputs(self) -> Floats:
         """Those of every design that it still has."""
@@ -192,7 +190,7 @@ class Session:
         if fault is not None:
             raise fault
         outputs, extras = rows[0], further[0]
-        dropped = [extras.pop(DROPPED)] if DROPPED in extras else []
+        dropped = [extras.pop(REMARK)] if REMARK in extras else []
         self.notes.planned[id_] = self.run.records(id_array(id_))[0][0]
         if extras or actual.labels:
             self.notes.extras[id_] = extras | actual.labels

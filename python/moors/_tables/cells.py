@@ -13,9 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.checks import as_float, brief
+from .._base.errors import warn
 
 # The cells that pandas reads as missing, whatever was meant by them.
 READ_AS_MISSING = {"", "#n/a", "#na", "<na>", "n/a", "na", "nan", "-nan", "none", "null"}
+# What people write for an output that is still to be measured, and for one that could not be.
+_STILL_TO_COME = {"pending", "tbd", "todo"}
+FAILED = "failed"
+_MISSING = READ_AS_MISSING | _STILL_TO_COME
+_TIME_UNITS = {"ns": "nanoseconds", "ps": "picoseconds", "fs": "femtoseconds", "M": "months", "Y": "years"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 
 
@@ -24,6 +30,12 @@ class Row(NamedTuple):
 
     where: str
     cells: Mapping[Any, Any]
+
+
+class Untyped(str):
+    """A cell of a text file, which does not say whether it was text or a number."""
+
+    __slots__ = ()
 
 
 class Numeral(str):
@@ -50,6 +62,8 @@ def read_number(cell: Any) -> float:
         return cell.number()
     if is_blank(cell):
         raise ValueError("it has no value")
+    if isinstance(cell, (np.timedelta64, np.datetime64)) and (remark := time_remark("A value", cell)):
+        warn(remark)
     try:
         value = float(cell) if isinstance(cell, str) else as_float(cell)
     except ValueError:
@@ -59,6 +73,24 @@ def read_number(cell: Any) -> float:
         hint = " (read the table with decimal=',' or thousands=',', whichever the comma is)" if comma else ""
         raise ValueError(f"{brief(cell)} is not a number{hint}")
     return value
+
+
+def time_remark(what: str, value: Any) -> str:
+    """A warning if ``value`` holds times that NumPy turns into bare counts, and otherwise an empty string."""
+    while isinstance(value, (list, tuple)) and value:
+        value = value[0]
+    dtype = getattr(value, "dtype", None)
+    # The types of polars have no kind.
+    if getattr(dtype, "kind", None) not in ("m", "M") and not hasattr(dtype, "time_unit"):
+        return ""
+    dtype = np.asarray(value).dtype
+    if dtype.kind not in "mM" or not isinstance(np.zeros((), dtype).item(), int):
+        return ""
+    unit = np.datetime_data(dtype)[0]
+    return (
+        f"{what} is a {dtype}, and is read as a count of {_TIME_UNITS.get(unit, f'its unit, {unit}')}. "
+        "For a duration in seconds, divide it by np.timedelta64(1, 's')."
+    )
 
 
 def unprinted(cell: Any) -> Any:
@@ -82,12 +114,19 @@ def is_blank(cell: Any) -> bool:
         return not cell.strip()
     if isinstance(cell, (float, np.floating)):
         return math.isnan(cell)
+    if isinstance(cell, (np.timedelta64, np.datetime64)):
+        return bool(np.isnat(cell))
     return cell is None or type(cell).__name__ in ("NAType", "NaTType")
 
 
 def is_missing(cell: Any) -> bool:
     """Whether a cell that should hold a number is blank, or says that there is none."""
-    return cell.strip().casefold() in READ_AS_MISSING if isinstance(cell, str) else is_blank(cell)
+    return cell.strip().casefold() in _MISSING if isinstance(cell, str) else is_blank(cell)
+
+
+def says_failed(cell: Any) -> bool:
+    """Whether the cell of an output says that it could not be measured."""
+    return isinstance(cell, str) and folded(cell) == FAILED
 
 
 def escape(text: str) -> str:

@@ -32,13 +32,13 @@ def container_rows(
     if hasattr(table, "collect_schema") and hasattr(table, "collect"):  # A lazy polars frame.
         table = table.collect()
     if hasattr(table, "itertuples") and hasattr(table, "columns"):  # pandas
-        return rows(*_pandas(table))
+        return rows(*_pandas(table, names))
     if hasattr(table, "iter_rows") and hasattr(table, "columns"):  # polars
         return rows(table.columns, table.iter_rows())
     if hasattr(table, "to_pylist") and hasattr(table, "column_names"):  # Arrow
         return rows(table.column_names, zip(*(column.to_pylist() for column in table.columns), strict=True))
     if fields := _record_fields(table):
-        return rows(fields, (map(_decoded, record) for record in np.ravel(table).tolist()))
+        return rows(fields, map(_record_cells, np.ravel(table)))
     if hasattr(table, "keys"):
         columns = None if is_one_row(table) else _columns(what, table, names)
         if columns is None:
@@ -61,9 +61,15 @@ def _where(what: str, place: int, labels: Sequence[Any] = ()) -> str:
     return f"{what} row {brief(labels[place]) if is_labelled else place}"
 
 
-def _pandas(frame: Any) -> tuple[list[Any], Iterable[Any], list[Any]]:
+def _pandas(frame: Any, names: Collection[str]) -> tuple[list[Any], Iterable[Any], list[Any]]:
     """The header, the records and their labels. A named index, as ``groupby`` leaves it, is a column too."""
     labels = list(frame.index)
+    if frame.columns.nlevels > 1:
+        # Of several header rows, one has the names, and the others have units or groups.
+        headers, wanted = map(frame.columns.get_level_values, range(frame.columns.nlevels)), spellings(names)
+        frame = frame.set_axis(
+            max(headers, key=lambda keys: sum(folded(str(k)) in wanted for k in keys)), axis=1
+        )
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if levels:
         frame = frame.reset_index(level=levels)
@@ -75,8 +81,13 @@ def _record_fields(value: Any) -> tuple[str, ...] | None:
     return value.dtype.names if isinstance(value, (np.ndarray, np.void)) else None
 
 
-def _decoded(cell: Any) -> Any:
-    return cell.decode(errors="replace") if isinstance(cell, bytes) else cell
+def _record_cells(record: Any) -> list[Any]:
+    """As Python's own types, but for times, which would lose their unit."""
+    cells = [
+        record[place] if record.dtype[place].base.kind in "mM" else cell
+        for place, cell in enumerate(record.tolist())
+    ]
+    return [cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in cells]
 
 
 def _columns(what: str, table: Any, names: Collection[str]) -> dict[Any, list[Any]] | None:
@@ -124,7 +135,7 @@ def _as_mapping(entry: Any, names: Collection[str]) -> Mapping[Any, Any] | None:
     if hasattr(entry, "keys"):
         mapping = entry
     elif isinstance(entry, np.void) and (fields := _record_fields(entry)):
-        mapping = dict(zip(fields, map(_decoded, entry.tolist()), strict=True))
+        mapping = dict(zip(fields, _record_cells(entry), strict=True))
     elif dataclasses.is_dataclass(entry) and not isinstance(entry, type):
         mapping = {field.name: getattr(entry, field.name) for field in dataclasses.fields(entry)}
     elif hasattr(entry, "_asdict") and not (

@@ -1,4 +1,4 @@
-"""Text files with a separator between their cells."""
+"""Text files with a separator between their cells, or with columns aligned by spaces."""
 
 from __future__ import annotations
 
@@ -7,16 +7,21 @@ import contextlib
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from .._base.errors import ProblemError
-from .cells import Row
-from .grid import HEADER_WITHIN, Line, find_header, grid_rows, require_header
+from .grid import HEADER_WITHIN, Contents, Header, Line, find_header, grid_contents, require_header
 from .limits import MOST_CELLS, MOST_ROWS, require_at_most
 
 # If several fit equally well, there is only one column. The comma comes last, so that it stays in its numbers.
 SEPARATORS = (";", "\t", "|", ",")
+# What stands between aligned columns: any spaces, or else several, where names have spaces of their own.
+_GAPS = (re.compile(r"[ \t]+"), re.compile(r"[ \t]{2,}|\t"))
+# The header of aligned columns is looked for in this many characters.
+_ALIGNED_WITHIN = 2_000_000
+_COMMENT_MARKS = ("#", "%")
 # UTF-32 comes first, since one of its marks starts like that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,19 +36,66 @@ _NOT_UTF_8 = re.compile("[\udc80-\udcff]+")
 _END = "\uffff"
 
 
-def delimited_rows(what: str, data: bytes, names: Collection[str]) -> list[Row]:
+def delimited_contents(what: str, data: bytes, names: Collection[str]) -> Contents:
     """The rows under the header, with the separator that shows the header best."""
     text = _decoded(what, data)
     require_at_most(what, max(text.count("\n"), text.count("\r")), MOST_ROWS, "rows")
     require_at_most(what, max(map(text.count, SEPARATORS)), MOST_CELLS, "cells")
     headers = {separator: find_header(_first_lines(what, text, separator), names) for separator in SEPARATORS}
     separator = max(SEPARATORS, key=lambda separator: headers[separator].fit)
-    header, lines = headers[separator], list(_lines(what, text, separator))
+    header = headers[separator]
+    if aligned := _aligned(what, text, names, header):
+        (header, lines), separator = aligned, " "
+    else:
+        lines = list(_lines(what, text, separator))
     require_header(what, header, names)
     if len(header.cells) == 1:
-        return grid_rows(what, header, lines, names)
-    _require_no_surplus(what, header.cells, lines[header.place + 1 :], separator)
-    return grid_rows(what, header, lines, names, separator)
+        return grid_contents(what, header, lines, names, "")
+    body = [line for line in lines[header.place + 1 :] if len(line.cells) > 1 or not _is_comment(line)]
+    _require_no_surplus(what, header.cells, body, separator)
+    return grid_contents(what, header, lines[: header.place + 1] + body, names, separator)
+
+
+def _is_comment(line: Line) -> bool:
+    return bool(line.cells[0].startswith(_COMMENT_MARKS))
+
+
+def _aligned(what: str, text: str, names: Collection[str], rival: Header) -> tuple[Header, list[Line]] | None:
+    """The header and the lines, if spaces show a better header than any separator does."""
+    best = None
+    for gap in _GAPS:
+        lines = _first_lines(what, _tabbed(text[:_ALIGNED_WITHIN], gap), "\t")
+        widths = Counter(len(line.cells) for line in lines if not _is_comment(line))
+        width = max(reversed(widths), key=widths.__getitem__, default=0)
+        for cells in (line.cells for line in lines):
+            # The mark of a comment is no name, unless it has a column below it.
+            if cells[0] in _COMMENT_MARKS and len(cells) not in (1, width):
+                del cells[0]
+        header = find_header(lines, names)
+        is_better = header.matches > rival.matches if names else header.words > rival.words
+        is_better &= bool(names) or not any(mark in cell for mark in SEPARATORS for cell in header.cells)
+        if is_better and len(header.cells) == (width or len(header.cells)) > 1:
+            best, rival = gap, header
+    if best is None:
+        return None
+    text = _tabbed(text, best)
+    require_at_most(what, text.count("\t"), MOST_CELLS, "cells")
+    lines = list(_lines(what, text, "\t"))
+    body = [line for line in lines[rival.place + 1 :] if not _is_comment(line)]
+    for where, cells in body:
+        if len(cells) != len(rival.cells) and any(cell.strip("-=") for cell in cells):
+            raise ProblemError(
+                f"{what}, {where} has {len(cells)} cells under {len(rival.cells)} names, and spaces do not show "
+                "which belongs to which. Write NaN in an empty cell, and put text with spaces in quotation marks"
+            )
+    return rival, lines[: rival.place + 1] + [line for line in body if any(c.strip("-=") for c in line.cells)]
+
+
+def _tabbed(text: str, gap: re.Pattern[str]) -> str:
+    """Aligned text with a tab between its cells."""
+    pieces = "\n".join(line.strip() for line in io.StringIO(text, newline="")).split('"')
+    # Every second piece stands between quotation marks.
+    return '"'.join(piece if place % 2 else gap.sub("\t", piece) for place, piece in enumerate(pieces))
 
 
 def _decoded(what: str, data: bytes) -> str:

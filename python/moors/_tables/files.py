@@ -7,10 +7,10 @@ import stat
 from collections.abc import Collection
 
 from .._base.errors import ProblemError
-from .cells import Row
-from .delimited import delimited_rows
+from .delimited import delimited_contents
+from .grid import Contents
 from .limits import MOST_BYTES, require_at_most
-from .workbook import workbook_rows
+from .workbook import workbook_contents
 
 _ZIP = b"PK\x03\x04"
 # The first bytes of files that people take for tables.
@@ -24,8 +24,8 @@ _OTHER_KINDS = {
 }
 
 
-def file_rows(what: str, path: str | os.PathLike[str], names: Collection[str]) -> list[Row]:
-    """The rows of a delimited text file or a workbook."""
+def read_file(what: str, path: str | os.PathLike[str], names: Collection[str]) -> Contents:
+    """What a text file or a workbook holds. Its doubts are left to the caller to report."""
     name = os.fsdecode(path)
     what = f"{what} file {name!r}"
     data = _contents(what, os.path.expanduser(name))
@@ -34,7 +34,7 @@ def file_rows(what: str, path: str | os.PathLike[str], names: Collection[str]) -
             raise ProblemError(
                 f"{what} is {kind}. Save it as CSV or .xlsx, or read it yourself and pass the frame"
             )
-    return (workbook_rows if data.startswith(_ZIP) else delimited_rows)(what, data, names)
+    return (workbook_contents if data.startswith(_ZIP) else delimited_contents)(what, data, names)
 
 
 def _contents(what: str, path: str) -> bytes:

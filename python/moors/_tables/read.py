@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
+from .._base.errors import warn
 from .cells import Row
 from .containers import container_rows
 
@@ -25,9 +26,12 @@ def read_table(
         is_one_row: Whether a mapping is valid as a single row, although its values could be columns.
     """
     if is_path(table):
-        from .files import file_rows
+        from .files import read_file
 
-        return file_rows(what, table, names)
+        contents = read_file(what, table, names)
+        for doubt in contents.doubts:
+            warn(doubt)
+        return contents.rows
     return container_rows(what, table, names, is_one_row)
 
 

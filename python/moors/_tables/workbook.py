@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Collection, Iterator
@@ -13,32 +14,125 @@ from typing import Any
 from .._base.checks import listing
 from .._base.errors import ProblemError, describe
 from .._base.extras import require
-from .cells import Numeral, Row, is_blank
-from .grid import HEADER_WITHIN, Line, find_header, grid_rows, require_header
+from .._base.text import counted
+from .cells import Numeral, folded, is_blank
+from .grid import HEADER_WITHIN, Contents, Line, find_header, grid_contents, require_header
 from .limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, require_at_most
+from .names import spellings
+from .worksheet import Markup, read_markup
 
-_NO_VALUE = "is a formula whose value is not stored; open the workbook in a spreadsheet and save it"
+_RECALCULATE = (
+    "Open the workbook in Excel and save it. In LibreOffice, first choose Data > Calculate > Recalculate Hard "
+    "(Ctrl+Shift+F9), since a plain save can keep a 0 for each formula"
+)
+# The starts of the names of a workbook's parts that hold something besides cells.
+_OTHER_PARTS = {
+    "xl/comments": "a comment",
+    "xl/threadedComments": "a comment",
+    "xl/chart": "a chart",
+    "xl/media": "a picture",
+    "xl/vbaProject": "a macro",
+}
+# In a number format, a quoted or escaped sign is only shown, and does not scale the number.
+_LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
-def workbook_rows(what: str, data: bytes, names: Collection[str]) -> list[Row]:
+def workbook_contents(what: str, data: bytes, names: Collection[str]) -> Contents:
     """The rows of the one visible sheet that has the wanted columns."""
     with _refusing_damage(what):
         _require_workbook(what, data)
-    openpyxl = require("openpyxl", purpose="Reading an .xlsx file", extra="excel")
-
-    def opened(*, values: bool) -> Any:
-        return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values, keep_links=False)
-
+    excel = require("openpyxl", purpose="Reading an .xlsx file", extra="excel").reader.excel
     with _refusing_damage(what):
-        sheet = _chosen_sheet(what, opened(values=True), names)
+        reader = excel.ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+        reader.read()
+        sheet = _chosen_sheet(what, reader.wb, names)
+        others = [
+            f"another tab, {other.title!r}"
+            for other in reader.wb.worksheets
+            if other is not sheet
+            and any(cell.value is not None for _, row in _cells(what, other) for cell in row)
+        ]
+        parts = reader.archive.namelist()
+        others += [thing for start, thing in _OTHER_PARTS.items() if any(p.startswith(start) for p in parts)]
         what = f"{what}, sheet {sheet.title!r}"
-        gaps: dict[tuple[int, int], list[Any]] = {}
-        lines = list(_lines(what, sheet, gaps))
-        if gaps:
-            _mark_formulas(what, opened(values=False)[sheet.title], gaps)
+        cells = _Cells(what, sheet, read_markup(what, reader, sheet.title))
+    lines = [Line(f"row {number}", values) for number, values in cells.rows.items()]
     header = find_header(lines[:HEADER_WITHIN], names)
     require_header(what, header, names)
-    return grid_rows(what, header, lines, names)
+    wanted = spellings(names)
+    needed = {
+        place: name
+        for place, name in enumerate(header.cells)
+        if not names or not wanted.isdisjoint((folded(name), folded(name.rpartition("[")[0])))
+    }
+    body = list(cells.rows)[header.place + 1 :]
+    doubts = [f"{what}{doubt}" for doubt in cells.doubts(body, needed)]
+    contents = grid_contents(what, header, lines, names)
+    contents.others += others
+    contents.doubts += doubts
+    return contents
+
+
+class _Cells:
+    """The values of a sheet, without its totals, and with a mark on each formula that was never worked out."""
+
+    def __init__(self, what: str, sheet: Any, markup: Markup) -> None:
+        self._markup = markup
+        self.rows: dict[int, list[Any]] = {}
+        # By column, the rows whose number is shown in per cent.
+        self._percents: dict[int, set[int]] = {}
+        # By column, the row and the stored value of each formula.
+        self._results: dict[int, dict[int, Any]] = {}
+        for number, cells in _cells(what, sheet):
+            values, formulas = [cell.value for cell in cells], markup.formulas.get(number, {})
+            if markup.is_totals(number, values):
+                continue
+            for place, cell in enumerate(cells):
+                # A formula that gives empty text has no value either, but another type.
+                if place in formulas and (cell.value is not None or cell.data_type == "n"):
+                    self._results.setdefault(place, {})[number] = cell.value
+                if _is_number(cell.value) and "%" in _LITERAL.sub("", cell.number_format or ""):
+                    self._percents.setdefault(place, set()).add(number)
+            if formulas or not all(map(is_blank, values)):
+                self.rows[number] = values
+        for place, results in self._results.items():
+            # A program that writes formulas does not work them out. It stores nothing for them, or a 0.
+            has_none = markup.awaits_calculation and not any(results.values())
+            for number in (number for number, value in results.items() if has_none or value is None):
+                doubt = f"is a formula whose value is not stored. {_RECALCULATE}"
+                self.rows[number][place] = Numeral(f"={markup.formulas[number][place]}", doubt=doubt)
+        self.rows = {number: values for number, values in self.rows.items() if not all(map(is_blank, values))}
+
+    def doubts(self, body: list[int], needed: dict[int, str]) -> Iterator[str]:
+        """What may be misread in these rows and columns, as the ends of sentences."""
+        markup = self._markup
+        if hidden := [number for number in body if number in markup.hidden_rows]:
+            yield (
+                f" has {counted(len(hidden), 'hidden row')}, read like the others. The first is row {hidden[0]}. "
+                "Delete a row that should not count."
+            )
+        is_all_zero = not any(any(results.values()) for results in self._results.values())
+        may_be_stale = markup.awaits_calculation or (markup.is_from_libreoffice and is_all_zero)
+        for place, name in needed.items():
+            column = {
+                row: cell for row in body for cell in self.rows[row][place : place + 1] if _is_number(cell)
+            }
+            results, percents = self._results.get(place, {}), self._percents.get(place, set())
+            if may_be_stale and (zeros := [row for row in results if column.get(row) == 0]):
+                yield (
+                    f", row {zeros[0]}: the formula for {name!r} has the value 0, and may never have been worked "
+                    f"out. {_RECALCULATE}."
+                )
+            plain = [row for row, cell in column.items() if cell and row not in percents]
+            if plain and (shown := [row for row, cell in column.items() if cell and row in percents]):
+                yield (
+                    f": the column {name!r} mixes per cent and plain numbers. The {column[shown[0]] * 100:g}% in "
+                    f"row {shown[0]} is read as {column[shown[0]]:g}, beside {column[plain[0]]:g} in row {plain[0]}."
+                )
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float)
 
 
 @contextlib.contextmanager
@@ -65,7 +159,7 @@ def _require_workbook(what: str, data: bytes) -> None:
 
 def _chosen_sheet(what: str, workbook: Any, names: Collection[str]) -> Any:
     sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-    headers = [find_header(list(islice(_lines(what, sheet, {}), HEADER_WITHIN)), names) for sheet in sheets]
+    headers = [find_header(_first_lines(what, sheet), names) for sheet in sheets]
     fits = [(header.matches, bool(header.cells)) for header in headers]
     best = [sheet for sheet, fit in zip(sheets, fits, strict=True) if fit == max(fits)]
     matches, is_filled = max(fits)
@@ -89,22 +183,8 @@ def _cells(what: str, sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
         yield number, cells
 
 
-def _lines(what: str, sheet: Any, gaps: dict[tuple[int, int], list[Any]]) -> Iterator[Line]:
-    """The rows that are not empty. ``gaps`` gets the places that may be formulas without a value, with their rows."""
-    for number, cells in _cells(what, sheet):
-        values = [cell.value for cell in cells]
-        if all(map(is_blank, values)):
-            continue
-        for place, cell in enumerate(cells):
-            # A cell that is not in the file has no row, and a formula that gives empty text has another type.
-            if cell.value is None and cell.data_type == "n" and hasattr(cell, "row"):
-                gaps[number, place] = values
-        yield Line(f"row {number}", values)
-
-
-def _mark_formulas(what: str, sheet: Any, gaps: dict[tuple[int, int], list[Any]]) -> None:
-    """A program that writes formulas does not work them out, and they must not pass for empty cells."""
-    for number, cells in _cells(what, sheet):
-        for place, cell in enumerate(cells):
-            if cell.data_type == "f" and (number, place) in gaps:
-                gaps[number, place][place] = Numeral(str(cell.value), doubt=_NO_VALUE)
+def _first_lines(what: str, sheet: Any) -> list[Line]:
+    rows = ([cell.value for cell in cells] for _, cells in _cells(what, sheet))
+    return [
+        Line("", row) for row in islice((row for row in rows if not all(map(is_blank, row))), HEADER_WITHIN)
+    ]

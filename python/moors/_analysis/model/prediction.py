@@ -37,14 +37,14 @@ class Prediction:
 def predict(schema: Schema, outputs: Mapping[str, OutputModel], designs: Any) -> Prediction:
     """``Model.predict``."""
     reader = DesignReader(schema)
-    rows = read_table("designs", designs, schema.reserved, reader.is_design)
+    rows = read_table("designs", designs, reader.names, reader.is_design)
     if rows is None:
         raise ProblemError(
             f"designs must be a mapping from each variable's name to its value, or a table, got {brief(designs)}"
         )
     # The reader hands back a mapping itself if that is one design.
     is_one = len(rows) == 1 and rows[0].cells is designs
-    rows = rows if is_one else [row for row in rows if not reader.is_empty(row.cells)]
+    rows = rows if is_one else reader.records(rows)
     X, faults = np.empty((len(rows), schema.width)), {}
     for place, (where, cells) in enumerate(rows):
         X[place], fault, unknown = reader.any_design(cells, "the design" if is_one else where)

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from ..._base.errors import EvaluationError, ProblemError, describe
-from ..._base.types import Array, Floats, Ids
+from ..._base.types import Array, Extras, Floats, Ids
 from ..._schema.labels import equal
 from ..arrays import ArrayEvaluator
 from ..evaluator import Recorder
@@ -30,7 +30,7 @@ class PymooEvaluator(ArrayEvaluator):
             # It is no exception of the user's, which `on_error` could skip.
             return fault
 
-    def _read(self, returned: Any, X: Floats) -> tuple[Floats, None]:
+    def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
         if isinstance(returned, WrongOutput):
             raise ProblemError(str(returned))
         return super()._read(returned, X)

@@ -12,7 +12,8 @@ from ..._base.checks import as_float
 from ..._base.errors import ProblemError
 from ..._base.types import Floats
 from ..._schema.fields import FLOAT_NOISE, Field, ListedField, NumberField, PermutationField
-from ..._schema.rounding import is_rounding_of
+from ..._schema.groups import MixtureField
+from ..._schema.rounding import has_lost_its_point, is_rounding_of, lost_point
 from ..._schema.schema import Schema
 from ..._tables.cells import is_blank, read_number
 from .layout import workbook_text
@@ -98,6 +99,7 @@ class Edits:
         if not field.exists_in(x):
             # It counts only if another edit makes the variable exist.
             return own if isinstance(field, PermutationField) else own[0]
+        _require_its_point(field, own, x)
         if isinstance(field, NumberField):
             return None if self._is_unchanged(field, own[0], planned[0]) else read_number(own[0])
         assert isinstance(field, ListedField)
@@ -127,6 +129,38 @@ class Edits:
         return shows_number(cell, planned) and not (
             is_step and precision.absolute < last_place(cell, value) / 2
         )
+
+
+def _require_its_point(field: Field, cells: list[Any], x: Floats) -> None:
+    """Refuses a planned 1.625 that has come back as 1625."""
+    for cell, (planned,) in zip(cells, field.cells(x[None]), strict=True):
+        try:
+            value = read_number(cell)
+        except ValueError:
+            continue
+        if isinstance(planned, float) and has_lost_its_point(value, planned):
+            # A 5 for 0.005 may be meant, where the variable allows it.
+            with contextlib.suppress(ValueError):
+                if abs(value) < 1000 and field.encode(value):
+                    continue
+            raise ValueError(lost_point(value, planned))
+
+
+def unscaled(schema: Schema, edits: dict[str, Any], cells: Mapping[str, Any], x: Floats) -> dict[str, Any]:
+    """The edits of a told design, without those that are only its mixtures' being scaled to their totals."""
+    for field in schema.fields:
+        if isinstance(field, MixtureField) and not edits.keys().isdisjoint(field.headers):
+            told = dict(zip(field.headers, x[field.columns].tolist(), strict=True))
+            own = {
+                name: told[name] if is_blank(cells.get(name)) else read_number(cells[name]) for name in told
+            }
+            # The cells that were not edited may be roundings of what was told.
+            finest = min(last_place(cells[name], own[name]) for name in edits.keys() & told.keys())
+            tolerance = abs(sum(own.values()) - field.total) / 10 + finest / 2
+            with contextlib.suppress(ValueError):
+                if max(map(abs, field.read(own) - x[field.columns])) <= tolerance:
+                    edits = {name: value for name, value in edits.items() if name not in told}
+    return edits
 
 
 def is_far(field: Field, value: Any, planned: float) -> bool:

@@ -7,8 +7,6 @@ import re
 from ..._schema.schema import Schema
 from ..._tables.cells import folded
 
-# What a person writes for an output that could not be measured.
-FAILED = "failed"
 # The characters that XML cannot hold.
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -16,16 +17,16 @@ from ..._functions.outputs import further_value
 from ..._intake.read import align_echoes
 from ..._intake.start import Given
 from ..._records.export import checked_path
-from ..._schema.design_reader import DesignReader
+from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from ..._schema.schema import Schema, other_length
 from ..._session.arrays import gathered
 from ..._session.session import Session, id_array
-from ..._tables.cells import Numeral, folded, is_blank, is_missing, read_number
+from ..._tables.cells import FAILED, Numeral, folded, is_blank, is_missing, read_number, says_failed
+from ..._tables.files import read_file
 from ..._tables.names import match_names
-from ..._tables.read import read_table
-from ..tell_reader import TOLD_AS_FAILED, Outcome, TellReader
-from .edits import Edits, is_far, shows_number
-from .layout import FAILED, id_header, measured
+from ..tell_reader import Outcome, TellReader
+from .edits import Edits, is_far, shows_number, unscaled
+from .layout import id_header, measured
 
 # A sheet is another run's if most of its variables, and at least so many, are far from this run's designs.
 LEAST_FAR_CELLS = 8
@@ -43,6 +44,9 @@ class Sheet(NamedTuple):
     # With the arrays for which the sheet has columns.
     schema: Schema
     rows: list[SheetRow]
+    # Phrases for what else the file holds, and warnings about its rows.
+    others: list[str]
+    doubts: list[str]
 
 
 @dataclass(eq=False)
@@ -51,6 +55,7 @@ class Findings:
 
     # That of the added rows.
     schema: Schema
+    doubts: list[str]
     told: list[Outcome] = field(default_factory=list)
     # The rows without an id, whether or not the run has them, and why the first outside the problem is.
     added: list[Given] = field(default_factory=list)
@@ -58,20 +63,26 @@ class Findings:
     # Where the rows stand that have only some of their outputs, and those that have none but other entries.
     partial: list[str] = field(default_factory=list)
     begun: list[str] = field(default_factory=list)
+    # By where it stands, the id of each row that has one.
+    ids: dict[str, int] = field(default_factory=dict)
 
 
 def read_sheet(path: object, schema: Schema) -> Sheet:
     """The rows of a file that has the columns of a sheet."""
     file, id_name = checked_path(path), id_header(schema)
-    rows = read_table("the sheet", file, {*schema.reserved, id_name}) or []
+    reader = DesignReader(schema)
+    contents = read_file("the sheet", file, {*reader.names, id_name})
+    rows = contents.rows[reader.subheaders(contents.rows) :]
+    others = contents.others + ["a column without a name"] * bool(contents.unnamed)
+    others += ["a second header row"] * (len(rows) < len(contents.rows))
     if not rows:
-        return Sheet(schema, [])
+        return Sheet(schema, [], others, [])
     try:
-        schema = schema.with_lengths(DesignReader(schema).lengths(row.cells for row in rows))
+        schema = schema.with_lengths(reader.lengths(row.cells for row in rows))
     except ProblemError as error:
         raise ProblemError(f"the sheet file {str(file)!r}: {error}") from None
     names, reader = {*schema.reserved, id_name}, DesignReader(schema)
-    keys = match_names(names, list(rows[0].cells))
+    keys = reader.keys(rows[0].cells) | match_names([id_name], list(rows[0].cells))
     spare = [
         key for key in rows[0].cells if key not in keys.values() and key.strip() not in names | schema.cheap
     ]
@@ -88,7 +99,44 @@ def read_sheet(path: object, schema: Schema) -> Sheet:
         raise ProblemError(
             f"the sheet file {str(file)!r} has no column {missing[0]!r}; it has {listing(rows[0].cells)}{hint}"
         )
-    return Sheet(schema, sheet)
+    strange = {key: [row.cells[key] for row in rows] for key in spare}
+    _require_unrenamed(f"the sheet file {str(file)!r}", schema, keys, strange, contents.unnamed)
+    return Sheet(schema, sheet, others, contents.doubts)
+
+
+def _require_unrenamed(
+    what: str,
+    schema: Schema,
+    keys: Mapping[str, Any],
+    strange: Mapping[str, list[Any]],
+    unnamed: list[list[Any]],
+) -> None:
+    """A sheet may leave variables out. But an edit under a changed header must not be passed over for the plan."""
+    missing = [
+        (header, part)
+        for variable in schema.fields
+        for part in variable.parts
+        for header in part.headers
+        if header not in keys
+    ]
+    columns = [*strange.items(), *(("", column) for column in unnamed)]
+    suspects = {
+        place: header
+        for header, part in reversed(missing)
+        for place, (_, column) in enumerate(columns)
+        if any(map(part.could_be, column))
+    }
+    for place, header in suspects.items():
+        key = columns[place][0]
+        alike = next(
+            (own for own, _ in missing if folded(own) in re.findall(r"[^\s(/_-]+", folded(key))), None
+        )
+        # Where all variables have a column that could be theirs, or some have kept their own, it is no list of outputs.
+        if alike or len(suspects) >= len(missing) or len(missing) < schema.width:
+            raise ProblemError(
+                f"{what} has no column {alike or header!r}, and {repr(key) if key else 'one without a name'} may be "
+                "that column. Restore its name; or, if all went as planned, add an empty column with that name"
+            )
 
 
 def _with_elements(cells: dict[str, Any], reader: DesignReader, schema: Schema, where: str) -> dict[str, Any]:
@@ -96,16 +144,12 @@ def _with_elements(cells: dict[str, Any], reader: DesignReader, schema: Schema, 
     for name, length in schema.lengths.items():
         if name in cells and name not in schema.cheap:
             elements, whole = reader.elements(cells, name), cells.pop(name)
-            if _says_failed(whole) or (elements is None and is_missing(whole)):
+            if says_failed(whole) or (elements is None and is_missing(whole)):
                 elements = [whole] * length
             if elements is None or len(elements) != length:
                 raise ProblemError(f"{where}: {other_length(name, len(elements or [whole]), length)}")
             cells.update(zip(schema.outputs[schema.place(name)], elements, strict=True))
     return cells
-
-
-def _says_failed(cell: Any) -> bool:
-    return isinstance(cell, str) and folded(cell) == FAILED
 
 
 def _further(cell: Any) -> Any:
@@ -133,7 +177,7 @@ class SheetReader:
         self._session, self._schema, self._rows = session, session.fitted(sheet.schema.lengths), sheet.rows
         self._id_name, self._measured = id_header(self._schema), measured(self._schema)
         self._tell_reader, self._design_reader = TellReader(self._schema), DesignReader(self._schema)
-        self._findings = Findings(self._schema)
+        self._findings = Findings(self._schema, sheet.doubts)
 
     def findings(self) -> Findings:
         """All that the rows hold, or a ``ProblemError`` that names the first bad one."""
@@ -148,6 +192,7 @@ class SheetReader:
                     f"{row.where} has the id {id_}, and so has {planned[id_][0].where.rpartition(', ')[2]}. "
                     "A further sample needs no id"
                 )
+            self._findings.ids[row.where] = id_
             planned[id_] = (row, self._session.run.records(id_array(id_))[0][0])
         finder = Edits(self._schema, [(row.cells, x) for row, x in planned.values()])
         compared = [(row, x, finder.of(row.cells, x, row.where)) for row, x in planned.values()]
@@ -187,7 +232,7 @@ class SheetReader:
     def _outputs(self, row: SheetRow) -> tuple[dict[str, float], bool] | None:
         """The measured outputs and whether one says "failed", or ``None`` if the row is not finished."""
         cells = {name: row.cells[name] for name in self._measured}
-        failed = [name for name, cell in cells.items() if _says_failed(cell)]
+        failed = [name for name, cell in cells.items() if says_failed(cell)]
         values = dict.fromkeys(cells, math.nan)
         for name, cell in cells.items():
             try:
@@ -222,7 +267,7 @@ class SheetReader:
         elif state == "evaluated":
             # By itself, since it may have been told from a sheet that was rounded more than this one.
             edits = Edits(self._schema, [(row.cells, x)]).of(row.cells, x, row.where)
-            self._require_as_told(id_, row, edits, outputs[1])
+            self._require_as_told(id_, row, unscaled(self._schema, edits, row.cells, x), outputs[1])
         elif not outputs[1]:
             raise ProblemError(
                 f"{row.where} has outputs, but was withdrawn. To add them anyway, leave its id empty"

@@ -7,11 +7,15 @@ import io
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..._base.errors import ProblemError
 from ..._base.extras import require
 from ..._intake.additions import unrecorded
 from ..._intake.start import Given
-from ..._records.export import checked_path, csv_cell
+from ..._records.export import checked_path, csv_cells
+from ..._schema.labels import equal
+from ..._schema.schema import Schema
 from ..._session.session import Session
 from .layout import id_header, measured, workbook_text
 from .read import SheetReader, has_outputs, read_sheet
@@ -44,16 +48,28 @@ def _loss(file: Path, session: Session) -> str:
         sheet = read_sheet(file, session.schema)
     except ProblemError:
         return "it cannot be read as a sheet of this problem"
+    if sheet.others:
+        return f"it has {sheet.others[0]}"
     try:
         found = SheetReader(session, sheet).findings()
     except ProblemError:
-        is_filled = any(has_outputs(row, sheet.schema) for row in sheet.rows)
+        is_filled = any(has_outputs(row, sheet.schema) or row.extras for row in sheet.rows)
         return "it has outputs that this run cannot take" if is_filled else ""
     is_wider = found.schema is not session.schema
     if found.told or (found.added and (is_wider or len(unrecorded(Given.joined(found.added), session)))):
         return "it has outputs that have not been told"
     unfinished = [where.rpartition(", ")[2] for where in (*found.partial, *found.begun)]
-    return f"its {unfinished[0]} is partly filled in" if unfinished else ""
+    if unfinished:
+        return f"its {unfinished[0]} is partly filled in"
+    table = session.table(np.concatenate([session.run.ids("evaluated"), session.run.ids("given")]))
+    kept = dict(zip(table.ids.tolist(), table.further(), strict=True))
+    for row in sheet.rows:
+        # A row without an id may be any of the designs.
+        own = [kept.get(found.ids[row.where], {})] if row.where in found.ids else list(kept.values())
+        for name, cell in row.extras.items():
+            if not any(equal(further.get(name), cell) for further in own):
+                return f"the run does not have the {name!r} of its {row.where.rpartition(', ')[2]}"
+    return ""
 
 
 def write_sheet(file: Path, session: Session) -> None:
@@ -63,14 +79,14 @@ def write_sheet(file: Path, session: Session) -> None:
     for field in schema.fields:
         columns.update(zip(field.headers, table.cells(field), strict=True))
     columns.update(dict.fromkeys(measured(schema), [None] * len(table)))
-    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
     # All of it first, so that a fault leaves an earlier sheet whole.
-    file.write_bytes(_workbook(rows) if file.suffix.lower() == ".xlsx" else _delimited(rows))
+    file.write_bytes(_workbook(columns) if file.suffix.lower() == ".xlsx" else _delimited(columns, schema))
 
 
-def _delimited(rows: list[tuple[Any, ...]]) -> bytes:
-    text = io.StringIO(newline="")
-    csv.writer(text).writerows(map(csv_cell, row) for row in rows)
+def _delimited(columns: dict[str, list[Any]], schema: Schema) -> bytes:
+    text, spellings = io.StringIO(newline=""), schema.spellings()
+    cells = [csv_cells(column, spellings.get(name)) for name, column in columns.items()]
+    csv.writer(text).writerows([csv_cells(columns), *zip(*cells, strict=True)])
     # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
@@ -79,12 +95,12 @@ def _openpyxl() -> Any:
     return require("openpyxl", purpose="Writing an .xlsx sheet", extra="excel")
 
 
-def _workbook(rows: list[tuple[Any, ...]]) -> bytes:
+def _workbook(columns: dict[str, list[Any]]) -> bytes:
     openpyxl = _openpyxl()
     workbook, bold = openpyxl.Workbook(), openpyxl.styles.Font(bold=True)
     sheet = workbook.active
     sheet.title, sheet.freeze_panes = "designs", "B2"
-    for place, column in enumerate(zip(*rows, strict=True), 1):
+    for place, column in enumerate(([name, *cells] for name, cells in columns.items()), 1):
         for number, value in enumerate(column, 1):
             cell = sheet.cell(number, place, workbook_text(value) if isinstance(value, str) else value)
             if isinstance(value, str):
