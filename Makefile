@@ -9,9 +9,10 @@ RUN := $(VIRTUAL_ENV)/bin
 # Any warning fails it, and a broken link is one.
 SITE := $(RUN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
-.PHONY: demo test docs bench quality optuna learning stating papers develop release
+.PHONY: demo test docs extension extension-release
+.PHONY: bench-speed bench-evaluations bench-bayesian bench-models bench-structured bench-papers
 
-demo: develop .venv/demo.installed
+demo: extension .venv/demo.installed
 	mkdir -p build && cd build && $(RUN)/python ../examples/i_beam.py
 
 test: .venv/test.installed
@@ -26,31 +27,31 @@ test: .venv/test.installed
 	$(SITE)
 	$(RUN)/pytest -n auto
 
-docs: develop .venv/docs.installed
+docs: extension .venv/docs.installed
 	$(SITE)
 
-bench: release .venv/bench.installed
+bench-speed: extension-release .venv/bench.installed
 	$(RUN)/python -m benches.speed $(ARGS)
 
-quality: release .venv/bench.installed
+bench-evaluations: extension-release .venv/bench.installed
 	$(RUN)/python -m benches.quality $(ARGS)
 
-optuna: release .venv/bench.installed .venv/optuna.installed
+bench-bayesian: extension-release .venv/bench.installed .venv/optuna.installed
 	$(RUN)/python -m benches.quality.samplers $(ARGS)
 
-learning: release .venv/learning.installed
+bench-models: extension-release .venv/learning.installed
 	$(RUN)/python -m benches.learning $(ARGS)
 
-stating: release .venv/bench.installed
+bench-structured: extension-release .venv/bench.installed
 	$(RUN)/python -m benches.stating $(ARGS)
 
-papers: release .venv/demo.installed
+bench-papers: extension-release .venv/demo.installed
 	$(RUN)/python -m benches.papers $(ARGS)
 
-develop: .venv/build.installed
+extension: .venv/build.installed
 	$(RUN)/maturin develop
 
-release: .venv/build.installed
+extension-release: .venv/build.installed
 	$(RUN)/maturin develop --release
 
 .venv/pyvenv.cfg:

@@ -93,6 +93,12 @@ def test_the_reference_has_every_public_name_with_its_arguments():
         assert f"`{name}{arguments}`" in reference
 
 
+def test_the_manual_names_only_make_targets_that_exist():
+    targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert set(re.findall(r"`make ([\w-]+)", manual)) <= set(targets)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     """Where the pages are read as files. The build of the site checks its own links."""

@@ -1,1 +1,1 @@
-"""How well moors learns from its evaluations: `make learning`."""
+"""How well moors learns from its evaluations: `make bench-models`."""
