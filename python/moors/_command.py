@@ -17,11 +17,11 @@ from ._core import __version__
 from ._lab.optimizer import Optimizer
 from ._lab.sheets.write import checked_target
 from ._load import load
+from ._opening.request import Request
 from ._result import Result, findings_of
 from ._run_file.format import Contents
 from ._run_file.reader import checked_path, is_run_file, read
-from ._session.request import Request
-from ._session.stored_result import stored_result
+from ._session.stored import stored_findings
 from ._show.printout import ending
 
 # The exit statuses, as shells and other commands have them.
@@ -110,8 +110,8 @@ def _contents(file: str) -> Contents:
 def _status(options: argparse.Namespace) -> str:
     contents = _contents(options.file)
     pending = len(contents.log.latest().only("pending"))
-    budget = "" if contents.origin.budget is None else f" The budget is {contents.origin.budget:,}."
-    return str(stored_result(contents)) + (
+    budget = "" if contents.setup.budget is None else f" The budget is {contents.setup.budget:,}."
+    return str(Result(stored_findings(contents))) + (
         f"\n\n{counted(pending, 'design')} pending.{budget}" if pending else ""
     )
 
@@ -145,12 +145,12 @@ def _export(options: argparse.Namespace) -> str:
 def _lab(file: str) -> Iterator[Optimizer]:
     """The run in an existing file, with the budget that an ``Optimizer`` last gave it, or else with none."""
     contents = _contents(file)
-    if contents.schema.cheap:
+    if contents.log.schema.cheap:
         raise ProblemError(
             f"the problem in {file} has a cheap function, which a run file does not hold. Use "
             "moors.Optimizer(problem, checkpoint=...) with to_sheet and tell_sheet instead"
         )
-    request = Request.checked(contents.schema, None, None, contents.origin.budget, None, None, file)
+    request = Request.checked(contents.log.schema, None, None, contents.setup.budget, None, None, file)
     with Optimizer._opened(replace(request, is_open_ended=True)) as optimizer:
         yield optimizer
         # Nothing outlives the command, so what could not be stored is an error.

@@ -23,6 +23,6 @@ def load(path: str | os.PathLike[str]) -> Result:
     """
     # Only now, to keep SQLite out of `import moors`.
     from ._run_file.reader import checked_path, read
-    from ._session.stored_result import stored_result
+    from ._session.stored import stored_findings
 
-    return stored_result(read(checked_path("the argument of load", path)))
+    return Result(stored_findings(read(checked_path("the argument of load", path))))

@@ -209,7 +209,7 @@ class Result:
         >>> result.where(area=moors.AtMost(300)).best({"deflection": 1})["area"] <= 300
         True
         """
-        return self._narrowed(within(self._front, limits))
+        return self._narrowed(within(self._front, limits, lambda: self._findings.samples))
 
     def thin(self, n: int) -> Result:
         """``n`` well-spread designs, among them the best in each objective, or all if there are no more.

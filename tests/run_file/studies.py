@@ -1,6 +1,7 @@
 """Problems and checks for the tests of run files."""
 
 import contextlib
+import json
 import math
 import sqlite3
 
@@ -55,6 +56,13 @@ def plate_problem(function=plate, **changes):
 def sql(path, statement):
     with contextlib.closing(sqlite3.connect(path)) as database, database:
         return database.execute(statement).fetchall()
+
+
+def epochs(path):
+    """Why each epoch began."""
+    return [
+        json.loads(data)["reason"] for (data,) in sql(path, "SELECT data FROM events WHERE kind = 'epoch'")
+    ]
 
 
 @contextlib.contextmanager

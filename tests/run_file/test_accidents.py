@@ -15,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from studies import plate_problem, sql, untouched
+from studies import epochs, plate_problem, sql, untouched
 
 import moors
 from moors._run_file import reader, writer
@@ -102,12 +102,13 @@ def test_a_killed_asynchronous_run_loses_only_what_was_in_flight_and_is_replayed
     function = Counted()
     moors.solve(line_problem(function), budget=len(history) + 10, checkpoint=path)
     assert [[call["x"]] not in history for call in function.calls] == [True] * 10
-    assert len(sql(path, "SELECT * FROM starts")) == 1
+    assert epochs(path) == [None]
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be replayed")
-def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_file(path):
-    old = Path(__file__).parents[1] / "data" / "format-1-lab.moors"
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_file(version, path):
+    old = Path(__file__).parents[1] / "data" / f"format-{version}-lab.moors"
     before = moors.load(old)
 
     def migrate(statements):
@@ -132,7 +133,7 @@ def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_file(path):
         child.join()
         half_written += child.exitcode != 0 and path.read_bytes() != old.read_bytes()
         assert_same_run(moors.load(path), before)
-        assert sql(path, "PRAGMA user_version") == [(1 if child.exitcode else 2,)]
+        assert sql(path, "PRAGMA user_version") == [(version if child.exitcode else 3,)]
         with moors.Optimizer(plate_problem(None), checkpoint=path) as optimizer:
             assert len(optimizer.pending) == 4
         if child.exitcode != -signal.SIGKILL:

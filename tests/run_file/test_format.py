@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from studies import plate, plate_problem, sql, untouched
+from studies import epochs, plate, plate_problem, sql, untouched
 
 import moors
 from support import Counted, assert_same_run, line_problem
@@ -123,7 +123,7 @@ def test_the_designs_in_a_lab_of_version_1_can_still_be_told(lab, proposes_other
             for design in optimizer.ask():
                 optimizer.tell(design, measure(design))
     assert_carried_on(before, moors.load(lab), 45)
-    assert len(sql(lab, "SELECT * FROM starts")) <= 2
+    assert len(epochs(lab)) <= 2
 
 
 @may_start_again
@@ -141,7 +141,7 @@ def test_a_migrated_file_holds_a_design_outside_its_problem(lab):
     wide = before.designs[0] | {"width": 12.5, "alloy": "brass"}
     with pytest.warns(UserWarning, match="other initial designs"):
         moors.Optimizer(plate_problem(None), budget=45, initial=[wide], checkpoint=lab).close()
-    assert sql(lab, "PRAGMA user_version") == [(2,)]
+    assert sql(lab, "PRAGMA user_version") == [(3,)]
     with moors.Optimizer(plate_problem(None), budget=45, checkpoint=lab) as optimizer:
         assert [design["width"] for design in optimizer.ask()] == WIDTHS_IN_THE_LAB
     after = moors.load(lab)
@@ -191,13 +191,14 @@ def test_the_query_for_reading_without_moors_gives_the_same_after_the_migration(
     query = "SELECT id, state, x, outputs, further, failure FROM designs ORDER BY id"
     before = sql(lab, query)
     moors.Optimizer(plate_problem(None), checkpoint=lab).close()
-    assert (sql(lab, query), sql(lab, "PRAGMA user_version")) == (before, [(2,)])
+    assert (sql(lab, query), sql(lab, "PRAGMA user_version")) == (before, [(3,)])
 
 
 def test_an_evaluation_that_ctrl_c_has_had_logged_twice_counts_once(path):
     result = moors.solve(line_problem(), budget=10, seed=1, checkpoint=path)
     columns = "kind, id, x, outputs, outside"
     sql(path, f"INSERT INTO events ({columns}) SELECT {columns} FROM events ORDER BY number DESC LIMIT 1")
+    sql(path, "UPDATE answer SET last_event = last_event + 1")
     assert_same_run(moors.load(path), result)
     assert_same_run(moors.solve(line_problem(), budget=10, checkpoint=path), result)
 

@@ -1,5 +1,6 @@
 """The second release wrote these files. They must open for ever, and are never made anew."""
 
+import contextlib
 import json
 import shutil
 from pathlib import Path
@@ -28,8 +29,11 @@ def old_file(name, path):
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_it_reads_as_it_did(name, path):
     old_file(name, path)
-    with untouched(path.parent):
+    # Only a replay with the cheap function could give the boxes of these.
+    no_boxes = pytest.warns(UserWarning, match="no answer of") if "open" in name else contextlib.nullcontext()
+    with untouched(path.parent), no_boxes:
         result = moors.load(path)
+    assert (result.boxes is None) == (name != "solution-space")
     now, then = reading(result), READINGS[name]
     # Estimates are worked out on loading, and a later release may make better ones.
     parts = {"counts", "history", "given"} if name == "noisy" else then.keys() & now.keys()

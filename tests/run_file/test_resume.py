@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from studies import plate, plate_problem, sql
+from studies import epochs, plate, plate_problem, sql
 
 import moors
 from support import Counted, assert_same_run, line_problem, parabolas
@@ -121,7 +121,7 @@ def test_a_run_that_cannot_be_replayed_starts_again_from_its_evaluations(algorit
     function = Counted()
     first = moors.solve(line_problem(function), algorithm, budget=25, seed=1, checkpoint=path)
     if not change:
-        sql(path, "UPDATE starts SET seed = '99'")
+        sql(path, "UPDATE events SET data = json_set(data, '$.seed', 99) WHERE kind = 'opened'")
     with pytest.warns(UserWarning, match=f"{reason}.* from its 25 evaluations"):
         moors.solve(line_problem(function), budget=40, checkpoint=path, **change)
     result = moors.solve(line_problem(function), budget=60, checkpoint=path, **change)
@@ -129,7 +129,7 @@ def test_a_run_that_cannot_be_replayed_starts_again_from_its_evaluations(algorit
     assert result.evaluations == 60 or result.stop_reason == "completed"
     assert_no_repeats(function, result)
     assert_loads_as(path, result)
-    assert sql(path, "SELECT reason IS NULL FROM starts") == [(1,), (0,)]
+    assert [reason is None for reason in epochs(path)] == [True, False]
 
 
 def test_a_stored_batch_size_is_adopted(path):

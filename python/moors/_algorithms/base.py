@@ -81,3 +81,14 @@ def driver_of(algorithm: Algorithm) -> Driver[Any]:
     """The driver of some settings. An algorithm that is only a name in a run file gets the plain one."""
     kinds = (_DRIVERS[kind] for kind in type(algorithm).__mro__ if kind in _DRIVERS)
     return next(kinds, Driver)(algorithm)
+
+
+def kind_named(name: str) -> type[Algorithm] | None:
+    """The class of settings that a run file names, if this release has it."""
+    kinds = [Algorithm]
+    for kind in kinds:
+        # Not a user's subclass, nor what stands for an unknown algorithm, which has no docstring.
+        if kind.__name__ == name and kind.__module__.startswith("moors") and kind.__doc__:
+            return kind
+        kinds += kind.__subclasses__()
+    return None

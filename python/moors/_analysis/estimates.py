@@ -55,7 +55,7 @@ class Estimates(Verdict):
             designs.take(front),
             designs.take(np.array([] if closest is None else [closest], dtype=np.intp)),
             samples,
-            replace(designs.followed_by(samples).take(order), extras={**samples.extras, **designs.extras}),
+            designs.followed_by(samples).take(order),
             bool(is_safe.any()),
         )
 
@@ -136,9 +136,8 @@ def _estimated(sound: Table, owners: Array) -> Table:
             if not math.isnan(value) and (error > 0 or name not in own):
                 own[name] = value
     return replace(
-        designs,
+        designs.with_extras(extras),
         outputs=np.ascontiguousarray(values[:, :required]),
-        extras=dict(zip(ids, extras, strict=True)),
         evidence=dict(zip(ids, map(Evidence, errors[:, :required], counts.tolist()), strict=True)),
     )
 
@@ -169,8 +168,8 @@ def _shared_extras(table: Table, owners: Array, designs: int) -> list[Extras]:
     """For each design, the further outputs on which its evaluations agree."""
     shared: list[Extras] = [{} for _ in range(designs)]
     disputed: set[tuple[int, str]] = set()
-    for owner, id_ in zip(owners.tolist(), table.ids.tolist(), strict=True):
-        for name, value in table.extras.get(id_, {}).items():
+    for owner, extras in zip(owners.tolist(), table.extras, strict=True):
+        for name, value in extras.items():
             known = shared[owner].setdefault(name, value)
             if known is not value and not np.array_equal(known, value):
                 disputed.add((owner, name))

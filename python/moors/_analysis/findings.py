@@ -31,7 +31,8 @@ def rejected_design(schema: Schema, arrays: Mapping[str, Floats]) -> Table:
     rows = arrays.get(REJECTED, np.empty(0)).reshape(-1, schema.width + len(schema.outputs) + 1)
     # It has no id of its own, and must not be taken for a design that has.
     ids = np.full(len(rows), np.iinfo(np.uint64).max, dtype=np.uint64)
-    return Table(schema, ids, rows[:, : schema.width], rows[:, schema.width : -1], rows[:, -1], {}, {}, set())
+    design = Table.of(schema, "withdrawn", rows[:, : schema.width], rows[:, schema.width : -1], ids=ids)
+    return replace(design, violation=rows[:, -1])
 
 
 @dataclass(eq=False, kw_only=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,14 +18,19 @@ from .._schema.labels import plain
 from .._schema.variables import Choice
 
 
-def within(table: Table, limits: Mapping[str, object]) -> Flags:
-    """Whether each row meets every limit."""
+def within(table: Table, limits: Mapping[str, object], samples: Callable[[], Table]) -> Flags:
+    """Whether each row meets every limit. ``samples`` gives all rows of the run."""
     kept = np.ones(len(table), dtype=bool)
     for name, limit in limits.items():
         if isinstance(limit, Constraint):
             Limit(limit, f"the limit on {name!r}")
         try:
-            kept &= _meets(table, name, limit)
+            is_further = name not in table.schema.reserved
+            kept &= (
+                _further_output_meets(table, name, limit, samples())
+                if is_further
+                else _meets(table, name, limit)
+            )
         except ValueError as error:
             raise ProblemError(f"the limit on {name!r}: {error}") from None
     return kept
@@ -41,9 +46,7 @@ def _meets(table: Table, name: str, limit: object) -> Flags:
             return _field_meets(field, name, table.X, limit) & ~absent
     if name in schema.lengths:
         return np.asarray(_number_meets(table.outputs[:, schema.place(name)], limit).all(axis=1))
-    if name in schema.outputs:
-        return _number_meets(table.outputs[:, schema.outputs.index(name)], limit)
-    return _further_output_meets(table, name, limit)
+    return _number_meets(table.outputs[:, schema.outputs.index(name)], limit)
 
 
 def _field_meets(field: Field, name: str, X: Floats, limit: object) -> Flags:
@@ -123,18 +126,18 @@ def _order_meets(field: PermutationField, X: Floats, limit: object) -> Flags:
     return same
 
 
-def _further_output_meets(table: Table, name: str, limit: object) -> Flags:
+def _further_output_meets(table: Table, name: str, limit: object, samples: Table) -> Flags:
     # The whole run decides what the name is, so that an empty front gives the same errors as a full one.
-    seen = (row[name] for row in table.extras.values() if name in row)
+    seen = (row[name] for row in samples.extras if name in row)
     if (sample := next(seen, None)) is None:
         schema = table.schema
-        further = (key for row in table.extras.values() for key in row)
+        further = (key for row in samples.extras for key in row)
         names = list(dict.fromkeys([*schema.variables, *schema.output_names, *further]))
         raise ValueError(
             f"no variable or output has that name; they are {listing(names)}{suggestion(name, names)}"
         )
     if isinstance(sample, np.ndarray):
-        rows = (table.extras.get(id_, {}).get(name, np.nan) for id_ in table.ids.tolist())
+        rows = (extras.get(name, np.nan) for extras in table.extras)
         return np.array(
             [_number_meets(np.asarray(row, dtype=float), limit).all() for row in rows], dtype=bool
         )

@@ -16,6 +16,8 @@ Ids: TypeAlias = "NDArray[np.uint64]"
 
 # Where a design stands in a run. A queued or pending one is open.
 State: TypeAlias = Literal["queued", "pending", "evaluated", "given", "withdrawn"]
+# In most events of a log a design enters a state. It may also be struck out, or the algorithm be asked for designs.
+Kind: TypeAlias = State | Literal["retracted", "proposed"]
 
 # What a cell of a file or table can hold.
 Plain: TypeAlias = str | bool | int | float

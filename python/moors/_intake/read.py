@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,45 +12,39 @@ from .._base.errors import ProblemError, warn
 from .._base.text import call, counted
 from .._base.types import Floats
 from .._functions.cheap import Cheap
+from .._records.table import Table
 from .._result import Result
 from .._schema.fields import NumberField
 from .._schema.schema import Schema
 from .._tables.read import is_path
-from .repeats import merged, samples_not_among
+from .news import joined, warn_of_outside
+from .repeats import merged
 from .results import read_result
-from .start import Given, Start
 from .tables import read_designs
 
 
-def read_initial(initial: Any, schema: Schema, cheap: Cheap | None) -> Start:
+def read_initial(initial: Any, schema: Schema, cheap: Cheap | None) -> Table:
     """The checked and distinct designs, in any of the forms that ``solve`` takes."""
     if initial is None:
-        return Start(schema, Given.none(schema), np.empty((0, schema.width)))
-    start, fault = read_rows("initial", initial, schema, cheap)
-    given = merged("initial", start.given, start.schema)
-    warn_of_outside(given, fault)
-    return Start(start.schema, given, start.untried)
+        return Table.of(schema, "given")
+    rows = read_rows("initial", initial, schema, cheap)
+    given = merged("initial", rows.only("given"))
+    warn_of_outside(given)
+    return given.followed_by(rows.only("queued"))
 
 
-def read_rows(what: str, sources: Any, schema: Schema, cheap: Cheap | None) -> tuple[Start, str]:
-    """The checked rows, repeats included, and why the first that lies outside the problem does."""
-    starts, heirs, fault = [], [], ""
+def read_rows(what: str, sources: Any, schema: Schema, cheap: Cheap | None) -> Table:
+    """The checked rows, repeats included: given, or queued if they are yet to be tried."""
+    parts = []
     for name, source in (_loaded(*source) for source in _sources(what, sources)):
-        start, own_fault = (read_result if isinstance(source, Result) else read_designs)(
-            name, source, schema, cheap
+        parts.append(
+            (read_result if isinstance(source, Result) else read_designs)(name, source, schema, cheap)
         )
-        # A result that was started from another source holds its samples too, and they must not count twice.
-        heirs.append(schema.noisy and isinstance(source, Result) and len(source.given) > 0)
-        starts.append(start)
-        schema, fault = start.schema, fault or own_fault
-    parts = [start.widened(schema).given for start in starts]
-    own = [part for part, is_heir in zip(parts, heirs, strict=True) if not is_heir]
-    given = Given.joined(own or [Given.none(schema)])
-    for part in compress(parts, heirs):
-        given = Given.joined([given, samples_not_among(part, given, schema)])
-    align_echoes(given, schema)
-    untried = np.vstack([start.untried for start in starts])
-    return Start(schema, given, _passing(what, untried, cheap) if cheap else untried), fault
+        schema = parts[-1].schema
+    given = joined([part.only("given").under(schema) for part in parts])
+    align_echoes(given)
+    X = np.vstack([part.only("queued").X for part in parts])
+    return given.judged().followed_by(Table.of(schema, "queued", _passing(what, X, cheap) if cheap else X))
 
 
 def _passing(what: str, X: Floats, cheap: Cheap) -> Floats:
@@ -63,15 +56,6 @@ def _passing(what: str, X: Floats, cheap: Cheap) -> Floats:
             f"evaluated. The first is {call(cheap.schema.designs(X[is_barred][:1])[0])}."
         )
     return X[~is_barred]
-
-
-def warn_of_outside(given: Given, fault: str) -> None:
-    """Warns once if the problem does not allow some of the designs."""
-    if outside := int(given.outside.sum()):
-        warn(
-            f"This problem does not allow {outside:,} of the {counted(len(given), 'given design')}. Such designs "
-            f"only guide the search, and are never on the front. The first is {fault}"
-        )
 
 
 def _sources(what: str, sources: Any) -> list[tuple[str, Any]]:
@@ -107,8 +91,9 @@ def _loaded(what: str, source: Any) -> tuple[str, Any]:
     return what, source
 
 
-def align_echoes(given: Given, schema: Schema) -> None:
+def align_echoes(given: Table) -> None:
     """An output that is a variable has that variable's value, which may have been moved onto a bound or step."""
+    schema = given.schema
     for field in schema.fields:
         if isinstance(field, NumberField) and field.name in schema.output_names:
             echo = given.outputs[:, schema.place(field.name).start]

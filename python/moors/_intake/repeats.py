@@ -4,33 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from .._analysis.judges import judge_of
 from .._analysis.words import show
 from .._base.errors import warn
 from .._base.text import call, counted
-from .._base.types import Array, Extras, Floats, Plain
+from .._base.types import Array, Extras, Plain
+from .._records.table import Table
 from .._schema.labels import equal
-from .._schema.schema import Schema
-from .start import Given
 
 # Outputs that agree this closely are one measurement that has been through a file.
 SAME = 1e-9
 
 
-def merged(what: str, given: Given, schema: Schema) -> Given:
+def merged(what: str, given: Table) -> Table:
     """A row per design with the mean of its outputs, where failures count only if there is nothing else.
 
-    With noise every row stays, as a sample of its own.
+    Where repeats count, every row stays, as a sample of its own.
     """
-    if schema.noisy:
+    schema = given.schema
+    if judge_of(schema).counts_repeats or len(groups := by_design(given)) == len(given):
         return given
-    groups = _by_design(given, schema)
-    if len(groups) == len(given):
-        return given
-    distinct = given.take([rows[0] for rows in groups.values()])
-    failed, disagreements = schema.has_failed(given.outputs).tolist(), []
+    # It has arrays of its own, which may be changed.
+    distinct = given.take(np.array([rows[0] for rows in groups.values()]))
+    failed, disagreements = given.failed.tolist(), []
     for place, rows in enumerate(groups.values()):
         if len(rows) == 1:
             continue
@@ -39,16 +39,17 @@ def merged(what: str, given: Given, schema: Schema) -> Given:
             [value for value in column if not math.isnan(value)] for column in given.outputs[used].T.tolist()
         ]
         # Failures that each lack another output must not add up to a success.
-        means = list(map(_mean, columns))
-        is_false_success = failed[used[0]] and not schema.has_failed(np.array([means]))[0]
-        distinct.outputs[place] = math.nan if is_false_success else means
-        distinct.replicates[place] = given.outputs[rows]
-        distinct.extras.pop(place, None)
-        distinct.reasons.pop(place, None)
-        if extras := _merged_extras([given.extras.get(row, {}) for row in used]):
-            distinct.extras[place] = extras
-        if reasons := [given.reasons[row] for row in used if row in given.reasons]:
-            distinct.reasons[place] = min(reasons)
+        is_failure = failed[used[0]] and all(columns)
+        first = given.outputs[used[0]].tolist()
+        means = [_mean(column) if column else gap for column, gap in zip(columns, first, strict=True)]
+        distinct.outputs[place] = math.nan if is_failure and all(map(math.isfinite, means)) else means
+        distinct.outside[place] = given.outside[used].all()
+        distinct.notes[place] = replace(
+            given.notes[used[0]],
+            extras=_merged_extras([note.extras for note in given.notes[used]]),
+            reason=min((note.reason for note in given.notes[used] if note.reason), default=""),
+            replicates=given.outputs[rows],
+        )
         for name, values in zip(schema.outputs, columns, strict=True):
             if values and not math.isclose(min(values), max(values), rel_tol=SAME):
                 disagreements.append((place, name, min(values), max(values)))
@@ -61,37 +62,32 @@ def merged(what: str, given: Given, schema: Schema) -> Given:
             f"{what} repeats {counted(len(disagreements), 'design')} with outputs that differ, so the mean is used. "
             f"The first is {call(design)}, where {name} is from {show(least)} to {show(greatest)}."
         )
-    return distinct
+    return distinct.judged()
 
 
-def samples_not_among(rows: Given, known: Given, schema: Schema) -> Given:
-    """The rows that are left when each known one has accounted for one with the same design and outputs."""
-    own, others = _by_design(rows, schema), _by_design(known, schema)
-    new = [
-        group[row]
-        for key, group in own.items()
-        for row in rows_not_among(rows.outputs[group], known.outputs[others.get(key, [])])
+def measurements(records: Table, *, with_means: bool = False) -> Table:
+    """The records as the rows that they came in. A mean may count as one too, since that is what a result exports."""
+    parts = [
+        outputs[None] if note.replicates is None else note.replicates
+        for outputs, note in zip(records.outputs, records.notes, strict=True)
     ]
-    return rows.take(sorted(new))
+    if all(len(part) == 1 for part in parts):
+        return records
+    for row, mean in enumerate(records.outputs if with_means else ()):
+        if not np.isclose(parts[row], mean, rtol=SAME, atol=0, equal_nan=True).all(axis=1).any():
+            parts[row] = np.vstack([parts[row], mean])
+    rows = records.take(np.repeat(np.arange(len(records)), list(map(len, parts))))
+    for row, note in enumerate(rows.notes):
+        rows.notes[row] = replace(note, replicates=None)
+    return replace(rows, outputs=np.vstack(parts)).judged()
 
 
-def _by_design(given: Given, schema: Schema) -> dict[bytes, list[int]]:
+def by_design(rows: Table) -> dict[bytes, list[int]]:
+    """The rows of each design."""
     groups: dict[bytes, list[int]] = {}
-    for row, key in enumerate(given.keys(schema)):
+    for row, key in enumerate(rows.design_keys()):
         groups.setdefault(key, []).append(row)
     return groups
-
-
-def rows_not_among(outputs: Floats, known: Floats) -> list[int]:
-    """The rows of ``outputs`` that are left when each known row has accounted for one that equals it."""
-    is_spare, left = np.ones(len(known), dtype=np.bool_), []
-    for row, values in enumerate(outputs):
-        is_same = is_spare & np.isclose(known, values, rtol=SAME, atol=0, equal_nan=True).all(axis=1)
-        if is_same.any():
-            is_spare[is_same.argmax()] = False
-        else:
-            left.append(row)
-    return left
 
 
 def _mean(values: Sequence[float]) -> float:

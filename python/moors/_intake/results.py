@@ -9,28 +9,30 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from .._analysis.judges import judge_of
 from .._base.checks import listing, suggestion
 from .._base.errors import ProblemError
 from .._base.types import Array, Extras, Flags, Floats
 from .._functions.cheap import Cheap
-from .._records.table import Table
+from .._records.table import MISSING, Note, Table, is_missing
 from .._result import Result, findings_of
 from .._schema.fields import Field, ListedField, NumberField, OutsideError, PermutationField
 from .._schema.groups import GroupField, VectorField
 from .._schema.schema import Schema, other_length
+from .._session.cheap_outputs import completed
 from .._tables.cells import is_blank, read_number
 from .._tables.names import match_names
-from .start import Given, Start
 
 
-def read_result(what: str, result: Result, schema: Schema, cheap: Cheap | None) -> tuple[Start, str]:
-    """All that the result knew, and why the first design that lies outside the problem does.
+def read_result(what: str, result: Result, schema: Schema, cheap: Cheap | None) -> Table:
+    """All that the result knew.
 
-    Designs of its front that lack an output are untried. Other designs are dropped if they cannot be used.
+    Designs of its front that lack an output are queued. Other designs are dropped if they cannot be used.
     """
     findings = findings_of(result)
     table = findings.own_samples
@@ -44,32 +46,33 @@ def read_result(what: str, result: Result, schema: Schema, cheap: Cheap | None) 
             read = _group if isinstance(field, GroupField) else _variable
             X[rows, field.columns] = read(field, rows, columns, faults)  # type: ignore[arg-type]
     outputs, lacking = map(np.hstack, zip(*map(columns.output, schema.output_names), strict=True))
-    ids = table.ids.tolist()
-    extras = {
-        row: further
-        for row, id_ in enumerate(ids)
-        if (further := columns.further(row, id_) | faults.labels.get(row, {}))
+    origins = table.origins() if judge_of(schema).counts_repeats else [None] * len(table)
+    notes = {
+        row: Note(extras, note.reason, origin=origin, fault=faults.messages.get(row, ""))
+        for row, (note, origin) in enumerate(zip(table.notes, origins, strict=True))
+        if (extras := columns.further(row) | faults.labels.get(row, {}))
+        or note.reason
+        or origin
+        or row in faults.messages
     }
-    reasons = {row: table.errors[id_] for row, id_ in enumerate(ids) if id_ in table.errors}
-    given = Given(X, outputs, faults.outside, extras, reasons)
-    given.complete(schema, cheap)
+    outputs[lacking] = MISSING
+    given = completed(Table.of(schema, "given", X, outputs, outside=faults.outside, notes=notes), cheap)
     # A design that failed stays so, whichever further outputs the problem has come to need.
-    has_failed = schema.has_failed(np.where(lacking, 0, outputs)) & ~on_front
-    is_given = (has_failed | ~schema.has_failed(outputs)) & ~faults.unreadable
+    has_failed = replace(given, outside=np.ones(len(given), dtype=np.bool_)).judged().failed
+    is_given = np.where(has_failed, ~on_front, ~lacking.any(axis=1)) & ~faults.unreadable
     for row in np.flatnonzero(on_front & ~is_given & faults.outside).tolist():
         raise ProblemError(
             f"{faults.messages[row]}. It also lacks an output of this problem, so it cannot guide the search; "
             "leave such designs out with result.where"
         )
-    first = next((faults.messages[row] for row in np.flatnonzero(is_given & faults.outside).tolist()), "")
-    return Start(schema, given.take(is_given), X[on_front & ~is_given]), first
+    return given.take(is_given).followed_by(given.take(on_front & ~is_given).in_state("queued"))
 
 
 def _with_its_arrays(what: str, table: Table, schema: Schema) -> Schema:
     """The schema with the lengths that its constrained outputs had in the result, constrained or not."""
     lengths = {
         name: np.size(value)
-        for row in table.extras.values()
+        for row in table.extras
         for name, value in row.items()
         if isinstance(value, np.ndarray)
     }
@@ -92,7 +95,7 @@ class _Columns:
         old = table.schema
         self._fields = {field.name: field for field in (*old.fields, *old.parts)}
         self._X = old.shown(table.X) if old.only_if else table.X
-        further = dict.fromkeys(name for extras in table.extras.values() for name in extras)
+        further = dict.fromkeys(name for extras in table.extras for name in extras)
         self._names = list(dict.fromkeys([*self._fields, *old.output_names, *further]))
         self._keys = match_names(schema.reserved, self._names)
         self._taken = schema.reserved | old.reserved
@@ -121,7 +124,7 @@ class _Columns:
             return list(zip(*table.cells(field), strict=True))
         if (numbers := self.numbers(name)) is not None:
             return list(numbers.tolist())
-        return [table.extras.get(id_, {}).get(key or "") for id_ in table.ids.tolist()]
+        return [extras.get(key or "") for extras in table.extras]
 
     def variable(self, field: Field) -> list[Any]:
         """The cells of a variable, which must be there unless it is fixed."""
@@ -162,11 +165,11 @@ class _Columns:
         lacking = np.full(values.shape, name not in self._schema.cheap)
         if key in table.schema.lengths:
             own = table.outputs[:, table.schema.place(key)]
-            return (own, np.zeros_like(lacking)) if own.shape == values.shape else (values, lacking)
+            return (own, is_missing(own) & lacking) if own.shape == values.shape else (values, lacking)
         if (numbers := self.numbers(name)) is not None:
             if length > 1 and not np.isnan(numbers).all() and name not in self._schema.cheap:
                 raise ProblemError(f"{self._what}: {other_length(name, 1, length)}")
-            return values if length > 1 else numbers[:, None], np.zeros_like(lacking)
+            return values if length > 1 else numbers[:, None], is_missing(numbers)[:, None] & lacking
         for row, cell in enumerate(self.cells(name) if key else ()):
             with contextlib.suppress(ValueError):
                 if isinstance(cell, np.ndarray):
@@ -176,10 +179,10 @@ class _Columns:
                 lacking[row] = False
         return values, lacking
 
-    def further(self, row: int, id_: int) -> Extras:
+    def further(self, row: int) -> Extras:
         """A design's outputs that are no objectives or constraints of this problem."""
         former = {name: values[row] for name, values in self._former_outputs.items()}
-        extras = self._table.extras.get(id_, {})
+        extras = self._table.notes[row].extras
         return former | {name: value for name, value in extras.items() if name not in self._taken}
 
 

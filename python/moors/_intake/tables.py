@@ -13,22 +13,23 @@ from .._base.errors import ProblemError, warn
 from .._base.types import Floats
 from .._functions.cheap import Cheap
 from .._functions.outputs import real_array
+from .._records.table import Note, Table
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.schema import Schema
+from .._session.cheap_outputs import completed
 from .._tables.cells import Row, folded
 from .._tables.read import read_table
-from .start import Given, Start
 
 # A unit at the end of a column's name, as in "mass (kg)", "mass [kg]" or "mass / kg".
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|/.*)$")
 
 
-def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) -> tuple[Start, str]:
-    """The designs, and why the first that lies outside the problem does. Rows that lack an output are untried."""
+def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) -> Table:
+    """The designs. Rows that lack an output are queued."""
     reader = DesignReader(schema)
     rows = read_table(what, source, reader.names, reader.is_design)
     if rows is None:
-        return Start(schema, Given.none(schema), _encoded(what, source, schema)), ""
+        return Table.of(schema, "queued", _encoded(what, source, schema))
     rows = reader.records(rows)
     try:
         # The lengths that are known stand, so that a row with another is named.
@@ -38,32 +39,24 @@ def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) ->
     if wider is not schema:
         schema, reader = wider, DesignReader(wider)
     X, outputs = np.empty((len(rows), schema.width)), np.empty((len(rows), len(schema.outputs)))
-    faults, labels = {}, {}
+    notes, (outside, says_failed) = {}, np.zeros((2, len(rows)), dtype=np.bool_)
     for place, (where, cells) in enumerate(rows):
-        X[place], fault, unknown = reader.any_design(cells, where)
+        X[place], fault, labels = reader.any_design(cells, where)
         outputs[place] = reader.outputs(cells, where)
-        if fault:
-            faults[place] = fault
-        if unknown:
-            labels[place] = unknown
-    outside = np.isin(np.arange(len(rows)), list(faults))
-    failures = [
-        place
-        for place in np.flatnonzero(np.isnan(outputs).any(axis=1)).tolist()
-        if reader.says_failed(rows[place].cells)
-    ]
-    given = Given(X, outputs, outside, labels, dict.fromkeys(failures, TOLD_AS_FAILED))
-    given.complete(schema, cheap)
-    is_incomplete = schema.has_failed(outputs)
-    is_incomplete[failures] = False
+        outside[place] = bool(fault)
+        says_failed[place] = np.isnan(outputs[place]).any() and reader.says_failed(cells)
+        if fault or says_failed[place]:
+            notes[place] = Note(labels, TOLD_AS_FAILED if says_failed[place] else "", fault=fault)
+    given = completed(Table.of(schema, "given", X, outputs, outside=outside, notes=notes), cheap)
+    is_incomplete = given.failed & ~says_failed
     for place in np.flatnonzero(is_incomplete & outside).tolist():
         if not _is_marked_failed(rows[place].cells, schema):
             raise ProblemError(
-                f"{faults[place]}. Such a row can guide the search only if it has every output"
+                f"{notes[place].fault}. Such a row can guide the search only if it has every output"
             )
     if (is_untried := is_incomplete & ~outside).any():
         _warn_of_units(what, rows[int(is_untried.argmax())], reader, schema)
-    return Start(schema, given.take(~is_untried), X[is_untried]), next(iter(faults.values()), "")
+    return given.take(~is_untried).followed_by(given.take(is_untried).in_state("queued"))
 
 
 def _is_marked_failed(cells: Mapping[Any, Any], schema: Schema) -> bool:

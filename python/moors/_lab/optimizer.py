@@ -12,20 +12,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._algorithms.base import Algorithm, driver_of
+from .._algorithms.base import Algorithm
 from .._base.checks import whole
 from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
 from .._base.types import Design, Floats
-from .._intake.additions import as_given, warn_of_passed_over
+from .._intake.news import news_on_adding
 from .._intake.read import read_rows
-from .._intake.start import Given, Start, design_keys
+from .._opening.opening import open_session
+from .._opening.request import Request
 from .._problem import Problem, definition_of
 from .._records.log import MOST_REQUESTED
+from .._records.table import Table, design_keys
 from .._result import Result
-from .._session.opening import open_session
-from .._session.request import Request
-from .._session.session import id_array
+from .._session.epoch import id_array
 from .tell_reader import Outcome, TellReader
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class Optimizer:
             _open[os.getpid(), request.path] = self
 
     def _give_way(self, path: str, successor: Optimizer) -> None:
-        from .._schema.description import require_same_problem
+        from .._opening.differences import require_same_problem
 
         with self._guard:
             if self._refusal is None:
@@ -131,6 +131,7 @@ class Optimizer:
                 ids = session.ask(count)[0]
             self._promise_pending()
             self._require_saved()
+            session.save_now()
             if run.stop is not None:
                 session.review()
             return self._schema.designs(run.records(ids)[0])
@@ -195,12 +196,18 @@ class Optimizer:
         """
         with self._changing():
             session = self._session
-            rows, fault = read_rows("the added table", table, session.schema, session.cheap)
+            rows = read_rows("the added table", table, session.schema, session.cheap)
             session.fit(rows.schema.lengths)
-            given = as_given("The added table", rows.given, fault, session)
-            if session.schema.noisy:
-                warn_of_passed_over(len(rows.given) - len(given))
-            session.add(replace(rows, given=given))
+            news = news_on_adding("The added table", rows, session.known())
+            # A row that equals an earlier one may yet be a further sample, as a count can be.
+            passed_over = rows.only("given").origins().count(None) - news.only("given").origins().count(None)
+            if session.judge.counts_repeats and passed_over > 0:
+                warn(
+                    f"{counted(passed_over, 'row')} of the added table had the design and the outputs of a result "
+                    "that the run has, and did not count again. To add a further sample that came out the same, "
+                    "list both."
+                )
+            session.add(news)
 
     def to_sheet(self, path: str | os.PathLike[str]) -> None:
         """Writes the pending designs as ``.csv`` or ``.xlsx``, with an ``id`` and an empty column per output.
@@ -248,8 +255,8 @@ class Optimizer:
             found = SheetReader(session, read_sheet(path, session.schema)).findings()
             if found.added:
                 session.fit(found.schema.lengths)
-            rows, schema = Given.joined(found.added or [Given.none(session.schema)]), session.schema
-            added = as_given("The sheet", rows, found.fault, session)
+            rows = Table.of(session.schema, "given").followed_by(*found.added)
+            added = news_on_adding("The sheet", rows, session.known())
             for doubt in found.doubts:
                 warn(doubt)
             if found.partial:
@@ -258,7 +265,7 @@ class Optimizer:
                     f"taken until it has them all. The first is {found.partial[0]}."
                 )
             self._take(found.told)
-            session.add(Start(schema, added, added.X[:0]))
+            session.add(added)
             return found, len(added)
 
     @contextlib.contextmanager
@@ -266,13 +273,11 @@ class Optimizer:
         """A block that changes the run, and raises only before it has begun to."""
         with self._guard:
             self._require_open()
-            session = self._session
             if self._was_interrupted:
                 self._promise_pending()
             yield
             try:
-                if session.journal is not None:
-                    session.journal.save(insist=True)
+                self._session.save(insist=True)
             finally:
                 self._look_for_the_end()
 
@@ -283,12 +288,7 @@ class Optimizer:
                 f"and guide the search, but are never on the front. The first is {faults[0]}"
             )
         for id_, outputs, extras, reason, actual in outcomes:
-            if reason:
-                self._session.notes.reasons[id_] = reason
-            if actual is None:
-                self._session.record(id_array(id_), outputs[None], [extras])
-            else:
-                self._session.record_actual(id_, actual, outputs, extras)
+            self._session.record(id_array(id_), outputs[None], [extras], reason, actual)
 
     def _find(self, design: Mapping[str, Any], *, may_be_unasked: bool) -> tuple[int, Floats]:
         """The id and the exact values of the pending design that is meant."""
@@ -316,19 +316,19 @@ class Optimizer:
 
     def _known(self, pending: Floats) -> Floats:
         """The designs that have been told or given, as they were planned too, but for those that are out again."""
-        table = self._session.table(self._session.run.remembered())
-        known = table.X[~np.isnan(table.violation) & ~table.outside]
-        known = np.vstack([known, *self._session.notes.planned.values()])
-        again = set(design_keys(pending)) if self._schema.noisy else set()
+        table = self._session.known()
+        plans = (note.planned for note in table.notes if note.planned is not None)
+        known = np.vstack([table.X[~np.isnan(table.violation) & ~table.outside], *plans])
+        again = set(design_keys(pending)) if self._session.judge.counts_repeats else set()
         return known[[key not in again for key in design_keys(known)]] if again else known
 
     def _look_for_the_end(self) -> None:
         """Stores the end of the run if it has come. A method that ends by itself shows that only when asked."""
         session = self._session
-        if driver_of(session.algorithm).default_budget is None and session.run.evaluations:
+        if session.has_own_answer and session.run.evaluations:
             session.prepare(None)
         if session.journal is not None and self.done:
-            session.store_end(self.result())
+            session.store_end(session.findings(session.run.stop))
 
     def _promise_pending(self) -> None:
         self._session.promise(self._session.run.ids("pending"))
@@ -347,7 +347,7 @@ class Optimizer:
     def result(self) -> Result:
         """The result so far. This also works after ``close``."""
         with self._guard:
-            return self._session.result(self._session.run.stop)
+            return Result(self._session.findings(self._session.run.stop))
 
     def close(self) -> None:
         """Frees the run file. Pending designs stay pending in it."""
@@ -357,7 +357,7 @@ class Optimizer:
             self._refusal = (ProblemError, "this Optimizer is closed; with a run file, a new one carries on")
             try:
                 if self._session.journal is not None:
-                    self._session.store_end(self.result())
+                    self._session.store_end(self._session.findings(self._session.run.stop))
             finally:
                 self._session.close()
 

@@ -50,10 +50,7 @@ def to_frame(table: Table, own: Mapping[str, Array]) -> pandas.DataFrame:
 def write_csv(table: Table, own: Mapping[str, Array], path: object) -> None:
     """The same columns as ``to_frame``."""
     further = (
-        name
-        for id_ in table.ids.tolist()
-        for name, value in table.extras.get(id_, {}).items()
-        if not isinstance(value, np.ndarray)
+        name for extras in table.extras for name, value in extras.items() if not isinstance(value, np.ndarray)
     )
     names = list(dict.fromkeys([*table.take(np.arange(0)).columns(), *further]))
     own = _giving_way(own, [*table.schema.reserved, *names])

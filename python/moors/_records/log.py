@@ -1,91 +1,74 @@
-"""The events of a run, as arrays."""
+"""The log of a run's present epoch.
+
+No algorithm can unlearn. So whenever a record, the problem or the algorithm changes, a new *epoch* begins: the
+algorithm starts afresh, and inherits the records as they then stand. Only the last epoch is ever replayed.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .._base.types import Array, Extras, Flags, Floats, Ids, State
+from .._base.types import Array, Flags, Floats, Ids, Kind, StopReason
 from .._schema.schema import Schema
+from .table import Table
 
 # No algorithm is asked for more further designs at once.
 MOST_REQUESTED = 100_000
 
-# In most events a design enters a state. In the other, the algorithm is asked for designs.
-Kind: TypeAlias = State | Literal["proposed"]
-
-
-@dataclass(eq=False)
-class Notes:
-    """What is known of designs beside their numbers: by id, for those that have any."""
-
-    extras: dict[int, Extras] = field(default_factory=dict)
-    # Why there are no outputs.
-    reasons: dict[int, str] = field(default_factory=dict)
-    # The design that was asked for, where another was evaluated.
-    planned: dict[int, Floats] = field(default_factory=dict)
-    # The rows of outputs of which a given design has the mean.
-    replicates: dict[int, Floats] = field(default_factory=dict)
-    # Those that the problem does not allow. An unknown choice has its label among the extras.
-    outside: set[int] = field(default_factory=set)
-
-    def copy(self) -> Notes:
-        return Notes(**{name: part.copy() for name, part in vars(self).items()})
-
-    def widened(self, schema: Schema, narrow: Schema) -> Notes:
-        """The notes for a schema that knows more arrays."""
-        return replace(
-            self, replicates={id_: schema.widened(rows, narrow) for id_, rows in self.replicates.items()}
-        )
-
-    def are_outside(self, ids: Ids) -> Flags:
-        return np.isin(ids, np.fromiter(self.outside, dtype=np.uint64))
-
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """A row per event, in order. The notes are those of each design's last event."""
+    """What the algorithm began with, and all that has happened since."""
 
-    numbers: Array
-    kinds: Array
-    # For "proposed", the number of designs that was asked for, or 0 for a batch.
-    ids: Ids
-    # NaN where an event has none.
-    X: Floats
-    outputs: Floats
-    notes: Notes
+    # By rising id.
+    inherited: Table
+    # A row per event, in order. One that is "proposed" has the demand of `proposal` in the place of an id.
+    events: Table
+    # The least id that a new design may get. Those of records that are struck out are never used again.
+    first_id: int
 
-    def __len__(self) -> int:
-        return len(self.ids)
+    @classmethod
+    def beginning_with(cls, records: Table, first_id: int) -> Log:
+        return cls(records, Table.of(records.schema, "proposed"), first_id)
 
     @property
-    def last_number(self) -> int:
-        return int(self.numbers[-1]) if len(self) else 0
+    def schema(self) -> Schema:
+        return self.inherited.schema
 
-    def take(self, rows: Array) -> Log:
-        """The events that indices or flags select."""
-        return Log(
-            self.numbers[rows], self.kinds[rows], self.ids[rows], self.X[rows], self.outputs[rows], self.notes
-        )
+    def under(self, schema: Schema) -> Log:
+        """The same log for the same problem, which may know more arrays."""
+        return Log(self.inherited.under(schema), self.events.under(schema), self.first_id)
 
-    def only(self, *kinds: Kind) -> Log:
-        """The events of some kinds."""
-        return self.take(np.isin(self.kinds, kinds))
+    def latest(self) -> Table:
+        """Each record as it stands, by rising id."""
+        rows = self.inherited.followed_by(self.events)
+        return rows.take(last_of_each(rows.ids, rows.states != "proposed"))
 
-    def latest(self) -> Log:
-        """The last event of each design, by rising id. It says where that design stands."""
-        return self.take(last_of_each(self.ids, self.kinds != "proposed"))
 
-    def stretches(self) -> Iterator[tuple[Kind, Ids, Floats, Floats]]:
-        """The ids, designs and outputs of each series of events of one kind."""
-        changes = (np.flatnonzero(self.kinds[1:] != self.kinds[:-1]) + 1).tolist()
-        kinds = self.kinds.tolist()
-        for start, stop in pairwise([0, *changes, len(self)] if len(self) else []):
-            yield kinds[start], self.ids[start:stop], self.X[start:stop], self.outputs[start:stop]
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The result at some moment, so that reading a file needs no algorithm."""
+
+    stop_reason: StopReason | None
+    evaluations: int
+    front: Ids
+    arrays: Mapping[str, Floats]
+
+
+def proposal(schema: Schema, demand: int) -> Table:
+    """The event in which the algorithm is asked for so many designs, or with 0 for a batch."""
+    return Table.of(schema, "proposed", np.full((1, schema.width), np.nan), ids=np.array([demand], np.uint64))
+
+
+def stretches(rows: Table) -> Iterator[tuple[Kind, slice]]:
+    """Each series of rows in one state."""
+    changes = (np.flatnonzero(rows.states[1:] != rows.states[:-1]) + 1).tolist()
+    for start, stop in pairwise([0, *changes, len(rows)] if len(rows) else []):
+        yield rows.states[start], slice(start, stop)
 
 
 def last_of_each(ids: Ids, among: Flags) -> Array:

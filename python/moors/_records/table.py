@@ -1,18 +1,54 @@
-"""Evaluated designs with their outputs: the data behind a front and a history."""
+"""The one type of record: designs with their outcomes, whether they are of a run, of a file or from a user's table."""
 
 from __future__ import annotations
 
+import dataclasses
+import json
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Design, Extras, Flags, Floats, Ids, Plain
+from .. import _core
+from .._base.types import Array, Design, Extras, Flags, Floats, Ids, Kind, Plain
 from .._schema.fields import Field
 from .._schema.labels import plain
 from .._schema.schema import Schema
+
+# An output that was never measured. It is a NaN, but unlike all others it reports no failure.
+MISSING = _core.MISSING
+
+
+class Origin(NamedTuple):
+    """The identity of a record, which it keeps in every run that it is given to."""
+
+    run: str
+    id: int
+    # Whether it came to that run in a table, and so may be a copy of a record that is known by another identity.
+    is_copy: bool
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Note:
+    """What a record has beside its numbers."""
+
+    # The further outputs, and the label of any unknown choice.
+    extras: Extras = dataclasses.field(default_factory=dict)
+    # Why there are no outputs.
+    reason: str = ""
+    # The design that was asked for, where another was evaluated.
+    planned: Floats | None = None
+    # The rows of outputs of which a given design has the mean.
+    replicates: Floats | None = None
+    # Of a record from another run.
+    origin: Origin | None = None
+    # Why it only guides the search, for the warning when it arrives. A run file does not hold it.
+    fault: str = ""
+
+
+NO_NOTE = Note()
 
 
 class Evidence(NamedTuple):
@@ -26,21 +62,54 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A row per design. Nothing changes its arrays; users get copies."""
+    """A row per record. Nothing changes its arrays; users get copies."""
 
     schema: Schema
     ids: Ids
+    # The `Kind` of each row's last event.
+    states: Array
     X: Floats
     # A column for each of `schema.outputs`, as the function returned it.
     outputs: Floats
-    # 0 for a feasible design and infinite for a failed one. One that lies outside the problem is not feasible.
+    # 0 for a feasible design and infinite for a failed one. One that is `outside` is not feasible.
     violation: Floats
-    # By id, for the designs that have any. They may hold other designs too.
-    extras: Mapping[int, Extras]
-    errors: Mapping[int, str]
-    outside_ids: Set[int]
+    # Whether a row only guides the search: a variable does not allow its value, or an output is `MISSING`.
+    outside: Flags
+    # A `Note` for each row.
+    notes: Array
+    # The start of each evaluation in Unix time, and its seconds. NaN where unknown.
+    times: Floats
+    # What tells the run that has these ids from all others.
+    run: str = ""
     # By id, if the outputs are estimates.
     evidence: Mapping[int, Evidence] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        schema: Schema,
+        state: Kind,
+        X: Floats | None = None,
+        outputs: Floats | None = None,
+        *,
+        ids: Ids | None = None,
+        outside: Flags | None = None,
+        notes: Mapping[int, Note] | None = None,
+    ) -> Table:
+        """Rows in one state, with ``notes`` by row. They have no violations until they are ``judged``."""
+        X = np.empty((0, schema.width)) if X is None else X
+        count = len(X)
+        return cls(
+            schema,
+            np.arange(count, dtype=np.uint64) if ids is None else ids,
+            column_of(state, count),
+            X,
+            np.full((count, len(schema.outputs)), np.nan) if outputs is None else outputs,
+            np.full(count, np.nan),
+            np.zeros(count, dtype=np.bool_) if outside is None else outside,
+            note_column(notes or {}, count),
+            np.full((count, 2), np.nan),
+        )
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -59,9 +128,9 @@ class Table:
         return np.isinf(self.violation)
 
     @property
-    def outside(self) -> Flags:
-        """Whether a row has a value that its variable does not allow."""
-        return np.isin(self.ids, np.fromiter(self.outside_ids, dtype=np.uint64))
+    def extras(self) -> list[Extras]:
+        """The further outputs of each row."""
+        return [note.extras for note in self.notes.tolist()]
 
     @property
     def uncertainty(self) -> Floats:
@@ -96,53 +165,109 @@ class Table:
 
     def take(self, rows: Array) -> Table:
         """The rows that an array of indices or flags selects."""
-        arrays = (self.ids[rows], self.X[rows], self.outputs[rows], self.violation[rows])
-        return Table(self.schema, *arrays, self.extras, self.errors, self.outside_ids, self.evidence)
+        return self._with(*[column[rows] for column in self.parts()])
 
-    def detached(self) -> Table:
-        """The same rows, which no later change to the run's further outputs and errors reaches."""
-        ids = self.ids.tolist() if self.extras or self.errors else []
-        extras = {id_: self.extras[id_] for id_ in ids if id_ in self.extras}
-        return replace(
-            self, extras=extras, errors={id_: self.errors[id_] for id_ in ids if id_ in self.errors}
+    def only(self, *states: Kind) -> Table:
+        """The rows in some states."""
+        return self.take(np.isin(self.states, states))
+
+    def followed_by(self, *others: Table) -> Table:
+        """These rows, and then those of other tables with the same columns."""
+        columns = zip(*[part.parts() for part in (self, *others)], strict=True)
+        return self._with(*map(np.concatenate, columns))
+
+    def parts(self) -> tuple[Array, ...]:
+        """The arrays that have a row per record."""
+        return (
+            self.ids,
+            self.states,
+            self.X,
+            self.outputs,
+            self.violation,
+            self.outside,
+            self.notes,
+            self.times,
         )
 
-    def followed_by(self, other: Table) -> Table:
-        """These rows, and then those of another table of the same run."""
-        ids, X, outputs, violation = (
-            np.concatenate([getattr(self, part), getattr(other, part)])
-            for part in ("ids", "X", "outputs", "violation")
-        )
-        extras = self.extras if self.extras is other.extras else {**self.extras, **other.extras}
-        errors = self.errors if self.errors is other.errors else {**self.errors, **other.errors}
-        outside = self.outside_ids | other.outside_ids
-        return Table(self.schema, ids, X, outputs, violation, extras, errors, outside, self.evidence)
+    def _with(self, *columns: Array) -> Table:
+        return Table(self.schema, *columns, self.run, self.evidence)  # type: ignore[arg-type, call-arg]
+
+    def in_state(self, state: Kind) -> Table:
+        """The same designs in another state. In one without outputs, they keep nothing of their outcome."""
+        if state in ("evaluated", "given"):
+            return replace(self, states=column_of(state, len(self)))
+        return Table.of(self.schema, state, self.X, ids=self.ids)
+
+    def with_extras(self, extras: Sequence[Extras]) -> Table:
+        """The same rows with other further outputs."""
+        notes = self.notes.copy()
+        for row, (note, own) in enumerate(zip(self.notes.tolist(), extras, strict=True)):
+            if own or note.extras:
+                notes[row] = replace(note, extras=own)
+        return replace(self, notes=notes)
+
+    def judged(self) -> Table:
+        """The same rows, with the violations that their outputs have."""
+        if not len(self):
+            return self
+        criteria, outputs = json.dumps(self.schema.criteria_plan()), np.ascontiguousarray(self.outputs)
+        return replace(self, violation=_core.violations(criteria, outputs, self.outside))
+
+    def under(self, schema: Schema) -> Table:
+        """The same rows for the same problem, which may know more arrays."""
+        if len(schema.outputs) == len(self.schema.outputs):
+            return replace(self, schema=schema)
+        notes = self.notes.copy()
+        for row, note in enumerate(notes.tolist()):
+            if note.replicates is not None:
+                notes[row] = replace(note, replicates=schema.widened(note.replicates, self.schema))
+        return replace(self, schema=schema, outputs=schema.widened(self.outputs, self.schema), notes=notes)
+
+    def design_keys(self) -> list[bytes]:
+        """For each row, what is equal only for the same design. Two unknown choices differ by their labels."""
+        keys = design_keys(self.X)
+        for row in np.flatnonzero(np.isnan(self.X).any(axis=1)).tolist():
+            labels = (item for item in self.notes[row].extras.items() if item[0] in self.schema.reserved)
+            keys[row] += ascii(sorted(labels)).encode()
+        return keys
+
+    def is_among(self, others: Table) -> Flags:
+        """Whether the design of each row is one that the others have."""
+        keys = set(others.design_keys())
+        return np.array([key in keys for key in self.design_keys()], dtype=np.bool_)
+
+    def origins(self) -> list[Origin | None]:
+        """The identity of each row. One from a user's table has none."""
+        return [
+            note.origin or (Origin(self.run, id_, state == "given") if self.run else None)
+            for id_, state, note in zip(self.ids.tolist(), self.states, self.notes, strict=True)
+        ]
 
     def designs(self) -> list[Design]:
         """Each row as a mapping of its variables and all its outputs."""
         designs = self.schema.designs(self.X)
         places = {name: self.schema.place(name) for name in self.schema.output_names}
-        for design, id_, outputs in zip(designs, self.ids.tolist(), self.outputs.tolist(), strict=True):
+        for design, extras, outputs in zip(designs, self.extras, self.outputs.tolist(), strict=True):
             for name, place in places.items():
                 design.setdefault(
                     name, outputs[place] if name in self.schema.lengths else outputs[place.start]
                 )
-            for name, value in self.extras.get(id_, {}).items():
+            for name, value in extras.items():
                 design[name] = value.tolist() if isinstance(value, np.ndarray) else value
         return designs
 
     def further(self) -> list[dict[str, Plain]]:
         """For each row, the further outputs that a cell can hold."""
-        rows = (self.extras.get(id_, {}) for id_ in self.ids.tolist())
         return [
-            {name: value for name, value in row.items() if not isinstance(value, np.ndarray)} for row in rows
+            {name: value for name, value in row.items() if not isinstance(value, np.ndarray)}
+            for row in self.extras
         ]
 
     def cells(self, field: Field) -> list[list[Plain | None]]:
         """A variable as a file shows it, as a list per header. An unknown choice has the label that it came with."""
         cells = field.cells(self.X)
         for row, place in np.argwhere(np.isnan(self.X[:, field.columns])).tolist():
-            cells[place][row] = plain(self.extras.get(int(self.ids[row]), {}).get(field.headers[place]))
+            cells[place][row] = plain(self.notes[row].extras.get(field.headers[place]))
         for row in np.flatnonzero(field.absent(self.X)).tolist() if field.conditions else ():
             for column in cells:
                 column[row] = None
@@ -155,7 +280,7 @@ class Table:
             columns.update(zip(field.headers, self.cells(field), strict=True))
         for name, values in zip(self.schema.outputs, self.outputs.T.tolist(), strict=True):
             columns.setdefault(name, values)
-        extras = self.further() if self.extras else []
+        extras = self.further() if any(self.extras) else []
         for name in dict.fromkeys(name for row in extras for name in row if name not in columns):
             columns[name] = [row.get(name) for row in extras]
         return columns
@@ -174,12 +299,38 @@ class Table:
         """Why the design in a row failed, and an empty string if it did not."""
         if math.isfinite(self.violation[row]):
             return ""
-        objectives = len(self.schema.objectives)
+        objectives, missing = len(self.schema.objectives), is_missing(self.outputs[row])
         faults = [
             f"{name} is {value}"
             for place, (name, value) in enumerate(
                 zip(self.schema.outputs, self.outputs[row].tolist(), strict=True)
             )
-            if math.isnan(value) or (math.isinf(value) and place < objectives)
+            if (math.isnan(value) or (math.isinf(value) and place < objectives)) and not missing[place]
         ]
-        return self.errors.get(int(self.ids[row])) or ", ".join(faults[:3])
+        return self.notes[row].reason or ", ".join(faults[:3])
+
+
+def is_missing(outputs: Floats) -> Flags:
+    """Which values are ``MISSING``."""
+    return np.equal(outputs.view(np.uint64), np.float64(MISSING).view(np.uint64))
+
+
+def column_of(value: object, count: int) -> Array:
+    """One object in every row. Unlike ``np.full``, it makes no copy of a text for each."""
+    column = np.empty(count, dtype=object)
+    column.fill(value)
+    return column
+
+
+def note_column(notes: Mapping[int, Note], count: int) -> Array:
+    """``Table.notes``, from those of some rows."""
+    column = column_of(NO_NOTE, count)
+    for row, note in notes.items():
+        column[row] = note
+    return column
+
+
+def design_keys(X: Floats) -> list[bytes]:
+    """For each design, what is equal only for the same one."""
+    # Adding zero gives both zeros the same bits.
+    return [x.tobytes() for x in X + 0.0]

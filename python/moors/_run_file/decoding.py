@@ -4,93 +4,109 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 from typing import Any, get_args
 
 import numpy as np
 
 from .._base.checks import whole
 from .._base.types import Flags, Floats, State, StopReason
-from .._records.log import MOST_REQUESTED, Log, Notes, last_of_each
+from .._records.log import MOST_REQUESTED, Answer, Log, last_of_each
+from .._records.table import Note, Origin, Table, note_column
+from .._schema.description import read_problem
 from .._schema.schema import MOST_ELEMENTS, Schema
-from .format import (
-    EVENT_COLUMNS,
-    LENGTHS,
-    Contents,
-    Ending,
-    Origin,
-    Row,
-    extras_from_json,
-    from_blobs,
-    to_blob,
-)
+from .format import Contents, Event, Setup, extras_from_json, from_blobs, to_blob
+
+# A row as SQLite gives it: the cells of an `Event`.
+_Row = Sequence[Any]
+_DATA = Event._fields.index("data")
 
 
-def decode(schema: Schema, start: Any, events: list[Row], ending: Any, details: list[Any]) -> Contents:
-    """The contents of a file, from the rows of its tables."""
-    schema, events = _at_full_length(schema, events)
-    log = _log(events, schema)
-    return Contents(schema, _origin(start), log, ending and _ending(ending, details, log))
+def decode(version: int, rows: Sequence[_Row], answer: Any, details: list[Any]) -> Contents:
+    """The contents of a file, from the rows of its tables. An event's number is its place, counted from 1."""
+    places: dict[str, list[int]] = {"problem": [], "opened": [], "epoch": []}
+    for place in [place for place, row in enumerate(rows) if row[0] in places]:
+        places[rows[place][0]].append(place)
+    epoch, schemas = places["epoch"][-1], _Schemas(rows, places["problem"])
+    setup = _setup(json.loads(rows[places["opened"][-1]][_DATA]))
+    # Of the earlier epochs only each design's last event counts. A revision has written that anew.
+    latest = {row[1]: place for place, row in enumerate(rows[:epoch]) if row[1] is not None}
+    before = sorted(place for place in latest.values() if rows[place][0] != "retracted")
+    since = [place for place in range(epoch, len(rows)) if rows[place][0] not in places]
+    inherited, events = (replace(schemas.table(part), run=setup.run) for part in (before, since))
+    # Ctrl-C can come between logging that a design is closed and closing it. It is then closed again.
+    is_closing = (events.states == "evaluated") | (events.states == "withdrawn")
+    is_kept = ~is_closing
+    is_kept[last_of_each(events.ids, is_closing)] = True
+    events = events if is_kept.all() else events.take(is_kept)
+    log = Log(inherited.take(np.argsort(inherited.ids)), events, max(latest, default=-1) + 1)
+    if answer is None or answer[-1] <= epoch:
+        return Contents(version, setup, log, None, False, len(rows))
+    is_current = not since or since[-1] < answer[-1]
+    stored = _answer(answer, details, len(rows))
+    return Contents(version, setup, log, stored, is_current, len(rows))
 
 
-def _at_full_length(schema: Schema, rows: list[Row]) -> tuple[Schema, list[Row]]:
-    """The schema with the lengths of its arrays, and the other events as if those had been known all along."""
-    kind, further = EVENT_COLUMNS.index("kind"), EVENT_COLUMNS.index("further")
-    if all(row[kind] != LENGTHS for row in rows):
-        return schema, rows
-    # A last event of this kind does not count, and the next event to be written takes its place.
-    last, kept = schema, []
-    for row in rows:
-        if row[kind] == LENGTHS:
-            lengths = {
-                name: whole("a length", n, least=2, most=MOST_ELEMENTS)
-                for name, n in json.loads(row[further]).items()
-            }
-            if not all(map(schema.may_be_array, lengths)):
-                raise ValueError("an array is no constrained output")
-            schema = schema.with_lengths(lengths)
-        else:
-            last = schema
-            kept.append((schema, row))
-    return last, [row if narrow is last else _widened(row, last, narrow) for narrow, row in kept]
+class _Schemas:
+    """Reads each event by the problem that was in force when it was written."""
+
+    def __init__(self, rows: Sequence[_Row], places: list[int]) -> None:
+        self._rows, self._places = rows, places
+        self._present = self._at(places[-1])
+
+    def _at(self, place: int) -> Schema:
+        description = json.loads(self._rows[place][_DATA])
+        schema = read_problem(description)
+        lengths = {
+            name: whole("a length", length, least=2, most=MOST_ELEMENTS)
+            for name, length in description["lengths"].items()
+        }
+        if not all(map(schema.may_be_array, lengths)):
+            raise ValueError("an array is no constrained output")
+        return schema.with_lengths(lengths)
+
+    def table(self, places: list[int]) -> Table:
+        """The events in some places, for the present problem."""
+        problems, parts = np.searchsorted(self._places, places).tolist(), []
+        for problem, group in groupby(zip(problems, places, strict=True), key=lambda pair: pair[0]):
+            is_present = problem == len(self._places)
+            schema = self._present if is_present else self._at(self._places[problem - 1])
+            parts.append(_table([self._rows[place] for _, place in group], schema).under(self._present))
+        return parts[0] if len(parts) == 1 else Table.of(self._present, "given").followed_by(*parts)
 
 
-def _widened(row: Row, schema: Schema, narrow: Schema) -> Row:
-    cells = list(row)
-    for place in map(EVENT_COLUMNS.index, ("outputs", "replicates")):
-        if cells[place] is not None:
-            cells[place] = to_blob(schema.widened(from_blobs([cells[place]], len(narrow.outputs)), narrow))
-    return tuple(cells)
-
-
-def _log(rows: list[Row], schema: Schema) -> Log:
-    numbers, names, ids, counts, xs, outputs, *notes, outside = (
-        zip(*rows, strict=True) if rows else [()] * len(EVENT_COLUMNS)
-    )
-    if not {*names} <= {"proposed", *get_args(State)}:
+def _table(rows: list[_Row], schema: Schema) -> Table:
+    kinds, ids, xs, outputs, *notes, outside, started, seconds, data = zip(*rows, strict=True)
+    if not {*kinds} <= {"proposed", *get_args(State)}:
         raise ValueError("an event is of an unknown kind")
-    kinds, is_outside = np.array(names, dtype=object), np.array(outside, dtype=np.bool_)
-    is_design, has_outputs = kinds != "proposed", (kinds == "evaluated") | (kinds == "given")
-    integers = np.array(
-        [(count or 0) if id_ is None else id_ for id_, count in zip(ids, counts, strict=True)]
+    states, is_outside = np.array(kinds, dtype=object), np.array(outside, dtype=np.bool_)
+    is_design, has_outputs = states != "proposed", (states == "evaluated") | (states == "given")
+    numbers = np.array(
+        [int(demand or 0) if id_ is None else id_ for id_, demand in zip(ids, data, strict=True)]
     )
-    if rows and (
-        integers.dtype.kind != "i"
-        or (integers < 0).any()
-        or (integers[~is_design] > MOST_REQUESTED).any()
+    if (
+        numbers.dtype.kind != "i"
+        or (numbers < 0).any()
+        or (numbers[~is_design] > MOST_REQUESTED).any()
         or (is_outside & ~has_outputs).any()
     ):
         raise ValueError("an event is stored wrongly")
-    X, values = _matrix(xs, is_design, schema.width), _matrix(outputs, has_outputs, len(schema.outputs))
+    X = _matrix(xs, is_design, schema.width)
     _require_valid(X[is_design & ~is_outside], schema)
     _require_valid(X[is_outside], schema, outside=True)
-    log = Log(np.array(numbers, dtype=np.int64), kinds, integers.astype(np.uint64), X, values, Notes())
-    log.notes.outside.update(log.ids[is_outside].tolist())
-    _read_notes(log, last_of_each(log.ids, is_design).tolist(), schema, *notes)
-    # Ctrl-C can come between logging that a design is closed and closing it. It is then closed again.
-    is_closing = (kinds == "evaluated") | (kinds == "withdrawn")
-    is_kept = ~is_closing
-    is_kept[last_of_each(log.ids, is_closing)] = True
-    return log if is_kept.all() else log.take(is_kept)
+    noted = enumerate(zip(*notes, strict=True)) if any(map(any, notes)) else ()
+    return Table(
+        schema,
+        numbers.astype(np.uint64),
+        states,
+        X,
+        _matrix(outputs, has_outputs, len(schema.outputs)),
+        np.full(len(rows), np.nan),
+        is_outside,
+        note_column({row: _note(schema, *cells) for row, cells in noted if any(cells)}, len(rows)),
+        np.array([started, seconds], dtype=np.float64).T,
+    )
 
 
 def _matrix(blobs: Sequence[Any], is_there: Flags, columns: int) -> Floats:
@@ -102,15 +118,14 @@ def _matrix(blobs: Sequence[Any], is_there: Flags, columns: int) -> Floats:
     return from_blobs(wanted, columns)
 
 
-def _read_notes(log: Log, rows: list[int], schema: Schema, *columns: Sequence[Any]) -> None:
-    notes, ids = log.notes, log.ids.tolist()
-    further, failures, planned, replicates = (
-        [(ids[row], column[row]) for row in rows if column[row]] if any(column) else [] for column in columns
+def _note(schema: Schema, further: Any, failure: Any, planned: Any, replicates: Any, origin: Any) -> Note:
+    return Note(
+        extras_from_json(further) if further else {},
+        str(failure or ""),
+        from_blobs([planned], schema.width).reshape(schema.width) if planned else None,
+        from_blobs([replicates], len(schema.outputs)) if replicates else None,
+        Origin(*json.loads(origin)) if origin else None,
     )
-    notes.extras = {id_: extras_from_json(text) for id_, text in further}
-    notes.reasons = {id_: str(text) for id_, text in failures}
-    notes.planned = {id_: from_blobs([blob], schema.width).reshape(schema.width) for id_, blob in planned}
-    notes.replicates = {id_: from_blobs([blob], len(schema.outputs)) for id_, blob in replicates}
 
 
 def _require_valid(X: Floats, schema: Schema, *, outside: bool = False) -> None:
@@ -120,28 +135,22 @@ def _require_valid(X: Floats, schema: Schema, *, outside: bool = False) -> None:
             raise ValueError(f"a design has an impossible value of {field.name!r}")
 
 
-def _origin(start: Any) -> Origin:
-    algorithm, settings, seed, workers, inherited, budget = start
-    return Origin(
-        str(algorithm),
-        dict(json.loads(settings)),
-        whole("the seed", int(seed), least=0, most=2**64 - 1),
-        whole("the number of workers", workers, least=1),
-        whole("the number of inherited events", inherited, least=0),
-        None if budget is None else whole("the budget", int(budget), least=0, most=2**63),
+def _setup(data: dict[str, Any]) -> Setup:
+    return Setup(
+        str(data["run"]),
+        str(data["algorithm"]),
+        dict(data["settings"]),
+        whole("the seed", data["seed"], least=0, most=2**64 - 1),
+        whole("the number of workers", data["workers"], least=1),
+        None if data["budget"] is None else whole("the budget", data["budget"], least=0, most=2**63),
     )
 
 
-def _ending(ending: Any, details: list[Any], log: Log) -> Ending | None:
-    stop_reason, evaluations, front, last_event = ending
-    ids, finished = np.array(json.loads(front), dtype=np.uint64), log.only("given", "evaluated")
-    # Ctrl-C can come between storing an evaluation and counting it. The result is then worked out anew.
-    is_current = last_event == log.last_number and evaluations == np.count_nonzero(
-        finished.kinds == "evaluated"
-    )
-    if not is_current or not np.isin(ids, finished.ids).all():
-        return None
+def _answer(row: _Row, details: list[Any], last_number: int) -> Answer:
+    stop_reason, evaluations, front, last_event = row
     if stop_reason not in (None, *get_args(StopReason)):
         raise ValueError(f"{stop_reason!r} is no reason to stop")
     arrays = {name: from_blobs([data], 1).reshape(rows, columns) for name, rows, columns, data in details}
-    return Ending(stop_reason, evaluations, ids, arrays, last_event)
+    ids = np.array(json.loads(front), dtype=np.uint64)
+    # A run that has been opened again has not ended.
+    return Answer(stop_reason if last_event == last_number else None, evaluations, ids, arrays)

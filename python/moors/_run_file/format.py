@@ -1,69 +1,59 @@
-"""The tables of a run file, and what they hold as Python values.
+"""The tables of a run file, and what they hold as Python values. docs/run-files.md describes them.
 
-A file of any earlier version must open in every later release. So a change here needs a new ``VERSION``, a
-reader for the old one, and a new file beside those in tests/data.
+A file of any earlier version must open in every later release. So a change here needs a new ``VERSION``, a step in
+``older_formats``, and new files beside those in tests/data.
 """
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.types import Array, Extras, Floats, Ids, Plain, State, StopReason
-from .._records.log import Log, Notes
+from .._base.types import Array, Extras, Floats, Plain
+from .._records.log import Answer, Log
+from .._records.table import Table
+from .._schema.description import describe_problem
 from .._schema.schema import Schema
 
 APPLICATION_ID = int.from_bytes(b"moor", "big")
-VERSION = 2
+VERSION = 3
 
-# Those that a migration from format 1 makes too.
-LOG_TABLES = (
+TABLES = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {VERSION}",
-    """CREATE TABLE starts (
-    number INTEGER PRIMARY KEY,
-    time TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP,
-    moors_version TEXT NOT NULL,
-    reason TEXT,
-    algorithm TEXT NOT NULL,
-    settings TEXT NOT NULL,
-    seed TEXT NOT NULL,
-    workers INTEGER NOT NULL,
-    inherited INTEGER NOT NULL,
-    budget TEXT
-)""",
     """CREATE TABLE events (
     number INTEGER PRIMARY KEY,
     kind TEXT NOT NULL,
     id INTEGER,
-    count INTEGER,
     x BLOB,
     outputs BLOB,
     further TEXT,
     failure TEXT,
     planned BLOB,
     replicates BLOB,
-    outside INTEGER NOT NULL
+    origin TEXT,
+    outside INTEGER NOT NULL,
+    time REAL,
+    seconds REAL,
+    data TEXT
 )""",
     """CREATE VIEW designs AS
 SELECT id, replace(kind, 'pending', 'waiting') AS state, x, outputs, further, failure, planned, outside
 FROM events WHERE number IN (SELECT max(number) FROM events WHERE id NOT NULL GROUP BY id)""",
-    """CREATE TABLE ending (
+    """CREATE VIEW problem AS
+SELECT data AS description FROM events WHERE kind = 'problem' ORDER BY number DESC LIMIT 1""",
+    """CREATE TABLE answer (
     stop_reason TEXT,
     evaluations INTEGER NOT NULL,
     front TEXT NOT NULL,
     last_event INTEGER NOT NULL
 )""",
-)
-
-TABLES = (
-    f"PRAGMA application_id = {APPLICATION_ID}",
-    "CREATE TABLE problem (description TEXT NOT NULL)",
-    *LOG_TABLES,
     """CREATE TABLE details (
     name TEXT PRIMARY KEY,
     row_count INTEGER NOT NULL,
@@ -72,94 +62,83 @@ TABLES = (
 )""",
 )
 
-EVENT_COLUMNS = (
-    "number",
-    "kind",
-    "id",
-    "count",
-    "x",
-    "outputs",
-    "further",
-    "failure",
-    "planned",
-    "replicates",
-    "outside",
-)
-# A row of the table `events`.
-Row: TypeAlias = tuple[Any, ...]
-# The kind of the event that gives the lengths of the array outputs.
-LENGTHS = "lengths"
+
+class Event(NamedTuple):
+    """A row of the table ``events``, without its number."""
+
+    kind: str
+    id: int | None = None
+    x: bytes | None = None
+    outputs: bytes | None = None
+    further: str | None = None
+    failure: str | None = None
+    planned: bytes | None = None
+    replicates: bytes | None = None
+    origin: str | None = None
+    outside: int = 0
+    time: float | None = None
+    seconds: float | None = None
+    data: str | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """A row of the table ``starts``: all that a replay needs beside the log."""
+@dataclass(frozen=True)
+class Setup:
+    """What an event "opened" holds: all that a replay needs beside the log."""
 
+    # What tells this run from all others.
+    run: str
     algorithm: str
     settings: dict[str, Any]
     seed: int
     workers: int
-    # The events up to this number came before the algorithm began.
-    inherited: int
     # The last that an `Optimizer` was given. Only the command line goes by it.
     budget: int | None
 
 
 @dataclass(frozen=True, eq=False)
-class Ending:
-    """The result when the file was last closed, so that loading it needs no algorithm."""
-
-    stop_reason: StopReason | None
-    evaluations: int
-    front: Ids
-    details: Mapping[str, Floats]
-    last_event: int
-
-
-@dataclass(frozen=True, eq=False)
 class Contents:
-    """A whole run file. In ``schema``, the values of choices and permutations are their labels."""
+    """A whole run file. In its schema, the values of choices and permutations are their labels."""
 
-    schema: Schema
-    origin: Origin
+    version: int
+    setup: Setup
     log: Log
-    ending: Ending | None
+    # The last of this epoch, and whether it has heard of every record.
+    answer: Answer | None
+    is_answer_current: bool
+    last_number: int
 
-    def widened(self, schema: Schema) -> Contents:
-        """The same, for the same problem with more arrays known."""
-        outputs, notes = (
-            schema.widened(self.log.outputs, self.schema),
-            self.log.notes.widened(schema, self.schema),
+
+def stated(kind: str, data: object) -> Event:
+    """An event that is about the run, and not about one design."""
+    return Event(kind, time=time.time(), data=json.dumps(data))
+
+
+def problem_event(schema: Schema) -> Event:
+    """The event from which on the blobs are laid out for this problem."""
+    return stated("problem", describe_problem(schema) | {"lengths": schema.lengths})
+
+
+def events_of(rows: Table) -> list[Event]:
+    """The events in which designs enter their states."""
+    columns = (rows.states, rows.ids.tolist(), rows.X, rows.outputs, rows.notes, rows.outside.tolist())
+    return [
+        Event("proposed", data=str(id_) if id_ else None)
+        if state == "proposed"
+        else Event(
+            state,
+            id_,
+            to_blob(x),
+            to_blob(outputs) if state in ("evaluated", "given") else None,
+            extras_to_json(note.extras) if note.extras else None,
+            note.reason or None,
+            None if note.planned is None else to_blob(note.planned),
+            None if note.replicates is None else to_blob(note.replicates),
+            note.origin and json.dumps(note.origin),
+            int(outside),
+            *(None if math.isnan(value) else value for value in times),
         )
-        return replace(self, schema=schema, log=replace(self.log, outputs=outputs, notes=notes))
-
-
-def proposal_row(number: int, request: int) -> Row:
-    """The event in which the algorithm is asked for so many designs, or with 0 for a batch."""
-    return number, "proposed", None, request or None, None, None, None, None, None, None, 0
-
-
-def lengths_row(number: int, lengths: Mapping[str, int]) -> Row:
-    """The event from which on the rows of outputs have a number for each element of these arrays."""
-    return number, LENGTHS, None, None, None, None, json.dumps(lengths), None, None, None, 0
-
-
-def design_row(number: int, state: State, id_: int, x: Floats, outputs: Floats | None, notes: Notes) -> Row:
-    """The event in which a design enters a state."""
-    extras, planned, replicates = notes.extras.get(id_), notes.planned.get(id_), notes.replicates.get(id_)
-    return (
-        number,
-        state,
-        id_,
-        None,
-        to_blob(x),
-        None if outputs is None else to_blob(outputs),
-        extras_to_json(extras) if extras else None,
-        notes.reasons.get(id_),
-        None if planned is None else to_blob(planned),
-        None if replicates is None else to_blob(replicates),
-        int(id_ in notes.outside),
-    )
+        for state, id_, x, outputs, note, outside, times in zip(*columns, rows.times.tolist(), strict=True)
+    ]
 
 
 def extras_to_json(extras: Extras) -> str:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import sqlite3
 import threading
 import time
-from collections.abc import Mapping
-from itertools import count
+from dataclasses import asdict
 
 from .._base.errors import CheckpointError, warn
 from .._base.text import counted
-from .._base.types import Floats, Ids, State, StopReason
-from .._records.log import Notes
+from .._core import __version__
+from .._records.log import Answer
+from .._records.table import Table
 from .._schema.schema import Schema
-from .format import Ending, Origin, Row, design_row, lengths_row, proposal_row
-from .writer import MOST_ROWS, Writer
+from .format import Event, Setup, events_of, problem_event, stated
+from .writer import Writer
 
 # An evaluation of this many seconds is always written before the next one starts.
 SLOW = 0.008
@@ -29,10 +30,10 @@ TIMER_TIME = 0.04
 class Journal:
     """The events on their way to a run file. A write that fails never ends the run: it is tried again."""
 
-    def __init__(self, writer: Writer, last_number: int) -> None:
-        self._writer, self._numbers = writer, count(last_number + 1)
-        self._last_stored = last_number
-        self._rows: list[Row] = []
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        # The number of the last stored event, and those that follow it. One value, so that Ctrl-C cannot part them.
+        self._backlog: tuple[int, list[Event]] = (writer.contents.last_number if writer.contents else 0, [])
         self._guard = threading.RLock()
         self._timer: threading.Timer | None = None
         self._looked = self._due = self._next_try = time.monotonic()
@@ -41,27 +42,32 @@ class Journal:
         self._trouble: sqlite3.Error | None = None
         self._has_warned = False
 
-    def add(self, state: State, ids: Ids, X: Floats, outputs: Floats | None, notes: Notes) -> None:
-        """Queues the events in which designs enter a state."""
-        values = [None] * len(ids) if outputs is None else outputs
-        self._rows += [
-            design_row(next(self._numbers), state, id_, x, row, notes)
-            for id_, x, row in zip(ids.tolist(), X, values, strict=True)
-        ]
+    def _add(self, events: list[Event]) -> None:
+        """Queues events, which reach the file all together or not at all."""
+        with self._guard:
+            self._backlog[1].extend(events)
 
-    def add_proposal(self, request: int) -> None:
-        """Queues the event in which the algorithm is asked for designs."""
-        self._rows.append(proposal_row(next(self._numbers), request))
+    def add(self, rows: Table) -> None:
+        """Queues the events in which designs enter their states."""
+        self._add(events_of(rows))
 
-    def add_lengths(self, lengths: Mapping[str, int]) -> None:
-        """Queues the event in which outputs turn out to be arrays."""
-        self._rows.append(lengths_row(next(self._numbers), lengths))
+    def add_problem(self, schema: Schema) -> None:
+        """Queues the event in which the problem gets another title, units or lengths of its arrays."""
+        self._add([problem_event(schema)])
 
-    def begin(self, schema: Schema, origin: Origin, reason: str | None) -> None:
-        """Makes the first write, with the events so far. A ``reason`` makes ``origin`` a new start."""
-        self._writer.begin(schema, origin, reason, self._rows)
-        if self._rows:
-            self._last_stored, self._rows = self._rows[-1][0], []
+    def add_setup(self, setup: Setup) -> None:
+        """Queues the event in which a writer opens the file."""
+        self._add([stated("opened", asdict(setup) | {"version": __version__})])
+
+    def add_epoch(self, reason: str | None, changed: Table) -> None:
+        """Queues the beginning of an epoch, with its problem and the records that are not as they were."""
+        self._add([problem_event(changed.schema), *events_of(changed), stated("epoch", {"reason": reason})])
+
+    def begin(self, answer: Answer | None) -> None:
+        """Makes the first write, with the events so far and any answer. It raises if it cannot."""
+        stored, events = self._backlog
+        self._writer.begin(events, answer)
+        self._backlog = (stored + len(events), [])
 
     def save_soon(self) -> None:
         """Writes now or shortly, by how long it is since the last call."""
@@ -110,31 +116,35 @@ class Journal:
             if started < self._next_try and not insist:
                 return
             try:
-                # In order, so that the file always holds the run up to some moment.
-                while rows := self._rows[:MOST_ROWS]:
-                    self._writer.append(rows)
-                    self._last_stored = rows[-1][0]
-                    del self._rows[: len(rows)]
+                stored, events = self._backlog
+                self._writer.append(stored, events)
+                self._backlog = (stored + len(events), [])
                 self._trouble = None
             except sqlite3.Error as error:
                 self._trouble = error
                 # A try can be slow, as when another program holds the file.
                 self._next_try = started + 10 * (time.monotonic() - started)
 
-    def end(
-        self, stop_reason: StopReason | None, evaluations: int, front: Ids, details: Mapping[str, Floats]
-    ) -> None:
+    def note(self, answer: Answer) -> None:
+        """Stores the events and the result so far, if it can. A later try makes up for one that fails."""
+        self.save()
+        if self._trouble is None:
+            with contextlib.suppress(sqlite3.Error):
+                self._writer.store(answer, self._backlog[0])
+
+    def end(self, answer: Answer) -> None:
         """Stores the rest and the result, and warns if it cannot."""
         self._stop_timer()
         self._write(insist=True)
-        if self._rows:
-            designs = len({row[2] for row in self._rows} - {None})
+        stored, events = self._backlog
+        if events:
+            designs = len({event.id for event in events} - {None})
             return warn(
                 f"The run file {self._writer.path} lacks the last {counted(designs, 'design')} "
                 f"({self._trouble}). The result has them all: save it elsewhere, as with result.history.to_csv."
             )
         try:
-            self._writer.end(Ending(stop_reason, evaluations, front, details, self._last_stored))
+            self._writer.store(answer, stored)
         except sqlite3.Error as error:
             warn(f"The run file {self._writer.path} has every evaluation, but not the run's end ({error}).")
 

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 import shutil
 import sqlite3
 import stat
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .._base.checks import brief
 from .._base.errors import CheckpointError, ProblemError
-from .._schema.description import read_problem
-from . import format_1, locks
+from . import locks, older_formats
 from .decoding import decode
-from .format import APPLICATION_ID, EVENT_COLUMNS, VERSION, Contents, Row
+from .format import APPLICATION_ID, VERSION, Contents, Event
 
 # The seconds to wait while another process is in the middle of a write or a read.
 BUSY_TIME = 10.0
@@ -127,7 +126,6 @@ def _read(path: str, mode: str) -> Contents:
     # A writer has to wait while this reads, so the rows are fetched first and decoded afterwards.
     with contextlib.closing(connect(path, mode)) as database:
         database.execute("BEGIN")
-        ((description,),) = database.execute("SELECT description FROM problem").fetchall()
         (pages,), (page_size,) = (
             database.execute(f"PRAGMA page_{what}").fetchone() for what in ("count", "size")
         )
@@ -135,19 +133,24 @@ def _read(path: str, mode: str) -> Contents:
             raise ValueError("its last page is incomplete")
         if database.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
             raise ValueError("it fails SQLite's integrity check")
-        schema = read_problem(json.loads(description))
-        start, events, ending = (
-            format_1.fetch(database, schema.width) if version_of(database) == 1 else _fetch(database)
-        )
-        details = database.execute("SELECT name, row_count, column_count, data FROM details").fetchall()
-    return decode(schema, start, events, ending, details)
+        version = version_of(database)
+        rows = fetch(database, version)
+    return decode(version, *rows)
 
 
-def _fetch(database: sqlite3.Connection) -> tuple[Any, list[Row], Any]:
-    """The start in force, the events and any ending."""
-    starts = "SELECT algorithm, settings, seed, workers, inherited, budget FROM starts ORDER BY number"
-    return (
-        database.execute(starts).fetchall()[-1],
-        database.execute(f"SELECT {', '.join(EVENT_COLUMNS)} FROM events ORDER BY number").fetchall(),
-        database.execute("SELECT stop_reason, evaluations, front, last_event FROM ending").fetchone(),
-    )
+def fetch(database: sqlite3.Connection, version: int) -> tuple[Sequence[Any], Any, list[Any]]:
+    """The events, any row of ``answer``, and those of ``details``, as the present format holds them."""
+    details = database.execute("SELECT name, row_count, column_count, data FROM details").fetchall()
+    if version < VERSION:
+        return *older_formats.fetch(database, version), details
+    events = events_after(database, 0)
+    if database.execute("SELECT max(number) FROM events").fetchone() != (len(events),):
+        raise ValueError("an event is missing")
+    answer = database.execute("SELECT stop_reason, evaluations, front, last_event FROM answer").fetchone()
+    return events, answer, details
+
+
+def events_after(database: sqlite3.Connection, number: int) -> list[Any]:
+    """The cells of each later ``Event``, in order."""
+    query = f"SELECT {', '.join(Event._fields)} FROM events WHERE number > ? ORDER BY number"
+    return database.execute(query, [number]).fetchall()

@@ -10,21 +10,18 @@ import sqlite3
 import weakref
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from typing import Any
 
 from .._base.errors import CheckpointError
-from .._core import __version__
-from .._schema.description import describe_problem
-from .._schema.schema import Schema
-from . import format_1, locks
-from .format import EVENT_COLUMNS, TABLES, Contents, Ending, Origin, Row, to_blob
-from .reader import connect, holds_a_run, read, version_of
+from .._records.log import Answer
+from . import locks
+from .format import TABLES, VERSION, Contents, Event, to_blob
+from .reader import connect, events_after, fetch, holds_a_run, read, version_of
 
-# The rows that one statement can hold, by SQLite's limit on its parameters.
-MOST_ROWS = (32_766 if sqlite3.sqlite_version_info >= (3, 32) else 999) // len(EVENT_COLUMNS)
-# Ctrl-C may come just after a write, which is then made again.
-_INSERT = f"INSERT OR REPLACE INTO events ({', '.join(EVENT_COLUMNS)}) VALUES "
-_PLACES = f"({','.join('?' * len(EVENT_COLUMNS))})"
-_IN_FORCE = "number = (SELECT max(number) FROM starts)"
+# The events that one statement can hold, by SQLite's limit on its parameters.
+MOST_AT_ONCE = (32_766 if sqlite3.sqlite_version_info >= (3, 32) else 999) // (1 + len(Event._fields))
+_INSERT = f"INSERT INTO events (number, {', '.join(Event._fields)}) VALUES "
+_PLACES = f"(?{',?' * len(Event._fields)})"
 
 
 class Writer:
@@ -55,42 +52,47 @@ class Writer:
             cause = error if os.path.isdir(os.path.dirname(self.path)) else "its folder does not exist"
             raise CheckpointError(f"the run file {self.path} cannot be written: {cause}") from error
 
-    def begin(self, schema: Schema, origin: Origin, reason: str | None, rows: Sequence[Row]) -> None:
-        """Marks the run as going on, in the present format. A ``reason`` makes ``origin`` a new start."""
+    def begin(self, events: Sequence[Event], answer: Answer | None) -> None:
+        """Makes the first write, which leaves the file in the present format."""
         with self._opening():
             if self.contents is None:
-                with _new_file(self.path) as database:
-                    _begin(database, schema, origin, reason, rows)
+                with _new_file(self.path) as database, _transaction(database):
+                    _insert(database, 0, events, answer)
             self._database = self._resources.enter_context(contextlib.closing(connect(self.path, "rw")))
             # Not WAL, which fails on network file systems.
             self._database.executescript("PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL")
             if self.contents is not None:
-                _begin(self._database, schema, origin, reason, rows)
+                with _transaction(self._database) as database:
+                    _migrate(database)
+                    _insert(database, self.contents.last_number, events, answer)
         self.contents = None
 
-    def append(self, rows: Sequence[Row]) -> None:
-        """Stores up to ``MOST_ROWS`` events."""
-        # One statement, since a thread has to win the interpreter back from the function after each.
-        with locks.file_access:
-            self._database.execute(_INSERT + ",".join([_PLACES] * len(rows)), list(chain.from_iterable(rows)))
+    def append(self, after: int, events: Sequence[Event]) -> None:
+        """Stores the events that follow a number. No event ever takes the place of another."""
+        try:
+            self._append(after, events)
+        except sqlite3.IntegrityError:
+            # Ctrl-C may come just after a write, which is then made again.
+            with locks.file_access:
+                stored = events_after(self._database, after)
+            if stored != list(events[: len(stored)]):
+                raise sqlite3.IntegrityError("another run has written to it") from None
+            self._append(after + len(stored), events[len(stored) :])
 
-    def end(self, ending: Ending) -> None:
-        """Stores the result."""
+    def _append(self, after: int, events: Sequence[Event]) -> None:
+        if len(events) > MOST_AT_ONCE:
+            with _transaction(self._database) as database:
+                _insert(database, after, events)
+        elif events:
+            # One statement, since a thread has to win the interpreter back from the function after each.
+            cells = list(chain.from_iterable(_numbered(after, events)))
+            with locks.file_access:
+                self._database.execute(_INSERT + ",".join([_PLACES] * len(events)), cells)
+
+    def store(self, answer: Answer, last_event: int) -> None:
+        """Stores the result, in the place of the one before."""
         with _transaction(self._database) as database:
-            _forget_ending(database)
-            database.execute(
-                "INSERT INTO ending (stop_reason, evaluations, front, last_event) VALUES (?,?,?,?)",
-                (
-                    ending.stop_reason,
-                    ending.evaluations,
-                    json.dumps(ending.front.tolist()),
-                    ending.last_event,
-                ),
-            )
-            database.executemany(
-                "INSERT INTO details (name, row_count, column_count, data) VALUES (?,?,?,?)",
-                [(name, *array.shape, to_blob(array)) for name, array in ending.details.items()],
-            )
+            _insert(database, last_event, [], answer)
 
 
 def _release(resources: contextlib.ExitStack, owner: int) -> None:
@@ -126,38 +128,36 @@ def _transaction(database: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
         yield database
 
 
-def _forget_ending(database: sqlite3.Connection) -> None:
-    database.execute("DELETE FROM ending")
-    database.execute("DELETE FROM details")
+def _numbered(after: int, events: Sequence[Event]) -> Iterator[tuple[Any, ...]]:
+    return ((number, *event) for number, event in enumerate(events, after + 1))
 
 
-def _migrate(database: sqlite3.Connection, schema: Schema) -> None:
-    (*_, inherited, _), events, _ = format_1.fetch(database, schema.width)
-    for statement in format_1.MIGRATION:
-        database.execute(statement)
-    database.executemany(_INSERT + _PLACES, events)
-    database.execute(f"UPDATE starts SET inherited = ? WHERE {_IN_FORCE}", [inherited])
-
-
-def _begin(
-    database: sqlite3.Connection, schema: Schema, origin: Origin, reason: str | None, rows: Sequence[Row]
+def _insert(
+    database: sqlite3.Connection, after: int, events: Sequence[Event], answer: Answer | None = None
 ) -> None:
-    with _transaction(database):
-        if version_of(database) == 1:
-            _migrate(database, schema)
-        _forget_ending(database)
-        # Its title and units may have changed.
-        database.execute("DELETE FROM problem")
-        database.execute(
-            "INSERT INTO problem (description) VALUES (?)", [json.dumps(describe_problem(schema))]
-        )
-        if reason or not database.execute("SELECT 1 FROM starts").fetchall():
-            settings = (origin.algorithm, json.dumps(origin.settings), str(origin.seed), origin.workers)
-            database.execute(
-                "INSERT INTO starts (moors_version, reason, algorithm, settings, seed, workers, inherited) "
-                "VALUES (?,?,?,?,?,?,?)",
-                (__version__, reason, *settings, origin.inherited),
-            )
-        if origin.budget is not None:
-            database.execute(f"UPDATE starts SET budget = ? WHERE {_IN_FORCE}", [str(origin.budget)])
-        database.executemany(_INSERT + _PLACES, rows)
+    database.executemany(_INSERT + _PLACES, _numbered(after, events))
+    if answer is not None:
+        row = (answer.stop_reason, answer.evaluations, json.dumps(answer.front.tolist()), after + len(events))
+        _store(database, row, [(name, *array.shape, to_blob(array)) for name, array in answer.arrays.items()])
+
+
+def _store(database: sqlite3.Connection, answer: Any, details: list[Any]) -> None:
+    for table, rows in (("answer", [answer]), ("details", details)):
+        database.execute(f"DELETE FROM {table}")
+        database.executemany(f"INSERT INTO {table} VALUES (?,?,?,?)", rows)
+
+
+def _migrate(database: sqlite3.Connection) -> None:
+    """Writes a file of an older format anew, as it is read."""
+    if (version := version_of(database)) == VERSION:
+        return
+    events, answer, details = fetch(database, version)
+    parts = dict(database.execute("SELECT name, type FROM sqlite_master").fetchall())
+    # By name, since a user may have put tables of their own into the file.
+    for name in parts.keys() & {"designs", "events", "problem", "starts", "ending", "details"}:
+        database.execute(f"DROP {parts[name]} {name}")
+    for statement in TABLES:
+        database.execute(statement)
+    _insert(database, 0, events)
+    if answer is not None:
+        _store(database, answer, details)

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
-import json
 from collections.abc import Mapping
 from typing import Any
 
-from .._algorithms.base import Algorithm
-from .._base.checks import listing
-from .._base.errors import CheckpointError
 from .catalogue import Features
 from .constraints import AtLeast, AtMost, Between, Constraint, EqualTo
 from .fields import ChoiceField, Field, ListedField, NumberField
@@ -35,8 +30,6 @@ _VARIABLES = {
     "subset": Subset,
     "mixture": _mixture,
 }
-# These say only how to search, so a run may go on with others.
-_HINTS = ("ordered", "features")
 _CONSTRAINTS = {"at_most": AtMost, "at_least": AtLeast, "between": Between, "equal_to": EqualTo}
 
 
@@ -118,55 +111,3 @@ def _built(entries: list[dict[str, Any]], forms: Mapping[str, Any]) -> dict[str,
 
 def _without(entry: Mapping[str, Any], *keys: str) -> dict[str, Any]:
     return {key: value for key, value in entry.items() if key not in keys}
-
-
-def require_same_problem(path: str, stored: Schema, schema: Schema) -> None:
-    """Refuses a problem that differs from the stored one in anything but its title and units."""
-    old, new = describe_problem(stored), describe_problem(schema)
-    differences = [
-        _difference(part, old[part], new[part]) for part in ("variables", "objectives", "constraints")
-    ]
-    if stored.noisy != schema.noisy:
-        differences.append(f"it has noisy={stored.noisy} there, and noisy={schema.noisy} here")
-    for difference in differences:
-        if difference:
-            raise CheckpointError(
-                f"{path} belongs to another problem: {difference}. Use a new file for the changed problem; "
-                "initial=moors.load(old_file) starts it from all that the old run knew"
-            )
-
-
-def _difference(part: str, old: list[dict[str, Any]], new: list[dict[str, Any]]) -> str:
-    old_names, new_names = ([entry["name"] for entry in entries] for entries in (old, new))
-    if old_names != new_names:
-        return f"its {part} are {listing(old_names)}, not {listing(new_names)}"
-    for before, after in zip(old, new, strict=True):
-        for key in (key for key in before | after if key not in _HINTS):
-            # As JSON, since 1, 1.0 and True are different choices.
-            if json.dumps(before.get(key), sort_keys=True) != json.dumps(after.get(key), sort_keys=True):
-                was, now = (
-                    listing(v if isinstance(v, list) else [v]) for v in (before.get(key), after.get(key))
-                )
-                return f"{part[:-1]} {before['name']!r} has {key} {was} there, and {now} here"
-    return ""
-
-
-def settings_of(algorithm: Algorithm) -> dict[str, Any]:
-    """Every setting, defaults too, as it comes back from JSON."""
-    settings = {field.name: getattr(algorithm, field.name) for field in dataclasses.fields(algorithm)}
-    plain: dict[str, Any] = json.loads(json.dumps(settings, default=lambda array: array.tolist()))
-    return plain
-
-
-def read_algorithm(name: str, settings: Mapping[str, Any]) -> Algorithm | None:
-    """The algorithm with those of the settings that this release takes, or ``None`` if it has no such algorithm."""
-    import moors
-
-    kind = getattr(moors, name, None)
-    if not (isinstance(kind, type) and issubclass(kind, Algorithm)):
-        return None
-    # A default is left to the class, where it may depend on the problem.
-    known = {field.name for field in dataclasses.fields(kind) if settings.get(field.name) != field.default}
-    with contextlib.suppress(ValueError, TypeError):
-        return kind(**{key: value for key, value in settings.items() if key in known})
-    return kind()

@@ -216,22 +216,19 @@ class Schema:
     def criteria_plan(self) -> dict[str, Any]:
         """The core's ``Criteria``."""
         limits: list[dict[str, Any]] = []
-        arrays, is_provisional = [], False
+        arrays = []
         for name, limit in self.limits.items():
             shared = {"equality": limit.is_equality, "scale": limit.scale}
             sides, first = [shared | side._asdict() for side in limit.sides], len(limits)
             limits += [side | {"output": column} for column in self._columns(name) for side in sides]
             if name in self.lengths and name not in self.cheap:
                 arrays.append({"start": first, "end": len(limits)})
-            elif name not in self.cheap:
-                is_provisional = is_provisional or self.may_be_array(name)
         return {
             "outputs": len(self.outputs),
             "objectives": [{"output": place, "sign": sign} for place, sign in enumerate(self.signs.tolist())],
             "limits": limits,
             "arrays": arrays,
             "cheap": self.cheap_columns(),
-            "is_provisional": is_provisional,
         }
 
     def cheap_columns(self) -> list[int]:

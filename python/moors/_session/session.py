@@ -1,7 +1,8 @@
-"""The core's run together with what only Python holds. Every event passes through here, and on to the journal."""
+"""One run, from epoch to epoch. Every event passes through here, and on to the journal."""
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,19 +14,22 @@ from .. import _core
 from .._algorithms.base import Algorithm, driver_of
 from .._analysis.findings import REJECTED, Findings, rejected_design
 from .._analysis.judges import judge_of
-from .._base.errors import ProblemError, warn
-from .._base.types import Design, Extras, Flags, Floats, Ids, State, StopReason
+from .._base.errors import warn
+from .._base.types import Design, Extras, Floats, Ids, StopReason
 from .._functions.cheap import Cheap
 from .._functions.outputs import REMARK
-from .._intake.start import Given, Start
-from .._records.log import Notes
-from .._records.table import Table
-from .._result import Result, findings_of
+from .._records.log import Answer, Log, last_of_each, proposal
+from .._records.table import Note, Table
 from .._schema.schema import Schema
 from .arrays import spread
+from .cheap_outputs import completed
+from .epoch import Epoch, id_array
 
 if TYPE_CHECKING:
     from .._run_file.journal import Journal
+
+# Storing an algorithm's own answer as the run goes on takes at most this share of the time.
+ANSWERING_SHARE = 0.03
 
 
 class Actual(NamedTuple):
@@ -38,13 +42,8 @@ class Actual(NamedTuple):
     labels: Extras
 
 
-def id_array(*ids: int) -> Ids:
-    """Ids as the core takes them."""
-    return np.array(ids, dtype=np.uint64)
-
-
 class Session:
-    """One run. ``ask`` hands designs out, and ``record``, ``fail`` or ``withdraw`` closes them.
+    """``ask`` hands designs out, and ``record``, ``fail`` or ``withdraw`` closes them.
 
     Each event goes to the journal before the core, so that Ctrl-C between the two loses nothing.
     """
@@ -54,263 +53,274 @@ class Session:
         schema: Schema,
         algorithm: Algorithm,
         *,
+        identity: str,
         budget: int | None,
         seed: int,
         history: bool = True,
         workers: int = 1,
         cheap: Cheap | None = None,
     ) -> None:
-        import json
-
-        driver_of(algorithm).check_noise(schema)
-        # Estimates draw on every evaluation.
-        self.shows_history, self._keeps_history = history, history or schema.noisy
-        plan = {
-            "algorithm": driver_of(algorithm).plan(schema, workers),
-            "seed": seed,
-            "budget": budget,
-            "history": self._keeps_history,
-        }
-        self.run = _core.Run(json.dumps(schema.plan() | plan), None if cheap is None else cheap.outputs)
-        self.cheap = cheap
+        self.algorithm, self.seed, self.budget, self.cheap = algorithm, seed, budget, cheap
+        self.judge, self._driver = judge_of(schema), driver_of(algorithm)
+        self._driver.check_noise(schema)
+        self._workers = workers
+        self.shows_history, self._keeps_history = history, history or self.judge.needs_all_samples
+        self.journal: Journal | None = None
         # The keys among a design's further outputs that are no such outputs.
         self._special = {REMARK, *filter(schema.may_be_array, schema.constraints)}
-        self._dropped: set[object] = set()
-        self.schema, self.algorithm, self.seed, self.budget = schema, algorithm, seed, budget
-        self.journal: Journal | None = None
-        self.notes = Notes()
-        # The pending designs that the journal has as such, and so stay pending whatever becomes of the run.
-        self.promised: set[int] = set()
-        self._given: Table | None = None
-        self._judge = judge_of(schema)
-        self._tidy_at = 0
+        self._remarks: set[object] = set()
+        self._answer_due = 0.0
         # The id, the reason and the design.
         self.first_failure: tuple[int, str, Design] | None = None
+        self.replay(Log.beginning_with(replace(Table.of(schema, "given"), run=identity), 0))
 
-    def prepare(self, count: int | None) -> None:
-        """Has the algorithm propose what is missing for ``count`` further designs, or for the next batch."""
-        request = self.run.shortfall(count)
-        if request is not None:
-            if self.journal is not None:
-                self.journal.add_proposal(request)
-            self.run.propose(request)
+    @property
+    def run(self) -> _core.Run:
+        """That of the present epoch. Recording an outcome may put another in its place."""
+        return self.epoch.run
 
-    def ask(self, count: int | None) -> tuple[Ids, Floats]:
-        """Hands out up to ``count`` further designs, or a batch."""
-        self.prepare(count)
-        return self.run.ask(count)
+    @property
+    def schema(self) -> Schema:
+        return self.epoch.schema
 
-    def promise(self, ids: Ids) -> None:
-        """Stores pending designs that someone is working on, or whose exception is ending the run."""
-        if new := [id_ for id_ in ids.tolist() if id_ not in self.promised]:
-            self._log("pending", id_array(*new))
-            self.promised.update(new)
+    @property
+    def has_own_answer(self) -> bool:
+        """Whether the algorithm chooses its own front. Those are the ones that end by themselves."""
+        return self._driver.default_budget is None
 
-    def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None = None) -> None:
-        """Takes the outputs of some open designs, as ``read_outputs`` gives them.
+    def _started(self, log: Log) -> Epoch | None:
+        import json
 
-        If an array has another length than before, it takes the other designs and then raises.
-        """
-        is_plain = self.cheap is None and not self.schema.lengths
-        if is_plain and (not extras or all(map(self._special.isdisjoint, extras))):
-            return self._record(ids, outputs, extras)
-        is_sound, outputs, extras, fault = self._completed(self.run.records(ids)[0], outputs, extras)
-        dropped = [row.pop(REMARK) for row in extras if REMARK in row]
-        self._record(ids[is_sound], outputs, extras)
-        if fault is not None:
-            raise fault
-        self._warn_of(dropped)
+        plan = log.schema.plan() | {
+            "algorithm": self._driver.plan(log.schema, self._workers),
+            "seed": self.seed,
+            "budget": self.budget,
+            "history": self._keeps_history,
+        }
+        return Epoch.of(_core.Run(json.dumps(plan), None if self.cheap is None else self.cheap.outputs), log)
 
-    def _completed(
-        self, X: Floats, values: Floats, extras: Sequence[Extras] | None
-    ) -> tuple[Flags, Floats, list[Extras], ProblemError | None]:
-        """Which rows are sound; their outputs with the arrays and the cheap ones in place; and any fault."""
-        schema, is_sound, outputs, extras, fault = spread(
-            self.schema, values, extras or [{}] * len(X), self._has_had_value
-        )
-        self.fit(schema.lengths)
-        if self.cheap is not None:
-            outputs[:, schema.cheap_columns()] = np.nan
-            further = self.cheap.complete(schema, X[is_sound], outputs)
-            extras = [own | more for own, more in zip(extras, further, strict=True)]
-        return is_sound, outputs, extras, fault
+    def replay(self, log: Log) -> bool:
+        """Goes on from where a log stands, unless the algorithm proposes other designs than it has."""
+        if (epoch := self._started(log)) is None:
+            return False
+        self._adopt(epoch)
+        return True
 
-    def _warn_of(self, dropped: Sequence[object]) -> None:
-        for remark in sorted(set(dropped) - self._dropped, key=str):
-            self._dropped.add(remark)
-            warn(str(remark))
+    def _adopt(self, epoch: Epoch) -> None:
+        self.epoch, self.first_failure = epoch, None
+        if epoch.run.failures:
+            ids = epoch.run.ids("evaluated")
+            self._note_failures(ids[np.isinf(epoch.run.records(ids)[2])])
 
-    def _known_outputs(self) -> Floats:
-        """Those of every design that it still has."""
-        return np.vstack([self.run.records(self.run.remembered())[1], self._given_table().outputs])
-
-    def _has_had_value(self, name: str) -> bool:
-        return not np.isnan(self._known_outputs()[:, self.schema.place(name)]).all()
+    def begin_epoch(self, reason: str, changed: Table, before: Log | None = None) -> None:
+        """Starts the algorithm afresh on its records, or those of a log, with the ``changed`` ones in their place."""
+        before = before or self.epoch.records()
+        rows = before.latest().under(changed.schema).followed_by(changed)
+        first_id = max(before.first_id, int(rows.ids.max()) + 1 if len(rows) else 0)
+        rows = rows.take(last_of_each(rows.ids, np.ones(len(rows), dtype=np.bool_)))
+        epoch = self._started(Log.beginning_with(rows.take(rows.states != "retracted"), first_id))
+        assert epoch is not None
+        if self.journal is not None:
+            self.journal.add_epoch(reason, changed)
+        self._adopt(epoch)
 
     def fitted(self, lengths: Mapping[str, int]) -> Schema:
         """Its schema with arrays of these lengths. Raises ``ProblemError`` if its results have had others."""
         wider = self.schema.with_lengths(lengths)
         if wider is not self.schema:
-            wider.widened(self._known_outputs(), self.schema)
+            self.known().under(wider)
         return wider
 
     def fit(self, lengths: Mapping[str, int]) -> None:
-        """Goes on with arrays of these lengths."""
-        import json
-
-        narrow, wider = self.schema, self.fitted(lengths)
-        if wider is narrow:
+        """Goes on with arrays of these lengths, and where it can, as if it had known them all along."""
+        if (wider := self.fitted(lengths)) is self.schema:
             return
-        given = self._given_table()
-        try:
-            self.run.widen(json.dumps(wider.criteria_plan()), wider.sources(narrow))
-        finally:
-            # Ctrl-C in the cheap function comes only once the core has changed.
-            if self.run.records(id_array())[1].shape[1] == len(wider.outputs):
-                self.schema, self.notes.replicates = wider, self.notes.widened(wider, narrow).replicates
-                self._given = replace(given, schema=wider, outputs=wider.widened(given.outputs, narrow))
-                if self.journal is not None:
-                    self.journal.add_lengths(wider.lengths)
-
-    def _record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
-        notes = self.notes
-        if extras:
-            notes.extras.update((id_, row) for id_, row in zip(ids.tolist(), extras, strict=True) if row)
+        pending, log = self.run.ids("pending"), self.epoch.log()
+        epoch = None if log is None else self._started(log.under(wider))
+        if epoch is None or not epoch.run.holds(pending, self.run.records(pending)[0]):
+            self.promise(pending)
+            return self.begin_epoch("an output has turned out to be an array", Table.of(wider, "given"))
+        # The log does not say which designs `solve` has in hand.
+        epoch.run.recall()
+        epoch.run.hand_out(pending)
         if self.journal is not None:
-            self._log("evaluated", ids, outputs=outputs)
-        failed = self.run.tell(ids, outputs)
-        if failed:
-            self.note_failure(int(ids[failed].min()))
-        if not self._keeps_history and len(notes.extras) + len(notes.reasons) > self._tidy_at:
-            self._forget()
+            self.journal.add_problem(wider)
+        self._adopt(epoch)
 
-    def record_actual(self, id_: int, actual: Actual, outputs: Floats, extras: Extras) -> None:
-        """Like ``record`` for one design, in whose place another was evaluated."""
-        _, rows, further, fault = self._completed(actual.x[None], outputs[None], [extras])
-        if fault is not None:
-            raise fault
-        outputs, extras = rows[0], further[0]
-        dropped = [extras.pop(REMARK)] if REMARK in extras else []
-        self.notes.planned[id_] = self.run.records(id_array(id_))[0][0]
-        if extras or actual.labels:
-            self.notes.extras[id_] = extras | actual.labels
-        if actual.fault:
-            self.notes.outside.add(id_)
-        self._log("evaluated", id_array(id_), actual.x[None], outputs[None])
-        if self.run.tell_actual(id_, actual.x.tolist(), outputs.tolist(), bool(actual.fault)):
-            self.note_failure(id_)
-        self._warn_of(dropped)
+    def _enter(self, rows: Table) -> None:
+        """Takes events of one kind."""
+        if len(rows):
+            if self.journal is not None:
+                self.journal.add(rows)
+            self._note_failures(rows.ids[self.epoch.enter(rows)])
 
-    def fail(self, ids: Ids, reason: str) -> None:
-        """Takes some open designs as failed."""
-        self.notes.reasons.update(dict.fromkeys(ids.tolist(), reason))
-        self.record(ids, np.full((len(ids), len(self.schema.output_names)), np.nan))
+    def _note_failures(self, ids: Ids) -> None:
+        """Keeps the failed design with the lowest id."""
+        if len(ids) and (self.first_failure is None or ids.min() < self.first_failure[0]):
+            self.first_failure = (int(ids.min()), *self.table(id_array(ids.min())).failure(0))
+
+    def prepare(self, count: int | None) -> None:
+        """Has the algorithm propose what is missing for ``count`` further designs, or for the next batch."""
+        epoch = self.epoch
+        if (demand := epoch.run.shortfall(count)) is not None:
+            if self.journal is None and epoch.is_settled:
+                epoch.run.propose(demand)
+            else:
+                self._enter(proposal(epoch.schema, demand))
+
+    def ask(self, count: int | None) -> tuple[Ids, Floats]:
+        """Hands out up to ``count`` further designs, or a batch."""
+        self.prepare(count)
+        return self.epoch.run.ask(count)
+
+    def promise(self, ids: Ids) -> None:
+        """Stores pending designs that someone is working on, or whose exception is ending the run."""
+        new = id_array(*(id_ for id_ in ids.tolist() if self.epoch.listed.get(id_) != "pending"))
+        self._enter(self.table(new).in_state("pending"))
 
     def withdraw(self, ids: Ids) -> None:
         """Takes back some open designs."""
-        self._log("withdrawn", ids)
-        self.run.withdraw(ids)
+        self._enter(self.table(ids).in_state("withdrawn"))
 
-    def add(self, start: Start) -> None:
-        """Takes distinct given designs, each in the place of any earlier one, and queues the new untried ones.
+    def record(
+        self,
+        ids: Ids,
+        outputs: Floats,
+        extras: Sequence[Extras] | None = None,
+        reason: str = "",
+        actual: Actual | None = None,
+    ) -> None:
+        """Takes the outputs of some open designs, as ``read_outputs`` gives them. An ``actual`` is for one design.
 
-        With noise, every given row is a further sample, and an untried design is queued until the run has it as often.
+        If an array has another length than before, it takes the other designs and then raises.
         """
-        if len(start.given):
-            self.fit(start.schema.lengths)
-            self._give(start.widened(self.schema).given)
-        if self.schema.noisy:
-            X = start.untried[start.untried_beyond(self.run.records(self.run.remembered())[0])]
-        else:
-            X = start.untried_except(lambda x: self.run.find(x) is not None)
-        ids = self.run.next_id + np.arange(len(X), dtype=np.uint64)
-        self._log("queued", ids, X)
-        self.insert("queued", ids, X, np.full((len(X), len(self.schema.outputs)), np.nan))
+        epoch, fault = self.epoch, None
+        is_plain = self.cheap is None and not epoch.schema.lengths
+        is_bare = is_plain and not (extras or reason or actual or epoch.listed)
+        if is_bare and self.journal is None and epoch.is_settled:
+            # Nothing but the core needs these rows, and a table of them would cost more than a quick function.
+            if failed := epoch.run.tell(ids, outputs):
+                self._note_failures(ids[failed])
+            return
+        X, extras = epoch.run.records(ids)[0], extras or [{}] * len(ids)
+        remarks = []
+        if not (is_plain and all(map(self._special.isdisjoint, extras))):
+            schema, is_sound, outputs, extras, fault = spread(
+                epoch.schema, outputs, extras, self._has_had_value
+            )
+            ids, X = ids[is_sound], X[is_sound]
+            self.fit(schema.lengths)
+            if self.cheap is not None:
+                outputs[:, schema.cheap_columns()] = np.nan
+                further = [{}] * len(X) if actual else self.cheap.complete(schema, X, outputs)
+                extras = [own | more for own, more in zip(extras, further, strict=True)]
+            remarks = [row.pop(REMARK) for row in extras if REMARK in row]
+        notes = {row: Note(own, reason) for row, own in enumerate(extras) if own or reason}
+        rows = Table.of(self.schema, "evaluated", X, outputs, ids=ids, notes=notes)
+        self._enter(rows if actual is None or fault else self._as_it_came_out(rows, actual))
+        if not self._keeps_history:
+            self.epoch.forget()
+        if fault is not None:
+            raise fault
+        self._warn_of(remarks)
 
-    def _give(self, given: Given) -> None:
-        notes, first = self.notes, self.run.next_id
-        earlier = dict(zip(self.given().keys(self.schema), self._given_table().ids.tolist(), strict=True))
-        ids = first + np.arange(len(given), dtype=np.uint64)
-        if earlier and not self.schema.noisy:
-            ids = id_array(*map(earlier.get, given.keys(self.schema), ids.tolist()))
-            is_new = ids >= first
-            ids[is_new] = first + np.arange(is_new.sum(), dtype=np.uint64)
-        for part in ("extras", "reasons", "replicates"):
-            by_id = getattr(notes, part)
-            for id_ in ids[ids < first].tolist():
-                by_id.pop(id_, None)
-            by_id.update((int(ids[row]), note) for row, note in getattr(given, part).items())
-        notes.outside.update(ids[given.outside].tolist())
-        self._log("given", ids, given.X, given.outputs)
-        self.insert("given", ids, given.X, given.outputs)
-        # Now, since a run without a history forgets them.
-        self._given_table()
+    def _as_it_came_out(self, planned: Table, actual: Actual) -> Table:
+        note = planned.notes[0]
+        notes = {0: replace(note, extras=note.extras | actual.labels, planned=planned.X[0])}
+        outside = np.array([bool(actual.fault)])
+        row = Table.of(
+            self.schema,
+            "evaluated",
+            actual.x[None],
+            planned.outputs,
+            ids=planned.ids,
+            outside=outside,
+            notes=notes,
+        )
+        return completed(row, self.cheap)
 
-    def insert(self, state: State, ids: Ids, X: Floats, outputs: Floats) -> None:
-        """Gives the core designs that its algorithm did not propose. They are in the log and the notes already."""
-        X, outputs = np.ascontiguousarray(X), np.ascontiguousarray(outputs)
-        if state == "given":
-            self._given = None
-        self.run.insert(state, ids, X, outputs, self.notes.are_outside(ids))
+    def _warn_of(self, remarks: Sequence[object]) -> None:
+        for remark in sorted(set(remarks) - self._remarks, key=str):
+            self._remarks.add(remark)
+            warn(str(remark))
 
-    def _log(self, state: State, ids: Ids, X: Floats | None = None, outputs: Floats | None = None) -> None:
+    def _has_had_value(self, name: str) -> bool:
+        return not np.isnan(self.known().outputs[:, self.schema.place(name)]).all()
+
+    def fail(self, ids: Ids, reason: str) -> None:
+        """Takes some open designs as failed."""
+        self.record(ids, np.full((len(ids), len(self.schema.output_names)), np.nan), None, reason)
+
+    def add(self, rows: Table) -> None:
+        """Takes given rows, and queues the others. All must be news.
+
+        Unless repeats count, a given row corrects any earlier one of its design.
+        """
+        if len(rows.only("given")):
+            self.fit(rows.schema.lengths)
+        given, queued = rows.only("given").under(self.schema), rows.only("queued")
+        if len(earlier := self.epoch.given) and len(given) and not self.judge.counts_repeats:
+            ids = dict(zip(earlier.design_keys(), earlier.ids.tolist(), strict=True))
+            is_correction = given.is_among(earlier)
+            if len(corrections := given.take(is_correction)):
+                corrections = replace(
+                    corrections, ids=id_array(*map(ids.__getitem__, corrections.design_keys()))
+                )
+                self.begin_epoch("a given result has changed", corrections)
+            given = given.take(~is_correction)
+        for part in (given, Table.of(self.schema, "queued", queued.X)):
+            self._enter(replace(part, ids=self.run.next_id + np.arange(len(part), dtype=np.uint64)))
+
+    def table(self, ids: Ids) -> Table:
+        """The listed designs, which the run must remember, with their outcomes."""
+        return self.epoch.table(ids)
+
+    def known(self) -> Table:
+        """Every design that it still has, in any state."""
+        rows = self.table(self.run.remembered())
+        return self.epoch.given.followed_by(rows.take(rows.states != "given"))
+
+    def save(self, *, insist: bool = False) -> None:
+        """Brings the run file up to date, if there is one, with the answer too if only the algorithm knows that."""
+        self._answer_due = 0.0
+        self.save_now(insist=insist)
+
+    def save_now(self, *, insist: bool = False) -> None:
+        """Writes the events now, and the answer if it is due."""
         if self.journal is not None:
-            self.journal.add(state, ids, self.run.records(ids)[0] if X is None else X, outputs, self.notes)
+            self.journal.save(insist=insist)
+            self._store_answer()
 
-    def save(self) -> None:
-        """Brings the run file up to date, if there is one."""
+    def save_soon(self) -> None:
+        """The same, but in a run of quick evaluations it may wait for more."""
         if self.journal is not None:
-            self.journal.save()
+            self.journal.save_soon()
+            self._store_answer()
+
+    def own_answer(self) -> Answer | None:
+        """The result so far, if a reader of the run file could not work it out from the records."""
+        return Answer(None, self.run.evaluations, *self.run.answer()) if self.has_own_answer else None
+
+    def _store_answer(self) -> None:
+        started = time.monotonic()
+        if self.journal is not None and started >= self._answer_due and (answer := self.own_answer()):
+            self.journal.note(answer)
+            self._answer_due = started + (time.monotonic() - started) / ANSWERING_SHARE
 
     def review(self) -> None:
         """Lets the algorithm refuse a setting that only the evaluations could show to be wrong."""
-        driver_of(self.algorithm).review(lambda: self.run.answer()[1], self.schema)
+        self._driver.review(lambda: self.run.answer()[1], self.schema)
 
-    def store_end(self, result: Result) -> None:
+    def store_end(self, findings: Findings) -> None:
         """Puts the result in the run file, if there is one."""
         if self.journal is not None:
-            findings = findings_of(result)
-            self.journal.end(result.stop_reason, result.evaluations, findings.front.ids, findings.arrays)
+            front = findings.front.ids
+            self.journal.end(Answer(findings.stop_reason, findings.evaluations, front, findings.arrays))
 
     def close(self) -> None:
         """Frees the run file, if there is one."""
         if self.journal is not None:
             self.journal.close()
-
-    def note_failure(self, id_: int) -> None:
-        """Keeps the failed design with the lowest id."""
-        if self.first_failure is None or id_ < self.first_failure[0]:
-            self.first_failure = (id_, *self.table(id_array(id_)).failure(0))
-
-    def _forget(self) -> None:
-        """Follows the core in forgetting designs. Earlier results keep the dicts that they were given."""
-        notes, remembered = self.notes, self.run.remembered().tolist()
-        notes.extras = {id_: notes.extras[id_] for id_ in remembered if id_ in notes.extras}
-        notes.reasons = {id_: notes.reasons[id_] for id_ in remembered if id_ in notes.reasons}
-        self._tidy_at = 2 * len(remembered) + 10_000
-
-    def table(self, ids: Ids) -> Table:
-        """The listed designs, which the run must remember, with their outcomes."""
-        notes = self.notes
-        return Table(self.schema, ids, *self.run.records(ids), notes.extras, notes.reasons, notes.outside)
-
-    def _given_table(self) -> Table:
-        if self._given is None:
-            self._given = self.table(self.run.ids("given")).detached()
-        return self._given
-
-    def given(self) -> Given:
-        """The given designs."""
-        table = self._given_table()
-        return Given.of(table.ids, table.X, table.outputs, self.notes)
-
-    def _history(self, schema: Schema, next_id: int, open_ids: Ids) -> Table:
-        """The evaluations of the moment that had this schema, this next id and these open designs."""
-        ids = self.run.ids("evaluated")
-        table = self.table(ids[(ids < next_id) & ~np.isin(ids, open_ids)])
-        if schema is self.schema:
-            return table
-        return replace(table, schema=schema, outputs=table.outputs[:, schema.sources(self.schema)])
 
     def _rejected(self) -> dict[str, Floats]:
         """If no design has passed the cheap constraints, the closest as an entry of ``Findings.arrays``."""
@@ -320,22 +330,18 @@ class Session:
         self.cheap.complete(self.schema, X, outputs)
         return {REJECTED: np.hstack([X, outputs, self.cheap.skipping_errors().violations(X)[None]])}
 
-    def result(self, stop_reason: StopReason | None) -> Result:
+    def findings(self, stop_reason: StopReason | None) -> Findings:
         """The result so far. Later events do not change it."""
-        run = self.run
-        front, details = run.answer()
-        details |= self._rejected()
-        open_ids = np.concatenate([run.ids("queued"), run.ids("pending")])
+        epoch, run = self.epoch, self.run
+        front, arrays = run.answer()
+        arrays |= self._rejected()
+        history = partial(epoch.history, run.next_id, np.concatenate([run.ids("queued"), run.ids("pending")]))
         closest = (
-            rejected_design(self.schema, details)
-            if run.closest is None
-            else self.table(id_array(run.closest))
+            rejected_design(self.schema, arrays) if run.closest is None else self.table(id_array(run.closest))
         )
-        findings = Findings(
-            verdict=self._judge.verdict(
-                self.table(front),
-                closest,
-                lambda: self._given_table().followed_by(self.table(run.ids("evaluated"))),
+        return Findings(
+            verdict=self.judge.verdict(
+                self.table(front), closest, lambda: epoch.given.followed_by(history())
             ),
             algorithm=self.algorithm,
             seed=self.seed,
@@ -343,11 +349,8 @@ class Session:
             failures=run.failures,
             first_failure=self.first_failure and self.first_failure[1:],
             stop_reason=stop_reason,
-            evaluated=partial(self._history, self.schema, run.next_id, open_ids)
-            if self.shows_history
-            else None,
-            given=self._given_table(),
-            arrays=details,
+            evaluated=history if self.shows_history else None,
+            given=epoch.given,
+            arrays=arrays,
             cheap=self.cheap,
         )
-        return Result(findings)

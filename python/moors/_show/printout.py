@@ -75,7 +75,7 @@ def why_empty(findings: Findings) -> str:
         return f"the limits leave none of the front's {counted(len(findings.whole), 'design')}"
     if len(findings.closest):
         return "no feasible design was found; see result.closest and result.violations"
-    if findings.whole.outside_ids and not findings.feasible:
+    if not findings.feasible and findings.samples.outside.any():
         return "no design within the bounds and choices has succeeded"
     return "the front is empty" if findings.feasible else "no evaluation has succeeded"
 
@@ -144,7 +144,7 @@ def unused_units_note(findings: Findings) -> str:
     schema = findings.schema
     if not (unknown := schema.units.keys() - schema.reserved) or not len(findings.whole):
         return ""
-    known = schema.reserved.union(*findings.whole.extras.values())
+    known = schema.reserved.union(*findings.samples.extras)
     names = [f"{name!r}{suggestion(name, known)}" for name in sorted(unknown - known)]
     return f"units has {', '.join(names)}, but no variable or output is called so." if names else ""
 

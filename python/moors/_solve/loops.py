@@ -20,13 +20,13 @@ def in_batches(
     wants_to_stop: Callable[[], bool] | None,
 ) -> StopReason:
     """Runs batch by batch. ``evaluate`` leaves designs pending only when the time is up."""
-    run, ask, oversee = session.run, session.ask, supervisor.oversee
+    ask, oversee = session.ask, supervisor.oversee
     while True:
         ids, X = ask(None)
         if not len(ids):
-            return run.stop or "completed"
+            return session.run.stop or "completed"
         oversee(evaluate, ids, X)
-        if run.pending:
+        if session.run.pending:
             return "time_limit"
         if wants_to_stop is not None and wants_to_stop():
             return "callback"
@@ -36,13 +36,12 @@ def without_waiting(
     session: Session, supervisor: Supervisor, dispatcher: Dispatcher, wants_to_stop: Callable[[], bool] | None
 ) -> StopReason:
     """Keeps every worker busy, with designs that are chosen from all the results so far."""
-    run = session.run
-    reported, is_stopped = run.evaluations, False
+    reported, is_stopped = session.run.evaluations, False
 
     def report() -> None:
         nonlocal reported, is_stopped
-        if wants_to_stop is not None and run.evaluations > reported and not is_stopped:
-            reported, is_stopped = run.evaluations, wants_to_stop()
+        if wants_to_stop is not None and session.run.evaluations > reported and not is_stopped:
+            reported, is_stopped = session.run.evaluations, wants_to_stop()
 
     def supply(count: int) -> tuple[Ids, Floats]:
         report()
@@ -50,4 +49,4 @@ def without_waiting(
 
     dispatcher.stream(supply, supervisor)
     report()
-    return "callback" if is_stopped else run.stop or "time_limit"
+    return "callback" if is_stopped else session.run.stop or "time_limit"

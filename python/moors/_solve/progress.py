@@ -34,7 +34,7 @@ class Progress:
 
     def result(self) -> Result:
         """The result so far."""
-        return self._session.result(None)
+        return Result(self._session.findings(None))
 
     def __repr__(self) -> str:
         return (

@@ -19,10 +19,10 @@ from .._base.text import counted
 from .._base.types import StopReason
 from .._functions import stop_signals
 from .._functions.signature import require_one_argument
+from .._opening.opening import open_session
+from .._opening.request import Request
 from .._problem import Problem, definition_of
 from .._result import Result, findings_of
-from .._session.opening import open_session
-from .._session.request import Request
 from .._session.session import Session
 from .._show.printout import failure_note, unused_units_note
 from .loops import in_batches, without_waiting
@@ -67,7 +67,7 @@ def solve(
             limit, an algorithm that does not end by itself gets a budget of its own. With 0, the result is
             that of ``initial``, and the problem needs no function.
         seed: The same seed and settings give the same result. ``None`` draws one, which the result records.
-        time_limit: The seconds after which no new evaluation starts.
+        time_limit: The seconds after which no new evaluation starts. Opening a run file does not count.
         initial: Designs to start from: a table in memory or the path of one, a ``Result`` or the path of a run
             file, a list of these, or an array encoded like ``Result.X``. A row that brings every objective and
             constraint is trusted and costs nothing.
@@ -133,7 +133,9 @@ def solve(
             dispatching,
             contextlib.closing(Bar(session, session.budget, progress)) as bar,
         ):
-            supervisor = Supervisor(session, bar, deadline=started + seconds, skips_errors=skips_errors)
+            supervisor = Supervisor(
+                session, bar, deadline=time.monotonic() + seconds, skips_errors=skips_errors
+            )
             stops = None if callback is None else wants_to_stop
             # One worker waits for no other, and batches spare it most of the thinking.
             if asynchronous and dispatcher is not None and workers > 1:
@@ -175,21 +177,21 @@ def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
     result = None
     try:
         try:
-            result = session.result(drive())
+            result = Result(session.findings(drive()))
             note = failure_note(findings_of(result))
         except KeyboardInterrupt:
-            result = session.result("interrupted")
+            result = Result(session.findings("interrupted"))
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
-        session.store_end(result)
+        session.store_end(findings_of(result))
         for text in filter(None, [note, unused_units_note(findings_of(result))]):
             warn(text)
     except BaseException as error:
         # None of these may take the place of the error.
         with contextlib.suppress(MemoryError, Warning):
-            last = session.result("error") if result is None else result
+            last = Result(session.findings("error")) if result is None else result
             with contextlib.suppress(AttributeError):
                 error.result = last  # type: ignore[attr-defined]
             if result is None:
-                session.store_end(last)
+                session.store_end(findings_of(last))
         raise
     return result

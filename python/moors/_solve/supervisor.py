@@ -32,10 +32,9 @@ class Supervisor:
 
     def oversee(self, evaluate: Callable[[Ids, Floats, Supervisor], None], ids: Ids, X: Floats) -> None:
         """Has a batch evaluated. While all have failed, it is cut where that would end the run."""
-        run = self._session.run
         while (
-            run.failures
-            and not self._has_succeeded
+            not self._has_succeeded
+            and (run := self._session.run).failures
             and 0 < (cut := run.failure_limit - run.failures) < len(ids)
         ):
             evaluate(ids[:cut], X[:cut], self)
@@ -80,11 +79,11 @@ class Supervisor:
             yield
         finally:
             self._is_gathering = False
-            self._session.save()
+            self._session.save_now()
 
     def _review(self) -> None:
-        if self._session.journal is not None and not self._is_gathering:
-            self._session.journal.save_soon()
+        if not self._is_gathering:
+            self._session.save_soon()
         self._bar.update()
         if not self._has_succeeded:
             self.require_a_success(self._session.run.failure_limit)

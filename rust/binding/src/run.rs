@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use moors_core::base::error::Error;
 use moors_core::problem::criteria::Criteria;
 use moors_core::problem::population::Id;
-use moors_core::run::{self, Entry, History, Plan, Request, State, Stop};
+use moors_core::run::{self, Demand, Entry, History, Plan, State, Stop};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -18,13 +18,15 @@ use crate::cheap::Callback;
 use crate::convert::{bad_json, exception, misfit, shaped, to_numpy, view};
 
 type Ids<'py> = Bound<'py, PyArray1<Id>>;
+type Codes<'py> = Bound<'py, PyArray1<u8>>;
+type Flags<'py> = Bound<'py, PyArray1<bool>>;
 type Column<'py> = Bound<'py, PyArray1<f64>>;
 type Table<'py> = Bound<'py, PyArray2<f64>>;
 
 /// Getting the GIL back from a busy thread takes 5 ms, so it is kept while proposing takes less than this.
 const SHORT_THINKING: Duration = Duration::from_micros(500);
 
-/// See `moors_core::run::Run`. A request is a number of designs, or 0 for a batch.
+/// See `moors_core::run::Run`. A demand is a number of designs, or 0 for a batch.
 #[pyclass(frozen, module = "moors._core")]
 pub struct Run {
     run: Mutex<run::Run>,
@@ -69,31 +71,22 @@ impl Run {
         Ok(Self { run: Mutex::new(run), thinks_long: AtomicBool::new(true), cheap })
     }
 
-    fn widen(&self, criteria: &str, sources: Vec<usize>) -> PyResult<()> {
-        let (criteria, mut run) =
-            (serde_json::from_str::<Criteria>(criteria).map_err(bad_json)?, self.locked());
-        if sources.len() != criteria.outputs || sources.iter().any(|&source| source >= run.widths().1) {
-            return Err(misfit());
-        }
-        self.concluded(run.widen(criteria, &sources))
-    }
-
     fn closest_rejected(&self) -> Option<Vec<f64>> {
         self.locked().closest_rejected().map(|closest| closest.design.clone())
     }
 
     fn shortfall(&self, count: Option<usize>) -> Option<usize> {
-        self.locked().shortfall(count).map(|request| match request {
-            Request::Batch => 0,
-            Request::Further(count) => count,
+        self.locked().shortfall(count).map(|demand| match demand {
+            Demand::Batch => 0,
+            Demand::Further(count) => count,
         })
     }
 
-    fn propose(&self, py: Python<'_>, request: usize) -> PyResult<()> {
+    fn propose(&self, py: Python<'_>, demand: usize) -> PyResult<()> {
         let work = || {
             let start = Instant::now();
             let outcome =
-                self.locked().propose(if request == 0 { Request::Batch } else { Request::Further(request) });
+                self.locked().propose(if demand == 0 { Demand::Batch } else { Demand::Further(demand) });
             self.thinks_long.store(start.elapsed() > SHORT_THINKING, Ordering::Relaxed);
             outcome
         };
@@ -116,6 +109,10 @@ impl Run {
 
     fn withdraw(&self, ids: PyReadonlyArray1<Id>) -> PyResult<()> {
         self.for_each(ids, run::Run::withdraw)
+    }
+
+    fn skip_ids(&self, first: Id) {
+        self.locked().skip_ids(first);
     }
 
     fn recall(&self) {
@@ -188,6 +185,15 @@ impl Run {
     ) -> PyResult<(Table<'py>, Table<'py>, Column<'py>)> {
         let (py, records) = (ids.py(), self.locked().history().records(ids.as_slice()?));
         Ok((to_numpy(py, records.x), to_numpy(py, records.outputs), records.violation.into_pyarray(py)))
+    }
+
+    /// Returns each design's place in `STATES`, and whether it is outside.
+    fn standings<'py>(&self, ids: PyReadonlyArray1<'py, Id>) -> PyResult<(Codes<'py>, Flags<'py>)> {
+        let (py, ids, run) = (ids.py(), ids.as_slice()?, self.locked());
+        let states =
+            ids.iter().map(|&id| run.history().state(id).map(|state| state as u8).ok_or_else(misfit));
+        let outside = Vec::from_iter(ids.iter().map(|&id| run.history().is_outside(id)));
+        Ok((states.collect::<PyResult<Vec<u8>>>()?.into_pyarray(py), outside.into_pyarray(py)))
     }
 
     /// The designs in a state: open ones in their turn, and others by id.
@@ -277,6 +283,21 @@ pub fn judge<'py>(
     Ok((violation.into_pyarray(py), front.into_pyarray(py), history.closest()))
 }
 
+/// The violation of each row of outputs, as a run would record it.
+#[pyfunction]
+pub fn violations<'py>(
+    criteria: &str,
+    outputs: PyReadonlyArray2<'py, f64>,
+    outside: PyReadonlyArray1<bool>,
+) -> PyResult<Column<'py>> {
+    let (criteria, outside): (Criteria, _) =
+        (serde_json::from_str(criteria).map_err(bad_json)?, outside.as_array());
+    let rows = shaped(&outputs, outside.len(), criteria.outputs)?;
+    let violations = rows.iter().zip(outside).map(|(row, &outside)| criteria.shown_violation(row, outside));
+    Ok(Vec::from_iter(violations).into_pyarray(outputs.py()))
+}
+
+/// In the order of `State`.
 const STATES: [(&str, State); 5] = [
     ("queued", State::Queued),
     ("pending", State::Pending),

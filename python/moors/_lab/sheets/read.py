@@ -15,12 +15,14 @@ from ..._base.errors import ProblemError
 from ..._base.types import Extras, Floats
 from ..._functions.outputs import further_value
 from ..._intake.read import align_echoes
-from ..._intake.start import Given
 from ..._records.export import checked_path
+from ..._records.table import Note, Table
 from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from ..._schema.schema import Schema, other_length
 from ..._session.arrays import gathered
-from ..._session.session import Session, id_array
+from ..._session.cheap_outputs import completed
+from ..._session.epoch import id_array
+from ..._session.session import Session
 from ..._tables.cells import FAILED, Numeral, folded, is_blank, is_missing, read_number, says_failed
 from ..._tables.files import read_file
 from ..._tables.names import match_names
@@ -57,9 +59,8 @@ class Findings:
     schema: Schema
     doubts: list[str]
     told: list[Outcome] = field(default_factory=list)
-    # The rows without an id, whether or not the run has them, and why the first outside the problem is.
-    added: list[Given] = field(default_factory=list)
-    fault: str = ""
+    # The rows without an id, whether or not the run has them.
+    added: list[Table] = field(default_factory=list)
     # Where the rows stand that have only some of their outputs, and those that have none but other entries.
     partial: list[str] = field(default_factory=list)
     begun: list[str] = field(default_factory=list)
@@ -305,15 +306,8 @@ class SheetReader:
         (values, has_failed), schema = outputs, self._schema
         x, fault, labels = self._design_reader.any_design(row.cells, row.where)
         required = self._design_reader.outputs({**row.cells, **values}, row.where)
-        extras = row.extras | labels
-        given = Given(
-            np.array([x], dtype=np.float64),
-            np.array([required]),
-            np.array([bool(fault)]),
-            {0: extras} if extras else {},
-            {0: TOLD_AS_FAILED} if has_failed else {},
-        )
-        align_echoes(given, schema)
-        given.complete(schema, self._session.cheap)
-        self._findings.added.append(given)
-        self._findings.fault = self._findings.fault or fault
+        note = Note(row.extras | labels, TOLD_AS_FAILED * has_failed, fault=fault)
+        X, outside = np.array([x], dtype=np.float64), np.array([bool(fault)])
+        given = Table.of(schema, "given", X, np.array([required]), outside=outside, notes={0: note})
+        align_echoes(given)
+        self._findings.added.append(completed(given, self._session.cheap))

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..._base.errors import ProblemError
 from ..._base.extras import require
-from ..._intake.additions import unrecorded
-from ..._intake.start import Given
+from ..._intake.news import unrecorded
 from ..._records.export import checked_path, csv_cells
+from ..._records.table import Table
 from ..._schema.labels import equal
 from ..._schema.schema import Schema
 from ..._session.session import Session
@@ -56,7 +56,8 @@ def _loss(file: Path, session: Session) -> str:
         is_filled = any(has_outputs(row, sheet.schema) or row.extras for row in sheet.rows)
         return "it has outputs that this run cannot take" if is_filled else ""
     is_wider = found.schema is not session.schema
-    if found.told or (found.added and (is_wider or len(unrecorded(Given.joined(found.added), session)))):
+    added = Table.of(found.schema, "given").followed_by(*found.added)
+    if found.told or (found.added and (is_wider or len(unrecorded(added, session.known())))):
         return "it has outputs that have not been told"
     unfinished = [where.rpartition(", ")[2] for where in (*found.partial, *found.begun)]
     if unfinished:

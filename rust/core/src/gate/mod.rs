@@ -99,12 +99,6 @@ impl Gate {
         })
     }
 
-    /// Goes on with a task that differs from its own only in the lengths of arrays that are not cheap.
-    pub fn widen(&mut self, task: &Task) {
-        self.limit_places = Self::of(task, &self.rng).map_or_else(Vec::new, |gate| gate.limit_places);
-        self.task = task.clone();
-    }
-
     /// What it guards.
     pub fn task(&self) -> &Task {
         &self.task

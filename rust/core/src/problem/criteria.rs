@@ -9,6 +9,12 @@ use crate::problem::population::{Id, Infeasibility, Population};
 /// Constraint values are cut off here, so that sums and squares of them stay finite.
 const LARGEST_CONSTRAINT: f64 = 1e150;
 
+/// The violation that a design which only guides the search is shown with, since it is never feasible.
+const OUTSIDE_VIOLATION: f64 = 1.0;
+
+/// An output that was never measured. Any other NaN reports a failure. Run files hold these bits.
+pub const MISSING: f64 = f64::from_bits(0x7ff8_0000_6d69_7373);
+
 /// An output to minimise or maximise.
 #[derive(Clone, Copy, Debug, Deserialize)]
 pub struct Objective {
@@ -72,9 +78,6 @@ pub struct Criteria {
     /// The places of the outputs that need no evaluation, in rising order.
     #[serde(default)]
     pub cheap: Vec<usize>,
-    /// Whether a constrained output may yet turn out to be an array.
-    #[serde(default)]
-    pub is_provisional: bool,
 }
 
 impl Criteria {
@@ -89,6 +92,17 @@ impl Criteria {
         let failed = self.objectives.iter().any(|objective| !outputs[objective.output].is_finite())
             || self.limits.iter().any(|limit| outputs[limit.output].is_nan());
         if failed { f64::INFINITY } else { self.known_violation(outputs) }
+    }
+
+    /// The violation in a design's record. One that is `outside` has failed only if a measured output says so.
+    #[inline]
+    pub fn shown_violation(&self, outputs: &[f64], outside: bool) -> f64 {
+        if !outside {
+            return self.violation(outputs);
+        }
+        let measured =
+            outputs.iter().map(|&value| if value.to_bits() == MISSING.to_bits() { 0.0 } else { value });
+        if self.violation(&Vec::from_iter(measured)).is_finite() { OUTSIDE_VIOLATION } else { f64::INFINITY }
     }
 
     /// The summed relative excess over the limits whose outputs are not NaN.

@@ -11,9 +11,6 @@ use crate::problem::criteria::Criteria;
 use crate::problem::population::{Id, Population};
 use crate::space::fingerprint;
 
-/// The violation that a design outside the space is shown with, since it is never feasible.
-const OUTSIDE_VIOLATION: f64 = 1.0;
-
 /// Where a design stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum State {
@@ -94,13 +91,6 @@ impl History {
         }
     }
 
-    /// See `Run::widen`.
-    pub(super) fn widen(&mut self, criteria: &Criteria, sources: &[usize]) {
-        let widened = |old: &[f64]| Vec::from_iter(sources.iter().map(|&source| old[source]));
-        self.records.outputs = Matrix::from_rows(sources.len(), self.records.outputs.iter().map(widened));
-        self.criteria = criteria.clone();
-    }
-
     pub(super) fn len(&self) -> usize {
         self.records.ids.len()
     }
@@ -123,6 +113,10 @@ impl History {
     /// The id that the next new design will get.
     pub fn next_id(&self) -> Id {
         self.next_id
+    }
+
+    pub(super) fn skip_ids(&mut self, first: Id) {
+        self.next_id = self.next_id.max(first);
     }
 
     /// Makes room for `rows` more designs.
@@ -250,8 +244,9 @@ impl History {
         self.statuses[row].state == State::Withdrawn && self.records.violation[row].is_nan()
     }
 
-    pub(super) fn is_outside(&self, id: Id) -> bool {
-        self.statuses[self.known_row(id)].outside
+    /// Whether a known design only guides the search.
+    pub fn is_outside(&self, id: Id) -> bool {
+        self.row(id).is_some_and(|row| self.statuses[row].outside)
     }
 
     pub(super) fn design(&self, id: Id) -> &[f64] {
@@ -288,24 +283,10 @@ impl History {
     pub fn complete(&mut self, id: Id, state: State, outputs: &[f64]) -> Result<bool, Error> {
         let row = self.open_row(id)?;
         self.set_state(row, state);
-        self.set_outputs(row, outputs);
-        Ok(self.records.violation[row].is_infinite())
-    }
-
-    /// Replaces the outputs of a design.
-    pub(super) fn correct(&mut self, id: Id, outputs: &[f64]) {
-        self.set_outputs(self.known_row(id), outputs);
-        (self.closest, self.settled) = (None, 0);
-        (0..self.len()).for_each(|row| self.offer_as_closest(row));
-    }
-
-    #[inline]
-    fn set_outputs(&mut self, row: usize, outputs: &[f64]) {
-        let violation = self.criteria.violation(outputs);
-        let is_outside = self.statuses[row].outside && violation.is_finite();
         self.records.outputs.row_mut(row).copy_from_slice(outputs);
-        self.records.violation[row] = if is_outside { OUTSIDE_VIOLATION } else { violation };
+        self.records.violation[row] = self.criteria.shown_violation(outputs, self.statuses[row].outside);
         self.offer_as_closest(row);
+        Ok(self.records.violation[row].is_infinite())
     }
 
     #[inline]

@@ -4,13 +4,15 @@
 //! withdrawn. Until that, it is *open*. These steps are only bookkeeping: the algorithm hears of them at the next
 //! [`Run::propose`], in the order of the designs and not of their arrival. The budget only limits what is handed
 //! out. So the same events give the same run under any budget, which lets a run file be a log of them.
+//!
+//! No algorithm can unlearn, so a run has no way back. When a record or the problem changes, its owner begins an
+//! *epoch*: a new run, into which it inserts the records as they then stand.
 
+mod exchange;
 mod history;
 mod patience;
-mod search;
 #[cfg(test)]
 mod tests;
-mod transcript;
 mod unseen;
 
 use std::collections::VecDeque;
@@ -18,9 +20,9 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use self::exchange::{End, Exchange};
 pub use self::history::{History, Records, State};
 use self::patience::Patience;
-use self::search::{End, Search};
 use crate::algorithm::Answer;
 use crate::base::error::Error;
 use crate::base::random::Rng;
@@ -58,7 +60,7 @@ pub struct Plan {
 
 /// What the algorithm is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Request {
+pub enum Demand {
     /// A batch of its own size, when no design is open.
     Batch,
     /// At least so many designs, whatever is open.
@@ -83,14 +85,14 @@ pub struct Entry<'a> {
     pub design: &'a [f64],
     /// Ignored unless it is given or evaluated.
     pub outputs: &'a [f64],
-    /// Whether the space has no such design. It then only guides the search.
+    /// Whether it only guides the search, since the space has no such design or an output is missing.
     pub outside: bool,
 }
 
 /// A run as a state machine over single events.
 pub struct Run {
     task: Task,
-    search: Search,
+    exchange: Exchange,
     history: History,
     /// The queued designs, next first. Some may have moved on without being handed out.
     queue: VecDeque<Id>,
@@ -117,7 +119,7 @@ impl Run {
         }
         let task = Task { space: Space::new(&plan.variables), criteria: plan.criteria.clone(), cheap };
         Ok(Self {
-            search: Search::new(&plan.algorithm, &task, Rng::new(plan.seed))?,
+            exchange: Exchange::new(&plan.algorithm, &task, Rng::new(plan.seed))?,
             history: History::new(&task.criteria, task.space.columns()),
             queue: VecDeque::new(),
             handed_out: Vec::new(),
@@ -130,34 +132,23 @@ impl Run {
         })
     }
 
-    /// Goes on with more outputs, since some have turned out to be arrays. No design may have succeeded yet. For each
-    /// new output, `sources` has the old one whose value the known designs get.
-    pub fn widen(&mut self, criteria: Criteria, sources: &[usize]) -> Result<(), Error> {
-        let task = Task { criteria, ..self.task.clone() };
-        let algorithm = self.search.rebuilt(&task)?;
-        self.history.widen(&task.criteria, sources);
-        self.search.widen(algorithm, &task, &self.history)?;
-        self.task = task;
-        Ok(())
-    }
-
     /// The design that comes closest to meeting the cheap constraints, if the run has ended because none does.
     pub fn closest_rejected(&self) -> Option<&Checked> {
-        self.search.closest_rejected()
+        self.exchange.closest_rejected()
     }
 
     /// What to [`Self::propose`] before `count` designs, or else the next batch, can be handed out.
-    pub fn shortfall(&self, count: Option<usize>) -> Option<Request> {
-        if self.allowance() == 0 || self.search.end(&self.history).is_some() {
+    pub fn shortfall(&self, count: Option<usize>) -> Option<Demand> {
+        if self.allowance() == 0 || self.exchange.end(&self.history).is_some() {
             return None;
         }
-        let Some(count) = count else { return (self.history.open() == 0).then_some(Request::Batch) };
+        let Some(count) = count else { return (self.history.open() == 0).then_some(Demand::Batch) };
         let missing = count.min(self.allowance()).saturating_sub(self.history.count(State::Queued));
-        (missing > 0 && !self.search.is_waiting(&self.history)).then_some(Request::Further(missing))
+        (missing > 0 && !self.exchange.is_waiting(&self.history)).then_some(Demand::Further(missing))
     }
 
     /// Tells the algorithm what has happened, and queues the designs that it then proposes.
-    pub fn propose(&mut self, request: Request) -> Result<(), Error> {
+    pub fn propose(&mut self, demand: Demand) -> Result<(), Error> {
         if self.history.len() == 0 && self.most_rows == usize::MAX && self.budget < u64::MAX {
             let (columns, outputs) = self.widths();
             let rows = self.allowance().min(RESERVED_VALUES / (columns + outputs + ROW_OVERHEAD));
@@ -165,11 +156,11 @@ impl Run {
             _ = self.history.reserve(rows);
         }
         if self.history.len() >= self.most_rows {
-            self.search.forget_dominated(&mut self.history);
+            self.exchange.forget_dominated(&mut self.history);
             self.most_rows = self.history.len() + self.history.len() / 4 + SPARE_ROWS;
         }
         let first = self.history.next_id();
-        let outcome = self.search.propose(request, &mut self.history);
+        let outcome = self.exchange.propose(demand, &mut self.history);
         if self.history.count(State::Queued) as u64 == self.history.next_id() - first {
             self.queue.clear();
         }
@@ -225,43 +216,47 @@ impl Run {
     /// Like [`Self::tell`], if another design was evaluated than the planned one. That takes over the id.
     pub fn tell_actual(&mut self, id: Id, actual: Entry) -> Result<bool, Error> {
         self.history.require_open(id)?;
-        self.search.give_up(id, &self.history);
+        self.exchange.give_up(id, &self.history);
         self.drop_queued(actual, id);
         self.history.replace_design(id, actual.design, actual.outside);
-        self.search.include(id, actual.outside);
+        self.exchange.include(id, actual.outside);
         self.tell(id, actual.outputs)
     }
 
     /// Takes back an open design. It costs nothing, and is never proposed again.
     pub fn withdraw(&mut self, id: Id) -> Result<(), Error> {
         self.history.shift_open(id, State::Withdrawn)?;
-        self.search.give_up(id, &self.history);
+        self.exchange.give_up(id, &self.history);
         Ok(())
     }
 
-    /// Takes a design that the algorithm did not propose: a given result, a design to try, or one from before
-    /// the search started again. Its id must be higher than all before, unless it corrects a given result.
+    /// Takes a design that the algorithm did not propose: a given result, a design to try, or one from an
+    /// earlier epoch. Its id must be higher than all before.
     pub fn insert(&mut self, id: Id, state: State, entry: Entry) -> Result<(), Error> {
-        if state == State::Given && self.history.state(id) == Some(State::Given) {
-            self.history.correct(id, entry.outputs);
-            return self.search.reconsider(id, &self.history);
-        }
         if id < self.history.next_id() {
             return Err(Error::IdTaken(id));
         }
         self.history.reserve(1)?;
+        // Another design may have come out as this one.
+        let is_answered = self.history.find(entry.design).is_ok() && !self.exchange.wants_repeats();
+        let state = if state == State::Queued && is_answered { State::Withdrawn } else { state };
         self.drop_queued(entry, id);
         self.history.insert_as(id, entry.design, entry.outside);
-        self.search.include(id, entry.outside);
+        self.exchange.include(id, entry.outside);
         match state {
             State::Queued => self.queue.push_back(id),
             State::Pending => self.hand_out(id)?,
             State::Evaluated => _ = self.tell(id, entry.outputs)?,
             State::Given => _ = self.history.complete(id, State::Given, entry.outputs)?,
-            State::Withdrawn if self.search.wants_repeats() && !entry.outside => self.withdraw(id)?,
+            State::Withdrawn if self.exchange.wants_repeats() && !entry.outside => self.withdraw(id)?,
             State::Withdrawn => self.history.shift_open(id, State::Withdrawn)?,
         }
         Ok(())
+    }
+
+    /// Leaves the ids below `first` unused, since records that are struck out may have had them.
+    pub fn skip_ids(&mut self, first: Id) {
+        self.history.skip_ids(first);
     }
 
     /// A queued design is not handed out once its result has come by another way, under the id `other`, unless
@@ -269,10 +264,10 @@ impl Run {
     fn drop_queued(&mut self, entry: Entry, other: Id) {
         if let Ok(id) = self.history.find(entry.design)
             && id != other
-            && !self.search.wants_repeats()
+            && !self.exchange.wants_repeats()
             && self.history.shift(id, State::Queued, State::Withdrawn)
         {
-            self.search.give_up(id, &self.history);
+            self.exchange.give_up(id, &self.history);
         }
     }
 
@@ -287,7 +282,7 @@ impl Run {
         if self.history.count(State::Pending) > 0 {
             return None;
         }
-        match self.search.end(&self.history).filter(|_| self.history.open() == 0) {
+        match self.exchange.end(&self.history).filter(|_| self.history.open() == 0) {
             Some(End::Exhausted) => Some(Stop::Exhausted),
             _ if self.allowance() == 0 => Some(Stop::Budget),
             end => end.map(|_| Stop::Completed),
@@ -296,7 +291,7 @@ impl Run {
 
     /// The result so far: the algorithm's own answer, or else the front of all known designs.
     pub fn answer(&mut self) -> Answer {
-        self.search.answer(&mut self.history)
+        self.exchange.answer(&mut self.history)
     }
 
     /// The pending designs, in the order in which they were handed out.

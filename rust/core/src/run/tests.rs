@@ -1,6 +1,6 @@
 use super::*;
 use crate::methods::nsga;
-use crate::problem::criteria::Objective;
+use crate::problem::criteria::{MISSING, Objective};
 use crate::testing::{finite_variables, real};
 
 fn plan(variables: Vec<Variable>, budget: u64) -> Plan {
@@ -110,14 +110,14 @@ fn given_designs_are_free_and_logged_ones_count() {
 }
 
 #[test]
-fn a_corrected_result_leaves_the_front() {
-    let mut run = fresh(&square(30));
-    run.insert(0, State::Given, entry(&[0.1, 0.1], &[-99.0, -99.0])).unwrap();
+fn a_design_with_a_missing_output_is_no_failure_and_stays_off_the_front() {
+    let mut run = fresh(&square(5));
+    let lacking = Entry { outside: true, ..entry(&[0.1, 0.1], &[-99.0, MISSING]) };
+    run.insert(0, State::Evaluated, lacking).unwrap();
+    run.insert(1, State::Evaluated, Entry { outputs: &[f64::NAN, MISSING], ..lacking }).unwrap();
     finish(&mut run, false);
-    assert_eq!(run.answer().front, [0]);
-    run.insert(0, State::Given, entry(&[0.1, 0.1], &[99.0, 99.0])).unwrap();
-    let front = run.answer().front;
-    assert!(!front.is_empty() && !front.contains(&0));
+    assert_eq!((run.evaluations(), run.failures()), (5, 1));
+    assert!(run.answer().front.iter().all(|&id| id > 1));
 }
 
 #[test]

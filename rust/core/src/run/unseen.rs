@@ -1,7 +1,7 @@
 //! Finds designs that a run has not seen, for when its algorithm proposes only repeats.
 
+use super::exchange::End;
 use super::history::{History, Unseen};
-use super::search::End;
 use crate::base::random::Rng;
 use crate::gate::Gate;
 use crate::space::Space;

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import random
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +13,11 @@ from .._base.checks import brief, whole
 from .._base.errors import ProblemError, warn
 from .._base.text import counted
 from .._functions.cheap import Cheap
+from .._intake.news import untried_beyond
 from .._intake.read import read_initial
-from .._intake.start import Start
+from .._records.table import Table
 from .._schema.schema import Schema
+from .._session.session import Session
 
 
 def checked_algorithm(algorithm: object) -> Algorithm:
@@ -44,11 +47,11 @@ def checked_seed(seed: object) -> int:
 class Request:
     """The checked options. ``None`` leaves one to the run file, or else to its default."""
 
-    schema: Schema
     algorithm: Algorithm | None
     budget: int | None
     seed: int | None
-    start: Start
+    # Its schema is the problem's, with the arrays that these rows have.
+    initial: Table
     path: str | None
     cheap: Cheap | None
     workers: int = 1
@@ -80,19 +83,34 @@ class Request:
             None if budget is None else whole("budget", budget, least=0, most=2**63),
             None if seed is None else checked_seed(seed),
         )
-        start = read_initial(initial, schema, cheap)
-        request = cls(start.schema, *options, start, path, cheap)
-        if request.budget == 0 and (untried := len(request.start.untried)):
+        request = cls(*options, read_initial(initial, schema, cheap), path, cheap)
+        if request.budget == 0 and (untried := len(request.initial.only("queued"))):
             warn(
                 f"initial has {counted(untried, 'row')} without a value for every objective and constraint. "
                 "With budget=0 nothing is evaluated, so the result leaves such rows out."
             )
         return request
 
-    def budget_for(self, algorithm: Algorithm) -> int | None:
-        """The budget, once the algorithm is known."""
-        return (
-            driver_of(algorithm).default_budget
-            if self.budget is None and not self.is_open_ended
-            else self.budget
+    @property
+    def schema(self) -> Schema:
+        return self.initial.schema
+
+    def new_session(self, identity: str | None = None) -> Session:
+        """One in which nothing has happened yet. It is a new run, unless it gets the identity of an old one."""
+        algorithm = checked_algorithm(self.algorithm)
+        has_budget = self.budget is not None or self.is_open_ended
+        return Session(
+            self.schema,
+            algorithm,
+            identity=identity or os.urandom(8).hex(),
+            budget=self.budget if has_budget else driver_of(algorithm).default_budget,
+            seed=checked_seed(self.seed),
+            history=self.history,
+            workers=self.workers,
+            cheap=self.cheap,
         )
+
+    def give_initial(self, session: Session) -> None:
+        """Gives a new run its initial designs."""
+        if len(initial := self.initial):
+            session.add(initial.only("given").followed_by(untried_beyond(initial, session.known())))

@@ -1,8 +1,7 @@
 //! The algorithm's side of a run: what it has yet to hear, and how its proposals become queued designs.
 
-use super::Request;
+use super::Demand;
 use super::history::{History, State};
-use super::transcript::{self, Call, Channel};
 use super::unseen::UnseenDesigns;
 use crate::algorithm::{Algorithm, Answer};
 use crate::base::error::Error;
@@ -18,6 +17,9 @@ const IDLE_BATCHES: usize = 4;
 /// The calls of the cheap function that the gate may spend on slopes, for each design.
 const CALLS_PER_DESIGN: f64 = 100.0;
 
+/// One of the ways in which an algorithm hears of evaluated designs.
+type Channel = fn(&mut dyn Algorithm, &Population);
+
 /// Why there is nothing more to propose.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum End {
@@ -25,16 +27,10 @@ pub enum End {
     Exhausted,
 }
 
-pub struct Search {
+pub struct Exchange {
     task: Task,
-    settings: Settings,
+    takes_repairs: bool,
     algorithm: Box<dyn Algorithm>,
-    /// For building the algorithm anew.
-    rng: Rng,
-    /// The stream that the algorithm was built with.
-    first_rng: Rng,
-    /// `None` once the lengths of the arrays are final.
-    transcript: Option<Vec<Call>>,
     gate: Option<Gate>,
     /// Whether the algorithm has heard of no design yet, so that it is still sampling.
     is_sampling: bool,
@@ -52,17 +48,13 @@ pub struct Search {
     evaluated: Population,
 }
 
-impl Search {
+impl Exchange {
     pub fn new(settings: &Settings, task: &Task, mut rng: Rng) -> Result<Self, Error> {
-        let first_rng = rng.split();
         Ok(Self {
-            algorithm: settings.build(task.clone(), first_rng.clone())?,
-            first_rng,
-            transcript: task.criteria.is_provisional.then(Vec::new),
+            algorithm: settings.build(task.clone(), rng.split())?,
             unseen: UnseenDesigns::new(rng.split()),
             gate: Gate::of(task, &rng),
             is_sampling: true,
-            rng,
             idle_batches: 0,
             end: None,
             own: Vec::new(),
@@ -71,7 +63,7 @@ impl Search {
             withdrawn: Matrix::new(task.space.columns()),
             proposals: Matrix::new(task.space.columns()),
             evaluated: task.population(),
-            settings: settings.clone(),
+            takes_repairs: settings.takes_repairs(),
             task: task.clone(),
         })
     }
@@ -94,40 +86,6 @@ impl Search {
         self.end = self.end.filter(|&end| end != End::Exhausted);
     }
 
-    /// Notes that a design's outputs have changed. No algorithm can unlearn, so one that has heard of it starts again.
-    pub fn reconsider(&mut self, id: Id, history: &History) -> Result<(), Error> {
-        if !self.adopted.contains(&id) && !self.outside.contains(&id) {
-            self.start_again(history)?;
-        }
-        Ok(())
-    }
-
-    fn start_again(&mut self, history: &History) -> Result<(), Error> {
-        *self = Self::new(&self.settings, &self.task, self.rng.clone())?;
-        history.ids().iter().for_each(|&id| self.include(id, history.is_outside(id)));
-        Ok(())
-    }
-
-    /// Its algorithm as it would have started on another task.
-    pub fn rebuilt(&self, task: &Task) -> Result<Box<dyn Algorithm>, Error> {
-        self.settings.build(task.clone(), self.first_rng.clone())
-    }
-
-    /// Goes on with the algorithm that was [`Self::rebuilt`] for a task with longer arrays.
-    pub fn widen(
-        &mut self,
-        algorithm: Box<dyn Algorithm>,
-        task: &Task,
-        history: &History,
-    ) -> Result<(), Error> {
-        (self.algorithm, self.task, self.evaluated) = (algorithm, task.clone(), task.population());
-        self.gate.iter_mut().for_each(|gate| gate.widen(task));
-        match &self.transcript {
-            Some(calls) if transcript::repeat(calls, self.algorithm.as_mut(), task, history) => Ok(()),
-            _ => self.start_again(history),
-        }
-    }
-
     pub fn closest_rejected(&self) -> Option<&Checked> {
         self.gate.as_ref()?.closest()
     }
@@ -148,17 +106,17 @@ impl Search {
         self.algorithm.needs_whole_batches() && self.own.iter().any(|&id| history.is_open(id))
     }
 
-    /// Adds queued designs to the history until the request is met, or the algorithm has no more for now.
-    pub fn propose(&mut self, request: Request, history: &mut History) -> Result<(), Error> {
+    /// Adds queued designs to the history until the demand is met, or the algorithm has no more for now.
+    pub fn propose(&mut self, demand: Demand, history: &mut History) -> Result<(), Error> {
         let queued = history.count(State::Queued);
         while self.end(history).is_none() && !self.is_waiting(history) {
-            let count = match (request, history.count(State::Queued) - queued) {
-                (Request::Batch, 0) => None,
-                (Request::Further(count), found) if found < count => Some(count - found),
+            let count = match (demand, history.count(State::Queued) - queued) {
+                (Demand::Batch, 0) => None,
+                (Demand::Further(count), found) if found < count => Some(count - found),
                 _ => break,
             };
             self.fetch_proposals(count, history);
-            let barred = if self.settings.takes_repairs() {
+            let barred = if self.takes_repairs {
                 self.admit_proposals();
                 Vec::new()
             } else {
@@ -186,19 +144,15 @@ impl Search {
             return self.proposals.push(self.task.space.first_design());
         }
         self.pass_news_on(history);
-        transcript::ask(self.algorithm.as_mut(), count, &mut self.proposals);
-        if let Some(calls) = &mut self.transcript {
-            calls.push(Call::Ask(count, self.proposals.clone()));
+        match count {
+            None => self.algorithm.ask(&mut self.proposals),
+            Some(count) => self.algorithm.ask_further(count, &mut self.proposals),
         }
     }
 
     fn pass_news_on(&mut self, history: &History) {
-        let Self { algorithm, evaluated, transcript, gate, .. } = self;
-        transcript.take_if(|_| history.closest().is_some());
+        let Self { algorithm, evaluated, gate, .. } = self;
         self.withdrawn.iter().for_each(|design| algorithm.withdraw(design));
-        if let Some(calls) = transcript {
-            calls.extend(self.withdrawn.iter().map(|design| Call::Withdraw(design.to_vec())));
-        }
         self.withdrawn.clear();
         self.outside.sort_unstable();
         self.adopted.sort_unstable();
@@ -210,9 +164,6 @@ impl Search {
         for (ids, channel, is_inside) in news {
             if take_closed(ids, history, evaluated) {
                 channel(algorithm.as_mut(), evaluated);
-                transcript
-                    .iter_mut()
-                    .for_each(|calls| calls.push(Call::News(channel, evaluated.ids.clone())));
                 if let Some(gate) = gate.as_mut().filter(|_| is_inside) {
                     gate.learn(evaluated);
                     self.is_sampling = false;
