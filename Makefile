@@ -9,7 +9,7 @@ RUN := $(VIRTUAL_ENV)/bin
 # Any warning fails it, and a broken link is one.
 SITE := $(RUN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
-.PHONY: demo test docs extension extension-release
+.PHONY: demo test docs notices extension extension-release
 .PHONY: bench-speed bench-evaluations bench-bayesian bench-models bench-structured bench-papers
 
 demo: extension .venv/demo.installed
@@ -29,6 +29,13 @@ test: .venv/test.installed
 
 docs: extension .venv/docs.installed
 	$(SITE)
+
+# Run this when a test says that a crate lacks its notice. The tool takes minutes to build, so `test` does without it.
+notices:
+	cargo install cargo-about@0.9.3 --locked --features cli --root build/tools
+	cargo fetch --locked
+	build/tools/bin/cargo-about generate --offline --locked --fail --manifest-path rust/binding/Cargo.toml \
+		--config rust/notices/about.toml --output-file LICENSE-THIRD-PARTY rust/notices/notices.hbs
 
 bench-speed: extension-release .venv/bench.installed
 	$(RUN)/python -m benches.speed $(ARGS)
