@@ -14,11 +14,11 @@ from typing import NoReturn
 from ._base.errors import CheckpointError, ProblemError, describe
 from ._base.text import counted
 from ._core import __version__
-from ._lab.optimizer import Optimizer
+from ._lab.lab import Lab
 from ._lab.sheets.write import checked_target
 from ._load import load
 from ._opening.request import Request
-from ._result import Result, findings_of
+from ._result import Result
 from ._run_file.format import Contents
 from ._run_file.reader import checked_path, is_run_file, read
 from ._session.stored import stored_findings
@@ -142,7 +142,7 @@ def _export(options: argparse.Namespace) -> str:
 
 
 @contextlib.contextmanager
-def _lab(file: str) -> Iterator[Optimizer]:
+def _lab(file: str) -> Iterator[Lab]:
     """The run in an existing file, with the budget that an ``Optimizer`` last gave it, or else with none."""
     contents = _contents(file)
     if contents.log.schema.cheap:
@@ -151,41 +151,37 @@ def _lab(file: str) -> Iterator[Optimizer]:
             "moors.Optimizer(problem, checkpoint=...) with to_sheet and tell_sheet instead"
         )
     request = Request.checked(contents.log.schema, None, None, contents.setup.budget, None, None, file)
-    with Optimizer._opened(replace(request, is_open_ended=True)) as optimizer:
-        yield optimizer
+    with contextlib.closing(Lab(replace(request, is_open_ended=True))) as lab:
+        yield lab
         # Nothing outlives the command, so what could not be stored is an error.
-        optimizer._require_saved()
+        lab.require_saved()
 
 
-def _standing(optimizer: Optimizer) -> str:
-    result = optimizer.result()
-    state = (
-        f"the run has ended: {ending(findings_of(result))}"
-        if optimizer.done
-        else f"{len(optimizer.pending):,} pending"
-    )
-    return f"{counted(result.evaluations, 'evaluation')} so far; {state}."
+def _standing(lab: Lab) -> str:
+    findings = lab.findings()
+    state = f"the run has ended: {ending(findings)}" if lab.done else f"{len(lab.pending):,} pending"
+    return f"{counted(findings.evaluations, 'evaluation')} so far; {state}."
 
 
 def _ask(options: argparse.Namespace) -> str:
-    with _lab(options.file) as optimizer:
+    with _lab(options.file) as lab:
         # First, or a refusal would leave designs pending that nobody has seen.
-        checked_target(options.target, optimizer._session)
-        before = len(optimizer.pending)
-        optimizer.ask(options.n)
-        if not (pending := len(optimizer.pending)):
-            return f"Nothing is pending, so no sheet was written. {_standing(optimizer)}"
-        optimizer.to_sheet(options.target)
+        checked_target(options.target, lab.session)
+        before = len(lab.pending)
+        lab.ask(options.n)
+        if not (pending := len(lab.pending)):
+            return f"Nothing is pending, so no sheet was written. {_standing(lab)}"
+        lab.to_sheet(options.target)
         return f"Wrote {counted(pending, 'design')} to {options.target}, {pending - before:,} of them new."
 
 
 def _tell(options: argparse.Namespace) -> str:
-    with _lab(options.file) as optimizer:
-        findings, added = optimizer._tell_sheet(options.target)
-        failed = sum(bool(outcome.reason) for outcome in findings.told)
-        changed = sum(outcome.actual is not None for outcome in findings.told)
+    with _lab(options.file) as lab:
+        entries, added = lab.tell_sheet(options.target)
+        failed = sum(bool(outcome.reason) for outcome in entries.told)
+        changed = sum(outcome.actual is not None for outcome in entries.told)
         notes = [
             f"{count:,} {what}" for count, what in ((failed, "failed"), (changed, "not as planned")) if count
         ]
-        told = counted(len(findings.told), "design") + (f" ({', '.join(notes)})" if notes else "")
-        return f"Told {told}{f' and added {added:,}' if added else ''}. {_standing(optimizer)}"
+        told = counted(len(entries.told), "design") + (f" ({', '.join(notes)})" if notes else "")
+        return f"Told {told}{f' and added {added:,}' if added else ''}. {_standing(lab)}"

@@ -138,7 +138,7 @@ def test_a_corrected_given_result_begins_an_epoch_that_is_replayed(algorithm, pa
 
 
 def test_an_event_is_never_replaced_by_that_of_a_writer_that_got_past_the_lock(path, monkeypatch):
-    monkeypatch.setattr("moors._lab.optimizer._open", type("Forgetful", (dict,), {"get": lambda *_: None})())
+    monkeypatch.setattr("moors._lab.lab._open", type("Forgetful", (dict,), {"get": lambda *_: None})())
     monkeypatch.setattr("moors._run_file.locks.WriterLock", lambda _: type("Lock", (), {"release": print}))
     first = moors.Optimizer(line_problem(None), checkpoint=path)
     one, other = first.ask(2)
@@ -155,7 +155,7 @@ def test_a_write_that_ctrl_c_has_had_repeated_stores_each_event_once(path):
     function = Counted()
     with moors.Optimizer(line_problem(None), checkpoint=path) as lab:
         one, other = lab.ask(2)
-        journal = lab._session.journal
+        journal = lab._lab.session.journal
         backlog = journal._backlog
         lab.tell(one, function(**one))
         journal._backlog = backlog

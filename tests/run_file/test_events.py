@@ -145,8 +145,8 @@ class Lab(RuleBasedStateMachine):
     @rule(is_killed=st.booleans())
     def reopen(self, is_killed):
         if is_killed:
-            self.optimizers[0]._session.close()
-            self.optimizers[0]._refusal = (RuntimeError, "killed")
+            self.optimizers[0]._lab.session.close()
+            self.optimizers[0]._lab._refusal = (RuntimeError, "killed")
         self.optimizers[0].close()
         self.require_as_modelled(moors.load(self.path))
         self.optimizers[0] = moors.Optimizer(self.problem, budget=self.budget, checkpoint=self.path)

@@ -2,37 +2,18 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
-import threading
-import weakref
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from .._algorithms.base import Algorithm
-from .._base.checks import whole
-from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
-from .._base.types import Design, Floats
-from .._intake.news import news_on_adding
-from .._intake.read import read_rows
-from .._opening.opening import open_session
+from .._base.types import Design
 from .._opening.request import Request
 from .._problem import Problem, definition_of
-from .._records.log import MOST_REQUESTED
-from .._records.table import Table, design_keys
 from .._result import Result
-from .._session.epoch import id_array
-from .tell_reader import Outcome, TellReader
-
-if TYPE_CHECKING:
-    from .sheets.read import Findings
-
-# The open optimizers, by process and run file.
-_open: weakref.WeakValueDictionary[tuple[int, str], Optimizer] = weakref.WeakValueDictionary()
+from .lab import Lab
 
 
 class Optimizer:
@@ -70,40 +51,7 @@ class Optimizer:
     ) -> None:
         schema, _, cheap, *_ = definition_of(problem)
         request = Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint)
-        self._open(replace(request, lab_budget=request.budget))
-
-    @classmethod
-    def _opened(cls, request: Request) -> Optimizer:
-        optimizer = cls.__new__(cls)
-        optimizer._open(request)
-        return optimizer
-
-    def _open(self, request: Request) -> None:
-        self._schema, self._reader = request.schema, TellReader(request.schema)
-        self._guard = threading.RLock()
-        # Whether an `ask` may have ended between handing designs out and logging them, as by Ctrl-C.
-        self._was_interrupted = False
-        self._refusal: tuple[type[Exception], str] | None = None
-        if request.path is not None and (previous := _open.get((os.getpid(), request.path))):
-            previous._give_way(request.path, self)
-        self._session = open_session(request)
-        try:
-            self._look_for_the_end()
-        except BaseException:
-            self._session.close()
-            raise
-        if request.path is not None:
-            _open[os.getpid(), request.path] = self
-
-    def _give_way(self, path: str, successor: Optimizer) -> None:
-        from .._opening.differences import require_same_problem
-
-        with self._guard:
-            if self._refusal is None:
-                require_same_problem(path, self._schema, successor._schema)
-                self._require_saved()
-                self.close()
-                self._refusal = (CheckpointError, f"a newer Optimizer has taken over {path}; use that one")
+        self._lab = Lab(replace(request, lab_budget=request.budget))
 
     def ask(self, n: int | None = None) -> list[Design]:
         """Designs to evaluate. They are in the run file before this returns.
@@ -117,24 +65,7 @@ class Optimizer:
         >>> len(optimizer.ask(3)), len(optimizer.ask(3)), len(optimizer.pending)
         (3, 2, 5)
         """
-        with self._guard:
-            self._require_open()
-            session, run = self._session, self._session.run
-            self._was_interrupted = True
-            if n is None:
-                ids = run.ids("pending") if run.pending else session.ask(None)[0]
-            else:
-                count = min(whole("n", n, least=0), run.allowance)
-                count = whole("n", count, least=0, most=MOST_REQUESTED)
-                # First, so that trying again on a full disk does not pile up designs.
-                self._require_saved()
-                ids = session.ask(count)[0]
-            self._promise_pending()
-            self._require_saved()
-            session.save_now()
-            if run.stop is not None:
-                session.review()
-            return self._schema.designs(run.records(ids)[0])
+        return self._lab.ask(n)
 
     @property
     def pending(self) -> list[Design]:
@@ -144,11 +75,7 @@ class Optimizer:
         >>> optimizer.ask(2) == optimizer.pending
         True
         """
-        with self._guard:
-            run = self._session.run
-            if self._refusal is None and self._was_interrupted:
-                self._promise_pending()
-            return self._schema.designs(run.records(run.ids("pending"))[0])
+        return self._lab.pending
 
     def tell(
         self, design: Mapping[str, Any], outputs: Any, *, actual: Mapping[str, Any] | None = None
@@ -168,9 +95,7 @@ class Optimizer:
         >>> optimizer.result().designs
         [{'heat': 183.0, 'strength': 41.5}]
         """
-        with self._changing():
-            id_, x = self._find(design, may_be_unasked=True)
-            self._take([self._reader.outcome(id_, x, outputs, actual)])
+        self._lab.tell(design, outputs, actual)
 
     def withdraw(self, design: Mapping[str, Any]) -> None:
         """Takes back a pending design. It is no failure, costs no budget, and is not asked for again.
@@ -180,8 +105,7 @@ class Optimizer:
         >>> optimizer.pending, len(optimizer.ask())
         ([], 1)
         """
-        with self._changing():
-            self._session.withdraw(id_array(self._find(design, may_be_unasked=False)[0]))
+        self._lab.withdraw(design)
 
     def add(self, table: Any) -> None:
         """Takes results that nobody asked for, at any time and at no cost. They join ``result().given``.
@@ -194,20 +118,7 @@ class Optimizer:
         >>> len(optimizer.result().given), optimizer.result().evaluations
         (2, 0)
         """
-        with self._changing():
-            session = self._session
-            rows = read_rows("the added table", table, session.schema, session.cheap)
-            session.fit(rows.schema.lengths)
-            news = news_on_adding("The added table", rows, session.known())
-            # A row that equals an earlier one may yet be a further sample, as a count can be.
-            passed_over = rows.only("given").origins().count(None) - news.only("given").origins().count(None)
-            if session.judge.counts_repeats and passed_over > 0:
-                warn(
-                    f"{counted(passed_over, 'row')} of the added table had the design and the outputs of a result "
-                    "that the run has, and did not count again. To add a further sample that came out the same, "
-                    "list both."
-                )
-            session.add(news)
+        self._lab.add(table)
 
     def to_sheet(self, path: str | os.PathLike[str]) -> None:
         """Writes the pending designs as ``.csv`` or ``.xlsx``, with an ``id`` and an empty column per output.
@@ -221,13 +132,7 @@ class Optimizer:
         ...     file.read().split()
         ['id,x,f1,f2', '0,0.5,,']
         """
-        from .sheets.write import checked_target, write_sheet
-
-        with self._guard:
-            self._require_open()
-            self._promise_pending()
-            self._require_saved()
-            write_sheet(checked_target(path, self._session), self._session)
+        self._lab.to_sheet(path)
 
     def tell_sheet(self, path: str | os.PathLike[str]) -> None:
         """Reads a sheet from ``to_sheet``, however a spreadsheet has saved it. Reading it again does no harm.
@@ -244,127 +149,20 @@ class Optimizer:
         >>> optimizer.result().designs
         [{'x': 0.6, 'f1': 0.36, 'f2': 1.96}]
         """
-        self._tell_sheet(path)
-
-    def _tell_sheet(self, path: str | os.PathLike[str]) -> tuple[Findings, int]:
-        """Also returns what it found, and how many designs it added."""
-        from .sheets.read import SheetReader, read_sheet
-
-        with self._changing():
-            session = self._session
-            found = SheetReader(session, read_sheet(path, session.schema)).findings()
-            if found.added:
-                session.fit(found.schema.lengths)
-            rows = Table.of(session.schema, "given").followed_by(*found.added)
-            added = news_on_adding("The sheet", rows, session.known())
-            for doubt in found.doubts:
-                warn(doubt)
-            if found.partial:
-                warn(
-                    f"Only some outputs are filled in for {counted(len(found.partial), 'row')}, and a row is not "
-                    f"taken until it has them all. The first is {found.partial[0]}."
-                )
-            self._take(found.told)
-            session.add(added)
-            return found, len(added)
-
-    @contextlib.contextmanager
-    def _changing(self) -> Iterator[None]:
-        """A block that changes the run, and raises only before it has begun to."""
-        with self._guard:
-            self._require_open()
-            if self._was_interrupted:
-                self._promise_pending()
-            yield
-            try:
-                self._session.save(insist=True)
-            finally:
-                self._look_for_the_end()
-
-    def _take(self, outcomes: Sequence[Outcome]) -> None:
-        if faults := [one.actual.fault for one in outcomes if one.actual is not None and one.actual.fault]:
-            warn(
-                f"This problem does not allow {counted(len(faults), 'told design')}. Such designs are in the history "
-                f"and guide the search, but are never on the front. The first is {faults[0]}"
-            )
-        for id_, outputs, extras, reason, actual in outcomes:
-            self._session.record(id_array(id_), outputs[None], [extras], reason, actual)
-
-    def _find(self, design: Mapping[str, Any], *, may_be_unasked: bool) -> tuple[int, Floats]:
-        """The id and the exact values of the pending design that is meant."""
-        run, x = self._session.run, self._reader.design(design)
-        id_ = run.find(x.tolist())
-        if id_ is not None and run.state(id_) == "pending":
-            return id_, x
-        if not run.pending and may_be_unasked:
-            # A script may tell what an earlier one with the same seed has asked.
-            if id_ is None:
-                self._session.prepare(None)
-            ids = run.ids("queued")[: run.allowance]
-        else:
-            ids = run.ids("pending")
-        # With noise a design may be out several times, and then the oldest is meant.
-        X = run.records(ids)[0]
-        first = list({key: row for row, key in reversed(list(enumerate(design_keys(X))))}.values())[::-1]
-        ids, X = ids[first], X[first]
-        as_told = self._reader.as_told(X)
-        exact = np.flatnonzero((as_told == x).all(axis=1))
-        if id_ is not None and run.state(id_) == "withdrawn" and not len(exact):
-            raise ProblemError("the design has been withdrawn; if it was evaluated after all, add its result")
-        row = exact[0] if len(exact) else self._reader.nearest(x, as_told, lambda: self._known(X))
-        return int(ids[row]), X[row]
-
-    def _known(self, pending: Floats) -> Floats:
-        """The designs that have been told or given, as they were planned too, but for those that are out again."""
-        table = self._session.known()
-        plans = (note.planned for note in table.notes if note.planned is not None)
-        known = np.vstack([table.X[~np.isnan(table.violation) & ~table.outside], *plans])
-        again = set(design_keys(pending)) if self._session.judge.counts_repeats else set()
-        return known[[key not in again for key in design_keys(known)]] if again else known
-
-    def _look_for_the_end(self) -> None:
-        """Stores the end of the run if it has come. A method that ends by itself shows that only when asked."""
-        session = self._session
-        if session.has_own_answer and session.run.evaluations:
-            session.prepare(None)
-        if session.journal is not None and self.done:
-            session.store_end(session.findings(session.run.stop))
-
-    def _promise_pending(self) -> None:
-        self._session.promise(self._session.run.ids("pending"))
-        self._was_interrupted = False
-
-    def _require_saved(self) -> None:
-        if self._session.journal is not None:
-            self._session.journal.require_saved()
+        self._lab.tell_sheet(path)
 
     @property
     def done(self) -> bool:
         """Whether the run has ended, so that there is nothing more to ask for or to tell."""
-        with self._guard:
-            return self._session.run.stop is not None
+        return self._lab.done
 
     def result(self) -> Result:
         """The result so far. This also works after ``close``."""
-        with self._guard:
-            return Result(self._session.findings(self._session.run.stop))
+        return Result(self._lab.findings())
 
     def close(self) -> None:
         """Frees the run file. Pending designs stay pending in it."""
-        with self._guard:
-            if self._refusal is not None:
-                return
-            self._refusal = (ProblemError, "this Optimizer is closed; with a run file, a new one carries on")
-            try:
-                if self._session.journal is not None:
-                    self._session.store_end(self._session.findings(self._session.run.stop))
-            finally:
-                self._session.close()
-
-    def _require_open(self) -> None:
-        if self._refusal is not None:
-            kind, message = self._refusal
-            raise kind(message)
+        self._lab.close()
 
     def __enter__(self) -> Optimizer:
         return self
@@ -373,9 +171,6 @@ class Optimizer:
         self.close()
 
     def __repr__(self) -> str:
-        state = "done" if self.done else f"{self._session.run.pending:,} pending"
-        told, name = (
-            counted(self._session.run.evaluations, "evaluation"),
-            type(self._session.algorithm).__name__,
-        )
-        return f"<Optimizer: {name}, {told}, {state}{'' if self._refusal is None else ', closed'}>"
+        lab, run = self._lab, self._lab.session.run
+        state = ("done" if lab.done else f"{run.pending:,} pending") + (", closed" if lab.is_closed else "")
+        return f"<Optimizer: {type(lab.session.algorithm).__name__}, {counted(run.evaluations, 'evaluation')}, {state}>"

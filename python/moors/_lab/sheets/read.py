@@ -52,7 +52,7 @@ class Sheet(NamedTuple):
 
 
 @dataclass(eq=False)
-class Findings:
+class Entries:
     """What a sheet has for a run."""
 
     # That of the added rows.
@@ -178,9 +178,9 @@ class SheetReader:
         self._session, self._schema, self._rows = session, session.fitted(sheet.schema.lengths), sheet.rows
         self._id_name, self._measured = id_header(self._schema), measured(self._schema)
         self._tell_reader, self._design_reader = TellReader(self._schema), DesignReader(self._schema)
-        self._findings = Findings(self._schema, sheet.doubts)
+        self._entries = Entries(self._schema, sheet.doubts)
 
-    def findings(self) -> Findings:
+    def entries(self) -> Entries:
         """All that the rows hold, or a ``ProblemError`` that names the first bad one."""
         planned: dict[int, tuple[SheetRow, Floats]] = {}
         for row in self._rows:
@@ -193,14 +193,14 @@ class SheetReader:
                     f"{row.where} has the id {id_}, and so has {planned[id_][0].where.rpartition(', ')[2]}. "
                     "A further sample needs no id"
                 )
-            self._findings.ids[row.where] = id_
+            self._entries.ids[row.where] = id_
             planned[id_] = (row, self._session.run.records(id_array(id_))[0][0])
         finder = Edits(self._schema, [(row.cells, x) for row, x in planned.values()])
         compared = [(row, x, finder.of(row.cells, x, row.where)) for row, x in planned.values()]
         self._require_same_run(compared)
         for id_, (row, x, edits) in zip(planned, compared, strict=True):
             self._read_planned(id_, row, x, edits)
-        return self._findings
+        return self._entries
 
     def _id(self, row: SheetRow) -> int:
         cell = row.cells[self._id_name]
@@ -247,9 +247,9 @@ class SheetReader:
 
     def _note_unfinished(self, row: SheetRow, is_begun: bool) -> None:
         if has_outputs(row, self._schema):
-            self._findings.partial.append(row.where)
+            self._entries.partial.append(row.where)
         elif is_begun:
-            self._findings.begun.append(row.where)
+            self._entries.begun.append(row.where)
 
     def _read_planned(self, id_: int, row: SheetRow, x: Floats, edits: Mapping[str, Any]) -> None:
         state, outputs = self._session.run.state(id_), self._outputs(row)
@@ -262,7 +262,7 @@ class SheetReader:
             design = self._tell_reader.variables(x, actual)
             cells = [values.get(name, design.get(name, math.nan)) for name in self._schema.outputs]
             required, arrays = gathered(self._schema, np.array(cells, np.float64))
-            self._findings.told.append(
+            self._entries.told.append(
                 Outcome(id_, required, row.extras | arrays, TOLD_AS_FAILED * has_failed, actual)
             )
         elif state == "evaluated":
@@ -310,4 +310,4 @@ class SheetReader:
         X, outside = np.array([x], dtype=np.float64), np.array([bool(fault)])
         given = Table.of(schema, "given", X, np.array([required]), outside=outside, notes={0: note})
         align_echoes(given)
-        self._findings.added.append(completed(given, self._session.cheap))
+        self._entries.added.append(completed(given, self._session.cheap))

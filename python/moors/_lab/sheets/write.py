@@ -51,7 +51,7 @@ def _loss(file: Path, session: Session) -> str:
     if sheet.others:
         return f"it has {sheet.others[0]}"
     try:
-        found = SheetReader(session, sheet).findings()
+        found = SheetReader(session, sheet).entries()
     except ProblemError:
         is_filled = any(has_outputs(row, sheet.schema) or row.extras for row in sheet.rows)
         return "it has outputs that this run cannot take" if is_filled else ""
