@@ -22,6 +22,7 @@ test: .venv/test.installed
 	cargo clippy --workspace --all-targets -- -D warnings
 	cargo test --workspace
 	$(RUN)/maturin develop
+	$(RUN)/lint-imports
 	$(RUN)/mypy
 	$(RUN)/python -m mypy.stubtest moors._core
 	$(SITE)
