@@ -15,9 +15,9 @@ Array: TypeAlias = "NDArray[Any]"
 Ids: TypeAlias = "NDArray[np.uint64]"
 
 # Where a design stands in a run. A queued or pending one is open.
-State: TypeAlias = Literal["queued", "pending", "evaluated", "given", "withdrawn"]
+Standing: TypeAlias = Literal["queued", "pending", "evaluated", "given", "withdrawn"]
 # In most events of a log a design enters a state. It may also be struck out, or the algorithm be asked for designs.
-Kind: TypeAlias = State | Literal["retracted", "proposed"]
+Kind: TypeAlias = Standing | Literal["retracted", "proposed"]
 
 # What a cell of a file or table can hold.
 Plain: TypeAlias = str | bool | int | float

@@ -55,20 +55,21 @@ class Unsent:
     """The process does not have the function yet."""
 
 
-Outcome: TypeAlias = Finished | Raised | Lost | Stopped | Late | Unsent
+# How an attempt ended.
+Fate: TypeAlias = Finished | Raised | Lost | Stopped | Late | Unsent
 
 
-def attempt(model: Evaluator, X: Floats, deadline: float) -> Outcome:
+def attempt(model: Evaluator, X: Floats, deadline: float) -> Fate:
     """Calls the function once, unless ``deadline`` has passed. That is a ``time.time``, which machines share."""
     collector = _Collector(time.monotonic() + deadline - time.time())
     rows = np.arange(len(X), dtype=np.uint64)
     try:
         model.evaluate(rows, X, collector)
     except ProblemError as fault:
-        if isinstance(collector.outcome, Finished):
-            return replace(collector.outcome, fault=fault)
+        if isinstance(collector.fate, Finished):
+            return replace(collector.fate, fault=fault)
         raise
-    return collector.outcome
+    return collector.fate
 
 
 class _Collector:
@@ -79,15 +80,15 @@ class _Collector:
 
     def __init__(self, deadline: float) -> None:
         self.deadline = deadline
-        self.outcome: Outcome = Late()
+        self.fate: Fate = Late()
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
-        self.outcome = Finished(ids, outputs, extras)
+        self.fate = Finished(ids, outputs, extras)
 
     keep = record
 
     def raised(self, ids: Ids, design: Design, error: Exception) -> None:
-        self.outcome = Raised(error)
+        self.fate = Raised(error)
 
 
 def _arrived(packed: Any) -> Raised:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from concurrent.futures import Future
 
 from .._base.types import Floats
-from .attempt import Outcome
+from .attempt import Fate
 
 
 class Backend(ABC):
@@ -16,17 +16,17 @@ class Backend(ABC):
     is_local = True
 
     @abstractmethod
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
+    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
         """Starts an attempt.
 
-        ``with_function`` is set after the outcome ``Unsent``. ``isolated`` asks for a process in which nothing
+        ``with_function`` is set after the fate ``Unsent``. ``isolated`` asks for a process in which nothing
         else runs, after a shared one has died.
         """
 
     def require_alive(self) -> None:  # noqa: B027 (most report that through their futures)
         """Raises ``ConnectionError`` if the attempts under way will never end."""
 
-    def withdraw(self, future: Future[Outcome]) -> bool:
+    def withdraw(self, future: Future[Fate]) -> bool:
         """Takes an attempt back if it has not begun, and says whether that worked."""
         return future.cancel()
 

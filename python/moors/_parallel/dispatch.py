@@ -1,4 +1,4 @@
-"""Gets designs evaluated by a backend, and decides what follows from each outcome."""
+"""Gets designs evaluated by a backend, and decides what follows from each fate."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .._base.errors import EvaluationError, ProblemError, describe
 from .._base.types import Floats, Ids
 from .._functions.evaluator import Evaluator, Recorder
 from .._functions.stop_signals import JobStopped, require_running
-from .attempt import Finished, Late, Lost, Outcome, Raised, Stopped, Unsent
+from .attempt import Fate, Finished, Late, Lost, Raised, Stopped, Unsent
 from .backend import Backend
 from .executors import backend_for
 from .local import Processes, ThisProcess
@@ -85,9 +85,9 @@ class Dispatcher:
             self._backend = ThisProcess(model)
         self._queue: deque[_Job] = deque()
         # Each job with the time of its start.
-        self._running: dict[Future[Outcome], tuple[_Job, float]] = {}
+        self._running: dict[Future[Fate], tuple[_Job, float]] = {}
         # Unlike `concurrent.futures.wait`, this also hears of a future that its executor cancels on shutdown.
-        self._ended: SimpleQueue[Future[Outcome]] = SimpleQueue()
+        self._ended: SimpleQueue[Future[Fate]] = SimpleQueue()
         self._longest = 0.0
 
     def evaluate(self, ids: Ids, X: Floats, overseer: Overseer) -> None:
@@ -157,7 +157,7 @@ class Dispatcher:
             self._queue[0].isolation,
         )
 
-    def _wait(self) -> list[Future[Outcome]]:
+    def _wait(self) -> list[Future[Fate]]:
         """The running jobs that have ended, as soon as there is one, or none after a short while."""
         ended = []
         with contextlib.suppress(Empty):
@@ -170,29 +170,29 @@ class Dispatcher:
         for future in [future for future in self._running if self._backend.withdraw(future)]:
             del self._running[future]
 
-    def _settle(self, future: Future[Outcome], overseer: Overseer) -> None:
+    def _settle(self, future: Future[Fate], overseer: Overseer) -> None:
         job, started = self._running[future]
         self._longest = max(self._longest, time.monotonic() - started)
-        outcome = self._outcome(future, job)
-        if isinstance(outcome, Finished):
-            if outcome.fault is not None:
-                raise outcome.fault  # `_salvage` keeps the sound rows.
-            overseer.record(job.ids, outcome.outputs, outcome.extras)
-        elif isinstance(outcome, Unsent):
+        fate = self._fate(future, job)
+        if isinstance(fate, Finished):
+            if fate.fault is not None:
+                raise fate.fault  # `_salvage` keeps the sound rows.
+            overseer.record(job.ids, fate.outputs, fate.extras)
+        elif isinstance(fate, Unsent):
             self._queue.appendleft(replace(job, needs_function=True))
-        elif isinstance(outcome, Stopped):
+        elif isinstance(fate, Stopped):
             if self._backend.is_local:
                 raise JobStopped
             # It was a job of the cluster that ended, and others go on.
             self._queue.appendleft(job)
-        elif isinstance(outcome, _Suspected):
+        elif isinstance(fate, _Suspected):
             self._queue.appendleft(replace(job, isolation=_Isolation(job.isolation + 1)))
-        elif not isinstance(outcome, Late):
-            self._failed(job, outcome, overseer)
-        # Only now, so that Ctrl-C cannot come between having an outcome and recording it.
+        elif not isinstance(fate, Late):
+            self._failed(job, fate, overseer)
+        # Only now, so that Ctrl-C cannot come between having a fate and recording it.
         del self._running[future]
 
-    def _outcome(self, future: Future[Outcome], job: _Job) -> Outcome | _Suspected:
+    def _fate(self, future: Future[Fate], job: _Job) -> Fate | _Suspected:
         with self._blaming_no_design(job):
             try:
                 return future.result()
@@ -204,19 +204,19 @@ class Dispatcher:
                     return Lost(f"the worker died ({kind})")
                 raise
 
-    def _failed(self, job: _Job, outcome: Raised | Lost, overseer: Overseer) -> None:
-        if len(job.ids) > 1 and (overseer.skips_errors or isinstance(outcome, Lost)):
+    def _failed(self, job: _Job, fate: Raised | Lost, overseer: Overseer) -> None:
+        if len(job.ids) > 1 and (overseer.skips_errors or isinstance(fate, Lost)):
             # Only the designs that are at fault should fail.
             rows = [slice(row, row + 1) for row in reversed(range(len(job.ids)))]
             self._queue.extendleft(_Job(job.ids[row], job.X[row], isolation=job.isolation) for row in rows)
         elif job.failed_tries < self._retries:
             require_running()
             self._queue.appendleft(replace(job, failed_tries=job.failed_tries + 1))
-        elif isinstance(outcome, Lost):
-            require_running(outcome.exit_code)
-            overseer.lost(job.ids, outcome.reason)
+        elif isinstance(fate, Lost):
+            require_running(fate.exit_code)
+            overseer.lost(job.ids, fate.reason)
         else:
-            overseer.raised(job.ids, self._model.arguments(job.X), outcome.error)
+            overseer.raised(job.ids, self._model.arguments(job.X), fate.error)
 
     @contextlib.contextmanager
     def _blaming_no_design(self, job: _Job | None = None) -> Iterator[None]:
@@ -245,8 +245,8 @@ class Dispatcher:
                 with contextlib.suppress(Warning), overseer.together():
                     for future in [future for future in self._running if future.done()]:
                         job, _ = self._running.pop(future)
-                        if outcome := _finished(future):
-                            overseer.keep(job.ids[outcome.rows], outcome.outputs, outcome.extras)
+                        if fate := _finished(future):
+                            overseer.keep(job.ids[fate.rows], fate.outputs, fate.extras)
                 if not self._running or time.monotonic() >= until or not self._is_alive():
                     return
                 self._wait()
@@ -259,11 +259,11 @@ class Dispatcher:
         return True
 
 
-def _finished(future: Future[Outcome]) -> Finished | None:
-    """The outcome of a future that is done, if the function returned."""
-    outcome = None if future.cancelled() or future.exception() else future.result()
-    return outcome if isinstance(outcome, Finished) else None
+def _finished(future: Future[Fate]) -> Finished | None:
+    """The fate of a future that is done, if the function returned."""
+    fate = None if future.cancelled() or future.exception() else future.result()
+    return fate if isinstance(fate, Finished) else None
 
 
-def _is_unfinished(future: Future[Outcome]) -> bool:
+def _is_unfinished(future: Future[Fate]) -> bool:
     return _finished(future) is None

@@ -18,7 +18,7 @@ from .._base.errors import ProblemError, describe, warn
 from .._base.types import Floats
 from .._functions.evaluator import Evaluator
 from .._functions.stop_signals import noticed_since, noticing
-from .attempt import Lost, Outcome, Unsent, attempt
+from .attempt import Fate, Lost, Unsent, attempt
 from .backend import Backend
 from .payload import dump_model, load_model
 from .worker import Worker, close_all
@@ -78,7 +78,7 @@ _received: dict[str, _CachedModel] = {}
 
 def evaluate(
     token: str, payload: bytes, X: Floats, deadline: float, timeout: float | None, isolated: bool, number: int
-) -> Outcome:
+) -> Fate:
     """The executor's task. ``number`` keeps one that caches results from answering a retry."""
     cached = _own.get(token) or _received.get(token)
     if cached is None:
@@ -96,7 +96,7 @@ def evaluate(
         close_all([worker])
 
 
-def _attempt_here(model: Evaluator, X: Floats, deadline: float) -> Outcome:
+def _attempt_here(model: Evaluator, X: Floats, deadline: float) -> Fate:
     """``sys.exit`` costs its design, as in a worker. The executor would pass it on, and so end the script."""
     with noticing():
         started = time.monotonic()
@@ -126,7 +126,7 @@ class _Futures(Backend):
             self._refusal = error
         self._cached = _own[self._token] = _CachedModel(data, model)
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
+    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
         if with_function and self._refusal:
             raise self._refusal
         payload = self._cached.payload
@@ -141,7 +141,7 @@ class _Dask(_Futures):
 
     def __init__(self, executor: Any, model: Evaluator, timeout: float | None) -> None:
         is_client = hasattr(executor, "get_executor")
-        self._client = executor if is_client else executor._client
+        self._client = executor if is_client else executor._client  # noqa: SLF001 (Dask has no other way)
         if self._client.asynchronous or self._client.status != "running":
             raise ProblemError("the Dask Client must be open and connected, and not asynchronous")
         self._connection = self._client.scheduler_comm
@@ -169,7 +169,7 @@ class _Dask(_Futures):
                 "cluster up: Dask gives up on a worker that keeps crashing."
             )
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
+    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
         self.require_alive()
         if not with_function:
             return super().submit(X, deadline, with_function=False, isolated=isolated)
@@ -178,7 +178,7 @@ class _Dask(_Futures):
             warnings.filterwarnings("ignore", "Sending large graph")
             return super().submit(X, deadline, with_function=True, isolated=isolated)
 
-    def withdraw(self, future: Future[Outcome]) -> bool:
+    def withdraw(self, future: Future[Fate]) -> bool:
         self.require_alive()
         # Dask would also cancel one that is running. Without workers, as in a queue for nodes, none is.
         return not self.capacity() and future.cancel()

@@ -9,7 +9,7 @@ from queue import LifoQueue
 
 from .._base.types import Floats
 from .._functions.evaluator import Evaluator
-from .attempt import Outcome, attempt
+from .attempt import Fate, attempt
 from .backend import Backend
 from .open_files import make_room_for
 from .payload import dump_model, refuse_while_loading
@@ -35,8 +35,8 @@ class ThisProcess(Backend):
     def __init__(self, model: Evaluator) -> None:
         self._model = model
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
-        future: Future[Outcome] = Future()
+    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
+        future: Future[Fate] = Future()
         future.set_result(attempt(self._model, X, deadline))
         return future
 
@@ -59,7 +59,7 @@ class Processes(Backend):
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="moors")
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Outcome]:
+    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
         return self._threads.submit(self._attempt, X, deadline)
 
     def _start_process(self) -> ProcessTree:
@@ -67,7 +67,7 @@ class Processes(Backend):
         with self._starting:
             return ProcessTree(self._environment)
 
-    def _attempt(self, X: Floats, deadline: float) -> Outcome:
+    def _attempt(self, X: Floats, deadline: float) -> Fate:
         worker = self._idle.get()
         try:
             return worker.attempt(X, deadline)

@@ -56,15 +56,11 @@ class StatePickler(Pickler):
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
         if self.renews_locks and kind in (_LOCK, _REENTRANT_LOCK):
-            return _new_lock, (kind is _REENTRANT_LOCK,)
+            return threading.Lock if kind is _LOCK else threading.RLock, ()
         if kind is np.ndarray and id(value.base) in self.by_value and _is_plain_view(value):
             offset = value.__array_interface__["data"][0] - value.base.__array_interface__["data"][0]
             return np.ndarray, (value.shape, value.dtype, value.base, offset, value.strides)
         return super().reducer_override(value)
-
-
-def _new_lock(is_reentrant: bool) -> object:
-    return threading.RLock() if is_reentrant else threading.Lock()
 
 
 def _is_plain_view(array: Any) -> bool:

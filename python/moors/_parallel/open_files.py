@@ -20,10 +20,10 @@ def make_room_for(workers: int) -> None:
     import psutil
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    in_use = psutil.Process().num_fds()
-    needed = in_use + PER_WORKER * workers + LEAST_SPARE
     if soft == resource.RLIM_INFINITY:
         return
+    in_use = psutil.Process().num_fds()
+    needed = in_use + PER_WORKER * workers + LEAST_SPARE
     ample = needed + AMPLE_SPARE if hard == resource.RLIM_INFINITY else min(needed + AMPLE_SPARE, hard)
     limit = max(soft, ample)
     try:

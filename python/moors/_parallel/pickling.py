@@ -138,8 +138,4 @@ class _Cell:
             parts = {"cell_contents": self._cell.cell_contents}
         except ValueError:
             parts = {}
-        return _empty_cell, (), parts, None, None, _set_parts
-
-
-def _empty_cell() -> CellType:
-    return CellType()
+        return CellType, (), parts, None, None, _set_parts

@@ -13,7 +13,7 @@ from typing import Any
 from .._base.errors import ProblemError
 from .._base.types import Floats
 from .._functions.stop_signals import stop_signal_of
-from .attempt import Late, Lost, Outcome, Stopped
+from .attempt import Fate, Late, Lost, Stopped
 from .known_modules import locations, script_file
 from .process_tree import ProcessTree
 from .serve import receive, send
@@ -38,7 +38,7 @@ class Worker:
         self._guard = threading.Lock()
         self._is_busy = self._is_closed = False
 
-    def attempt(self, X: Floats, deadline: float) -> Outcome:
+    def attempt(self, X: Floats, deadline: float) -> Fate:
         """Has the process call the function once, and waits for that."""
         with self._guard:
             if self._is_closed:
@@ -74,14 +74,14 @@ class Worker:
             raise
         return True
 
-    def _call(self, tree: ProcessTree, X: Floats, deadline: float) -> Outcome:
+    def _call(self, tree: ProcessTree, X: Floats, deadline: float) -> Fate:
         # The clock starts only now, so that a slow import does not count against the first design.
         timer = None
         if self._timeout is not None:
             timer = threading.Timer(min(self._timeout, threading.TIMEOUT_MAX), tree.kill)
             timer.start()
         try:
-            outcome: Outcome = _exchange(tree, (X, deadline))
+            fate: Fate = _exchange(tree, (X, deadline))
         except _Gone:
             if tree.was_killed and self._timeout:
                 tree.close()
@@ -92,7 +92,7 @@ class Worker:
             if timer is not None:
                 timer.cancel()
                 timer.join()
-        return outcome
+        return fate
 
     def dismiss(self) -> None:
         """Tells an idle process to leave, and kills a busy one."""

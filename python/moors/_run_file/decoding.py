@@ -11,7 +11,7 @@ from typing import Any, get_args
 import numpy as np
 
 from .._base.checks import whole
-from .._base.types import Flags, Floats, State, StopReason
+from .._base.types import Flags, Floats, Standing, StopReason
 from .._records.log import MOST_REQUESTED, Answer, Log, last_of_each
 from .._records.table import Note, Origin, Table, note_column
 from .._schema.description import read_problem
@@ -78,7 +78,7 @@ class _Schemas:
 
 def _table(rows: list[_Row], schema: Schema) -> Table:
     kinds, ids, xs, outputs, *notes, outside, started, seconds, data = zip(*rows, strict=True)
-    if not {*kinds} <= {"proposed", *get_args(State)}:
+    if not {*kinds} <= {"proposed", *get_args(Standing)}:
         raise ValueError("an event is of an unknown kind")
     states, is_outside = np.array(kinds, dtype=object), np.array(outside, dtype=np.bool_)
     is_design, has_outputs = states != "proposed", (states == "evaluated") | (states == "given")
