@@ -1,5 +1,6 @@
 //! Spaces and checks that the unit tests share.
 
+use crate::base::matrix::Matrix;
 use crate::problem::population::Population;
 use crate::space::{Gene, Grid, Space, Variable};
 
@@ -43,6 +44,12 @@ pub fn mixed_space() -> Space {
     let features = (0..7).map(|value| vec![f64::from(value) / 6.0, f64::from(value % 3) / 2.0]).collect();
     variables.push(Variable::Catalogue { features, size: 1 });
     Space::new(&variables)
+}
+
+pub fn assert_close(found: &Matrix, expected: &Matrix) {
+    assert_eq!((found.rows(), found.columns()), (expected.rows(), expected.columns()));
+    let mut pairs = found.iter().flatten().zip(expected.iter().flatten());
+    assert!(pairs.all(|(a, b)| (a - b).abs() < 1e-9), "{found:?} is not {expected:?}");
 }
 
 pub fn assert_valid(space: &Space, design: &[f64]) {

@@ -1,7 +1,8 @@
 //! Row-major matrices of `f64`: a row per design, and no object per individual.
 
-use crate::base::simd::lanes;
-use crate::base::simd::{greater, lesser};
+use std::ops::{Index, IndexMut};
+
+use super::simd::{greater, lanes, lesser};
 
 /// A borrowed row-major matrix.
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +81,39 @@ impl Matrix {
         let mut matrix = Self::new(columns);
         rows.into_iter().for_each(|row| matrix.push(row.as_ref()));
         matrix
+    }
+
+    /// A matrix of zeros.
+    pub fn zeros(rows: usize, columns: usize) -> Self {
+        Self { values: vec![0.0; rows * columns], rows, columns }
+    }
+
+    /// The identity matrix.
+    pub fn identity(size: usize) -> Self {
+        Self::zeros(size, size).plus_diagonal(1.0)
+    }
+
+    /// The matrix with `entry(row, column)` in each place.
+    pub fn from_fn(rows: usize, columns: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
+        let mut values = Vec::with_capacity(rows * columns);
+        (0..rows).for_each(|row| values.extend((0..columns).map(|column| entry(row, column))));
+        Self { values, rows, columns }
+    }
+
+    /// A copy with the rows as columns.
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.columns, self.rows, |row, column| self[(column, row)])
+    }
+
+    /// A square matrix with `amount` added to its diagonal.
+    pub fn plus_diagonal(mut self, amount: f64) -> Self {
+        self.values.iter_mut().step_by(self.columns + 1).for_each(|entry| *entry += amount);
+        self
+    }
+
+    /// All values, row after row, to change.
+    pub fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
     }
 
     /// A borrowed view.
@@ -189,6 +223,22 @@ impl Matrix {
     }
 }
 
+impl Index<(usize, usize)> for Matrix {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, (row, column): (usize, usize)) -> &f64 {
+        &self.row(row)[column]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Matrix {
+    #[inline]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
+        &mut self.row_mut(row)[column]
+    }
+}
+
 /// Keeps only the listed items, which must be in rising order: [`Matrix::keep`] for a column.
 pub fn keep<T: Copy>(items: &mut Vec<T>, places: &[usize]) {
     for (to, &from) in places.iter().enumerate() {
@@ -206,6 +256,23 @@ pub fn marked(flags: &[bool]) -> Vec<usize> {
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// Adds a multiple of one row to another.
+#[inline]
+pub fn add_scaled(sums: &mut [f64], factor: f64, values: &[f64]) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += factor * value);
+}
+
+/// The changes from one row to another.
+pub fn changes<'a>(from: &'a [f64], to: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
+    to.iter().zip(from).map(|(to, from)| to - from)
+}
+
+/// The Euclidean length of a row.
+#[inline]
+pub fn norm(row: &[f64]) -> f64 {
+    dot(row, row).sqrt()
 }
 
 /// Like [`dot`], but summed in four interleaved parts, which is quicker for long vectors and rounds differently.

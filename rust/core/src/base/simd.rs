@@ -2,6 +2,10 @@
 
 use pulp::Arch;
 
+/// The floats in the widest vector.
+pub(crate) const LANES: usize = 8;
+pub(crate) type Lanes = [f64; LANES];
+
 /// A set of vector instructions that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet {

@@ -1,7 +1,6 @@
 //! The [`Gate`], which lets only those designs through that meet the limits of their cheap outputs.
 
 mod newton;
-mod sparse;
 #[cfg(test)]
 mod tests;
 
@@ -141,7 +140,7 @@ impl Gate {
 
     fn outputs(&mut self, designs: MatrixRef) -> Matrix {
         let Some(function) = &self.task.cheap else {
-            return Matrix::from_rows(0, designs.iter().map(|_| []));
+            return Matrix::zeros(designs.rows(), 0);
         };
         self.credit -= designs.rows() as f64;
         function.outputs(designs)
@@ -234,10 +233,7 @@ impl Gate {
     /// The design that passes and is nearest to `design` on the way to the nearest anchor.
     fn retreat(&mut self, design: &[f64]) -> Checked {
         let distance = |anchor: &&Vec<f64>| {
-            let gaps = self
-                .axes
-                .iter()
-                .map(|axis| (axis.unit(anchor[axis.column]) - axis.unit(design[axis.column])).abs());
+            let gaps = self.axes.iter().map(|axis| axis.step(design, anchor).abs());
             gaps.sum::<f64>() + anchor.iter().zip(design).filter(|(a, b)| a != b).count() as f64
         };
         let nearest = self.anchors.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));

@@ -3,10 +3,11 @@
 //! Measuring the slopes takes a call for each number. So they are kept for as long as they predict well, which for
 //! linear outputs is for ever, and are corrected after each step by Broyden's update.
 
-use super::sparse::{self, SparseLimit};
 use super::{Checked, Gate};
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::{Matrix, changes, dot, norm};
+use crate::numeric::dense::broyden_update;
 use crate::numeric::projection::{CONSTRAINT_SOFTNESS, LinearConstraint, shortest_step};
+use crate::numeric::sparse_projection::{self, SparseLimit};
 use crate::problem::criteria::Limit;
 use crate::space::Axis;
 
@@ -42,7 +43,7 @@ pub struct Slopes {
 
 impl Gate {
     fn step_between(&self, from: &[f64], to: &[f64]) -> Vec<f64> {
-        self.axes.iter().map(|axis| axis.unit(to[axis.column]) - axis.unit(from[axis.column])).collect()
+        self.axes.iter().map(|axis| axis.step(from, to)).collect()
     }
 
     /// Measures the slopes at a design.
@@ -53,26 +54,17 @@ impl Gate {
         let (design, frozen) = (&centre.design, self.task.space.frozen_columns(&centre.design));
         let (mut probes, mut probed) = (Matrix::new(design.len()), Vec::new());
         for (number, axis) in self.axes.iter().enumerate().filter(|(_, axis)| !frozen[axis.column]) {
-            let value = design[axis.column];
-            let probe = |upward: bool| {
-                let moved = axis.value(axis.unit(value) + if upward { SPACING } else { -SPACING });
-                self.task.space.with_number(
-                    design,
-                    axis,
-                    if moved == value { axis.neighbour(value, upward) } else { moved },
-                )
-            };
-            if let Some(probe) = probe(true).or_else(|| probe(false)) {
-                probed.push((number, axis.unit(probe[axis.column]) - axis.unit(value)));
+            let probe =
+                |step| self.task.space.with_number(design, axis, axis.nudged(design[axis.column], step));
+            if let Some(probe) = probe(SPACING).or_else(|| probe(-SPACING)) {
+                probed.push((number, axis.step(design, &probe)));
                 probes.push(&probe);
             }
         }
-        let mut jacobian =
-            Matrix::from_rows(self.axes.len(), centre.outputs.iter().map(|_| vec![0.0; self.axes.len()]));
+        let mut jacobian = Matrix::zeros(centre.outputs.len(), self.axes.len());
         for ((number, step), outputs) in probed.into_iter().zip(self.outputs(probes.view()).iter()) {
-            for (output, (new, old)) in outputs.iter().zip(&centre.outputs).enumerate() {
-                let slope = (new - old) / step;
-                jacobian.row_mut(output)[number] = if slope.is_finite() { slope } else { 0.0 };
+            for (output, slope) in changes(&centre.outputs, outputs).map(|change| change / step).enumerate() {
+                jacobian[(output, number)] = if slope.is_finite() { slope } else { 0.0 };
             }
         }
         (0..jacobian.rows()).for_each(|output| self.centre_on_mixtures(jacobian.row_mut(output), design));
@@ -106,7 +98,7 @@ impl Gate {
             SparseLimit::new(gradient, limit.excess(&point.outputs) + inside, limit.equality)
         };
         let limits = self.criteria.limits.iter().filter(|limit| !limit.equality || limit.sign > 0.0);
-        let (step, work) = sparse::shortest_step(limits.filter_map(linearised).collect(), room);
+        let (step, work) = sparse_projection::shortest_step(limits.filter_map(linearised).collect(), room);
         self.credit -= work as f64 / WORK_PER_CALL;
         Some(step)
     }
@@ -172,7 +164,7 @@ impl Gate {
                 (self.slopes_of(limit.output, limit.sign, length), limit.excess(&point.outputs));
             let inside = match limit.equality {
                 true => limit.slack,
-                false => OVERSHOOT * excess.max(0.0) + LEAST_OVERSHOOT * dot(&gradient, &gradient).sqrt(),
+                false => OVERSHOOT * excess.max(0.0) + LEAST_OVERSHOOT * norm(&gradient),
             };
             limits.extend(LinearConstraint::new(
                 gradient,
@@ -181,7 +173,12 @@ impl Gate {
                 limit.equality,
             ));
         }
-        limits.extend(LinearConstraint::totals(&self.task.space, &self.axes, length));
+        for mixture in self.task.space.mixtures() {
+            let slope =
+                |axis: &Axis| if mixture.columns().contains(&axis.column) { axis.stretch() } else { 0.0 };
+            let gradient = self.axes.iter().map(slope).chain(std::iter::repeat(0.0)).take(length).collect();
+            limits.extend(LinearConstraint::new(gradient, 0.0, CONSTRAINT_SOFTNESS, true));
+        }
         limits
     }
 
@@ -215,40 +212,25 @@ impl Gate {
         let frozen = self.task.space.frozen_columns(&from.design);
         // Rounding undoes a small step on a grid, so the later ones are left to the reals, if there are any.
         let moves_grids = is_first || self.axes.iter().all(|axis| axis.grid.is_some());
-        let units = Vec::from_iter(self.axes.iter().map(|axis| axis.unit(from.design[axis.column])));
-        let room = self.axes.iter().zip(&units).map(|(axis, unit)| {
+        let room = self.axes.iter().map(|axis| {
             let may_move = !frozen[axis.column] && (moves_grids || axis.grid.is_none());
-            if may_move { (-unit, 1.0 - unit) } else { (0.0, 0.0) }
+            if may_move { axis.room(&from.design) } else { (0.0, 0.0) }
         });
         let room = Vec::from_iter(room);
         let step = self
             .sparse_step(from, &room)
-            .unwrap_or_else(|| shortest_step(&self.linearised(from, units.len()), &room));
+            .unwrap_or_else(|| shortest_step(&self.linearised(from, room.len()), &room));
         let mut design = from.design.clone();
-        for ((axis, unit), step) in self.axes.iter().zip(units).zip(step).filter(|(_, step)| *step != 0.0) {
-            design[axis.column] = axis.value(unit + step);
-        }
+        self.axes.iter().zip(step).for_each(|(axis, step)| axis.advance(&mut design, step));
         if design == from.design {
             return from.clone();
         }
         let next = self.check(design);
-        self.correct_slopes(from, &next);
-        next
-    }
-
-    /// Broyden's update: the least change of the slopes that explains a step. Sparse slopes stay as they are.
-    fn correct_slopes(&mut self, from: &Checked, to: &Checked) {
-        let step = self.step_between(&from.design, &to.design);
-        let Some(Slopes { jacobian, pattern: None, .. }) = &mut self.slopes else { return };
-        for (output, (new, old)) in to.outputs.iter().zip(&from.outputs).enumerate() {
-            let gain = (new - old - dot(jacobian.row(output), &step)) / dot(&step, &step);
-            if gain.is_finite() {
-                jacobian
-                    .row_mut(output)
-                    .iter_mut()
-                    .zip(&step)
-                    .for_each(|(slope, step)| *slope += gain * step);
-            }
+        let step = self.step_between(&from.design, &next.design);
+        // Sparse slopes stay as they are, since the update would fill them in.
+        if let Some(Slopes { jacobian, pattern: None, .. }) = &mut self.slopes {
+            broyden_update(jacobian, &step, 0.0, changes(&from.outputs, &next.outputs));
         }
+        next
     }
 }

@@ -3,18 +3,21 @@
 //! Crossover and mutation almost never land on an equality, so without this a search stays near the first
 //! design that does. Each child that misses takes a few steps of Broyden's method, an evaluation each.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, VecDeque};
 
 use crate::algorithm::{Algorithm, Answer};
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::Matrix;
+use crate::numeric::dense::broyden_update;
+use crate::numeric::projection::{CONSTRAINT_SOFTNESS, LinearConstraint, shortest_step};
 use crate::problem::Task;
 use crate::problem::population::{Id, Population};
-use crate::space::{Axis, Gene, Space, fingerprint};
+use crate::space::{Axis, Space, fingerprint};
 
 /// The most evaluations that are spent on repairing one design.
 const MOST_STEPS: usize = 8;
-/// How often a step is projected onto each linearised equality in turn, and back into the bounds.
-const PROJECTIONS: usize = 20;
+/// A step heeds only so many equalities, those that miss most, since its cost is cubic in their number.
+const MOST_HEEDED: usize = 50;
 
 /// The algorithm with its designs repaired, if there are equalities and real variables to meet them with.
 pub fn with_repair(inner: impl Algorithm + 'static, task: &Task) -> Box<dyn Algorithm> {
@@ -22,8 +25,7 @@ pub fn with_repair(inner: impl Algorithm + 'static, task: &Task) -> Box<dyn Algo
     if equalities.upper_sides.is_empty() || equalities.axes.is_empty() {
         return Box::new(inner);
     }
-    let flat = vec![0.0; equalities.axes.len()];
-    let slopes = Matrix::from_rows(flat.len(), equalities.upper_sides.iter().map(|_| &flat));
+    let slopes = Matrix::zeros(equalities.upper_sides.len(), equalities.axes.len());
     Box::new(Repairing {
         inner,
         equalities,
@@ -44,23 +46,15 @@ struct Equalities {
 
 impl Equalities {
     fn of(task: &Task) -> Self {
-        let real = |gene: &Gene| match gene {
-            Gene::Number(axis) if axis.grid.is_none() => Some(*axis),
-            _ => None,
-        };
         let limits = task.criteria.limits.iter().enumerate();
         let upper_sides = limits.filter(|(_, limit)| {
             limit.equality && limit.sign > 0.0 && task.criteria.cheap_place(limit.output).is_none()
         });
         Self {
             space: task.space.clone(),
-            axes: task.space.genes().iter().filter_map(real).collect(),
+            axes: task.space.axes().into_iter().filter(|axis| axis.grid.is_none()).collect(),
             upper_sides: upper_sides.map(|(column, limit)| (column, limit.scale)).collect(),
         }
-    }
-
-    fn units(&self, design: &[f64]) -> Vec<f64> {
-        self.axes.iter().map(|axis| axis.unit(design[axis.column])).collect()
     }
 
     /// Each output less its target.
@@ -73,42 +67,27 @@ impl Equalities {
         self.upper_sides.iter().map(|&(side, scale)| g[side].max(g[side + 1]).max(0.0) / scale).sum()
     }
 
-    /// Broyden's update: the least change of `slopes` that explains the difference between two designs.
+    /// Corrects `slopes` to explain the difference between two designs.
     fn learn(&self, slopes: &mut Matrix, (old, from): (&Population, usize), (new, to): (&Population, usize)) {
         let (start, end) = (old.x.row(from), new.x.row(to));
-        let step = Vec::from_iter(self.units(end).iter().zip(self.units(start)).map(|(to, from)| to - from));
+        let step = Vec::from_iter(self.axes.iter().map(|axis| axis.step(start, end)));
         // A change of a discrete variable may be the real cause, so it counts as a long step.
         let discrete = start.iter().zip(end).filter(|(a, b)| a != b).count()
             - self.axes.iter().filter(|axis| start[axis.column] != end[axis.column]).count();
-        let square = dot(&step, &step) + discrete as f64;
-        for (row, (before, after)) in
-            self.residuals(old.g.row(from)).zip(self.residuals(new.g.row(to))).enumerate()
-        {
-            let gain = (after - before - dot(slopes.row(row), &step)) / square;
-            // Equal designs and missing values teach nothing.
-            if gain.is_finite() {
-                slopes.row_mut(row).iter_mut().zip(&step).for_each(|(slope, step)| *slope += gain * step);
-            }
-        }
+        let pairs = self.residuals(old.g.row(from)).zip(self.residuals(new.g.row(to)));
+        broyden_update(slopes, &step, discrete as f64, pairs.map(|(before, after)| after - before));
     }
 
-    /// Moves `design` to a near point within the bounds where, by `slopes`, the equalities hold (Kaczmarz's method).
+    /// Moves `design` to the nearest point within the bounds where, by `slopes`, the equalities hold.
     fn step(&self, design: &mut [f64], g: &[f64], slopes: &Matrix) {
-        let start = self.units(design);
-        let mut step = vec![0.0; start.len()];
-        for _ in 0..PROJECTIONS {
-            for (slopes, residual) in slopes.iter().zip(self.residuals(g)) {
-                let length = -(residual + dot(slopes, &step)) / dot(slopes, slopes);
-                if length.is_finite() {
-                    for ((step, slope), start) in step.iter_mut().zip(slopes).zip(&start) {
-                        *step = (*step + length * slope).max(-start).min(1.0 - start);
-                    }
-                }
-            }
-        }
-        for ((axis, start), step) in self.axes.iter().zip(start).zip(step).filter(|(_, step)| *step != 0.0) {
-            design[axis.column] = axis.value(start + step);
-        }
+        let mut rows = Vec::from_iter(self.residuals(g).zip(&self.upper_sides).zip(slopes.iter()));
+        rows.sort_by_key(|((residual, (_, scale)), _)| Reverse((residual / scale).abs().to_bits()));
+        let linearised = rows.iter().take(MOST_HEEDED).filter_map(|((residual, _), slopes)| {
+            LinearConstraint::new(slopes.to_vec(), *residual, CONSTRAINT_SOFTNESS, true)
+        });
+        let room = Vec::from_iter(self.axes.iter().map(|axis| axis.room(design)));
+        let step = shortest_step(&Vec::from_iter(linearised), &room);
+        self.axes.iter().zip(step).for_each(|(axis, step)| axis.advance(design, step));
         self.space.settle(design);
     }
 }

@@ -4,9 +4,8 @@
 //! that bind and the coordinates that are not at a bound give a small linear system, and its solution gives
 //! the next guess of both. A guess may fail to settle, which costs no more than a poor candidate.
 
-use crate::base::matrix::dot;
-use crate::numeric::algebra::solve_symmetric;
-use crate::space::{Axis, Space};
+use super::cholesky::Cholesky;
+use crate::base::matrix::{Matrix, add_scaled, dot, norm};
 
 /// The most guesses of what binds.
 const PROJECTION_ROUNDS: usize = 10;
@@ -26,24 +25,10 @@ pub struct LinearConstraint {
 impl LinearConstraint {
     /// `None` if no step can change it. A `softness` of 1 gets half the step that would meet it.
     pub fn new(mut gradient: Vec<f64>, excess: f64, softness: f64, is_equality: bool) -> Option<Self> {
-        let length = dot(&gradient, &gradient).sqrt();
+        let length = norm(&gradient);
         gradient.iter_mut().for_each(|slope| *slope /= length);
         let excess = excess / length;
         (length > 0.0 && excess.is_finite()).then_some(Self { gradient, excess, softness, is_equality })
-    }
-
-    /// That each mixture keep its total, in a step of `length` coordinates that starts with the unit values of `axes`.
-    pub fn totals(space: &Space, axes: &[Axis], length: usize) -> Vec<Self> {
-        let total = |columns: std::ops::Range<usize>| {
-            let mut gradient = vec![0.0; length];
-            for (slope, axis) in
-                gradient.iter_mut().zip(axes).filter(|(_, axis)| columns.contains(&axis.column))
-            {
-                *slope = axis.stretch();
-            }
-            Self::new(gradient, 0.0, CONSTRAINT_SOFTNESS, true)
-        };
-        space.mixtures().iter().filter_map(|mixture| total(mixture.columns())).collect()
     }
 }
 
@@ -71,31 +56,24 @@ pub fn shortest_step(constraints: &[LinearConstraint], room: &[(f64, f64)]) -> V
         }
         (binding, is_free) = (now_binding, now_free);
 
-        let size = binding.len();
-        let mut system = vec![0.0; size * (size + 1)];
+        let (mut system, mut right) = (Matrix::zeros(binding.len(), binding.len()), Vec::new());
         for (row, &index) in binding.iter().enumerate() {
-            let constraint = &constraints[index];
-            let masked: Vec<f64> = constraint
-                .gradient
-                .iter()
-                .zip(&is_free)
-                .map(|(&slope, &free)| if free { slope } else { 0.0 })
-                .collect();
-            let equation = &mut system[row * (size + 1)..][..size + 1];
+            let LinearConstraint { gradient, excess, softness, .. } = &constraints[index];
+            let masked = Vec::from_iter(
+                gradient.iter().zip(&is_free).map(|(&slope, &free)| if free { slope } else { 0.0 }),
+            );
             for (column, &other) in binding.iter().enumerate().skip(row) {
-                equation[column] = dot(&masked, &constraints[other].gradient);
+                system[(row, column)] = dot(&masked, &constraints[other].gradient);
             }
-            equation[row] += constraint.softness;
-            equation[size] = constraint.excess + dot(&constraint.gradient, &step) - dot(&masked, &step);
+            system[(row, row)] += softness;
+            right.push(excess + dot(gradient, &step) - dot(&masked, &step));
         }
+        let Some(factor) = Cholesky::new(system) else { break };
         multipliers.fill(0.0);
         free_step.fill(0.0);
-        for (&index, multiplier) in binding.iter().zip(solve_symmetric(&mut system, size)) {
+        for (&index, multiplier) in binding.iter().zip(factor.solve(right)) {
             multipliers[index] = multiplier;
-            free_step
-                .iter_mut()
-                .zip(&constraints[index].gradient)
-                .for_each(|(wish, slope)| *wish -= multiplier * slope);
+            add_scaled(&mut free_step, -multiplier, &constraints[index].gradient);
         }
         for ((step, wish), &(low, high)) in step.iter_mut().zip(&free_step).zip(room) {
             *step = wish.max(low).min(high);

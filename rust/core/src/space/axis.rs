@@ -86,11 +86,38 @@ impl Axis {
     }
 
     /// On a grid, the next value up or down, turning round at the ends. Otherwise `value` itself.
-    pub fn neighbour(&self, value: f64, upward: bool) -> f64 {
+    fn neighbour(&self, value: f64, upward: bool) -> f64 {
         let Some(grid) = self.grid else { return value };
         let place = grid.place(value);
         let upward = place == 0.0 || (upward && place + 1.0 < grid.count as f64);
         self.clip(grid.value(if upward { place + 1.0 } else { place - 1.0 }))
+    }
+
+    /// The value that is `step` away in the unit interval, and on a grid at least the next one.
+    #[inline]
+    pub fn nudged(&self, value: f64, step: f64) -> f64 {
+        let moved = self.value(self.unit(value) + step);
+        if moved == value { self.neighbour(value, step > 0.0) } else { moved }
+    }
+
+    /// The step in the unit interval from one design to another.
+    #[inline]
+    pub fn step(&self, from: &[f64], to: &[f64]) -> f64 {
+        self.unit(to[self.column]) - self.unit(from[self.column])
+    }
+
+    /// Takes a step in the unit interval. The way there and back rounds, so a step of 0 is not taken.
+    #[inline]
+    pub fn advance(&self, design: &mut [f64], step: f64) {
+        if step != 0.0 {
+            design[self.column] = self.value(self.unit(design[self.column]) + step);
+        }
+    }
+
+    /// The longest steps down and up from a design.
+    pub fn room(&self, design: &[f64]) -> (f64, f64) {
+        let unit = self.unit(design[self.column]);
+        (-unit, 1.0 - unit)
     }
 
     /// The number of allowed values. Even a continuous variable has only so many floats.

@@ -70,11 +70,7 @@ pub fn line_crossover(space: &Space, first: &mut [f64], second: &mut [f64], weig
 #[inline]
 pub fn mutate_gene(gene: &Gene, design: &mut [f64], step: f64, rng: &mut Rng) {
     match gene {
-        Gene::Number(axis) => {
-            let old = design[axis.column];
-            let new = axis.value(axis.unit(old) + step);
-            design[axis.column] = if new == old { axis.neighbour(old, step > 0.0) } else { new };
-        }
+        Gene::Number(axis) => design[axis.column] = axis.nudged(design[axis.column], step),
         Gene::Choice { column, count } => {
             design[*column] = rng.other_than(design[*column] as usize, *count) as f64;
         }

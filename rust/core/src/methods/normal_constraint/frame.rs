@@ -1,11 +1,10 @@
 //! The normalised objective space (eqs. 6 to 9 and 19), and the utopia plane's place in it (eqs. 10, 12, 22).
 
-use faer::Mat;
-use faer::linalg::solvers::DenseSolveCore;
 use serde::Deserialize;
 
 use crate::base::matrix::{Matrix, MatrixRef, dot, marked};
 use crate::dominance::is_nondominated;
+use crate::numeric::dense::{inverse, product};
 
 /// T counts as ill-conditioned if it stretches the front over more than this in a normalised objective.
 const MOST_STRETCH: f64 = 20.0;
@@ -53,11 +52,12 @@ impl Frame {
     /// The frame of these anchors. `front`, the non-dominated objectives so far, shows whether T is usable.
     pub fn new(variant: Variant, anchors: Matrix, front: MatrixRef) -> Self {
         let n = anchors.columns();
-        let ideal = square(n, |row, column| f64::from(row != column)); // eq. 25
+        let ideal = Matrix::from_fn(n, n, |row, column| f64::from(row != column)); // eq. 25
         let mut frame = Self::scaled_to(anchors.view(), anchors.clone());
         let scaled = Matrix::from_rows(n, anchors.iter().map(|anchor| Vec::from_iter(frame.scaled(anchor))));
         let whole = Self::scaled_to_front(front, anchors);
-        let shear = exact_transformation(&scaled, &ideal);
+        // Eq. 20: the matrix that takes each scaled anchor to its ideal place.
+        let shear = product(&inverse(&scaled), &ideal).transposed();
         // Two anchors that differ always span their plane, however small a part of the front lies between.
         let normalised = if !frame.is_tame(&shear, if n == 2 { &frame } else { &whole }) {
             frame = Self { singular: true, ..whole };
@@ -68,11 +68,11 @@ impl Frame {
             frame.shear = shear;
             ideal
         };
-        frame.directions = square(n, |k, i| normalised.row(n - 1)[i] - normalised.row(k)[i]);
+        frame.directions = Matrix::from_fn(n, n, |k, i| normalised.row(n - 1)[i] - normalised.row(k)[i]);
         frame.directions.truncate(n - 1);
         frame.vertices = match variant {
             // Eq. 21 for any n. For two objectives these are the anchors, in the other order.
-            Variant::Wnnc if n > 2 => square(n, |k, i| if k == i { (n - 1) as f64 } else { 0.0 }),
+            Variant::Wnnc if n > 2 => Matrix::from_fn(n, n, |k, i| if k == i { (n - 1) as f64 } else { 0.0 }),
             _ => normalised,
         };
         frame
@@ -85,7 +85,7 @@ impl Frame {
         let n = anchors.columns();
         Self {
             half_lengths: halves.map(|half| if half > 0.0 { half } else { 0.5 }).collect(),
-            shear: square(n, |row, column| f64::from(row == column)),
+            shear: Matrix::identity(n),
             directions: Matrix::new(n),
             vertices: Matrix::new(n),
             singular: false,
@@ -140,25 +140,18 @@ impl Frame {
 
     /// The T of eq. 19. Under eq. 9 it is diagonal.
     pub fn transform(&self) -> Matrix {
-        square(self.objectives(), |row, column| 0.5 * self.shear.row(row)[column] / self.half_lengths[column])
+        let n = self.objectives();
+        Matrix::from_fn(n, n, |row, column| 0.5 * self.shear[(row, column)] / self.half_lengths[column])
     }
 
     /// The points of the plane (eqs. 12 and 22) that have these weights, in the normalised space.
     pub fn points(&self, weights: &Matrix) -> Matrix {
-        let mut points = Matrix::new(self.objectives());
-        for weights in weights.iter() {
-            let point = points.push_filled(0.0);
-            for (weight, vertex) in weights.iter().zip(self.vertices.iter()) {
-                point.iter_mut().zip(vertex).for_each(|(sum, value)| *sum += weight * value);
-            }
-        }
-        points
+        product(weights, &self.vertices)
     }
 
     /// The right sides N_kᵀ X_pj of eq. 17, a row for each row of weights.
     pub fn limits(&self, weights: &Matrix) -> Matrix {
-        let limits = |point| Vec::from_iter(self.directions.iter().map(|direction| dot(direction, point)));
-        Matrix::from_rows(self.objectives() - 1, self.points(weights).iter().map(limits))
+        product(&self.points(weights), &self.directions.transposed())
     }
 
     /// Writes all that the subproblems need to know of a design: see [`Position`].
@@ -185,17 +178,6 @@ pub struct Position {
     pub cost: f64,
     /// The sum of the objectives under eq. 9, which is less for a design that dominates.
     pub total: f64,
-}
-
-/// Eq. 20: the matrix that takes each row of `anchors` to that of `ideal`.
-fn exact_transformation(anchors: &Matrix, ideal: &Matrix) -> Matrix {
-    let n = anchors.columns();
-    let inverse = Mat::from_fn(n, n, |row, column| anchors.row(column)[row]).partial_piv_lu().inverse();
-    square(n, |row, column| (0..n).map(|k| ideal.row(k)[row] * inverse[(k, column)]).sum())
-}
-
-fn square(n: usize, entry: impl Fn(usize, usize) -> f64) -> Matrix {
-    Matrix::from_rows(n, (0..n).map(|row| Vec::from_iter((0..n).map(|column| entry(row, column)))))
 }
 
 #[cfg(test)]
@@ -237,7 +219,10 @@ mod tests {
             let anchors = [[0.0, 1.0, 1.0], [1.0, 0.0, gap], [1.0, gap, 0.0]];
             let frame = frame(Variant::Ennc, anchors, &[[0.5, 4.0, 0.5]]);
             assert!(frame.singular);
-            assert_eq!(frame.transform(), square(3, |i, k| f64::from(i == k) * [1.0, 0.25, 1.0][i]));
+            assert_eq!(
+                frame.transform(),
+                Matrix::from_fn(3, 3, |i, k| f64::from(i == k) * [1.0, 0.25, 1.0][i])
+            );
         }
     }
 

@@ -1,11 +1,9 @@
 //! The adaptive normalisation of NSGA-III (Deb and Jain 2014, Algorithm 2), with the safeguards of Blank, Deb
 //! and Roy (2019): extreme points are remembered, and a degenerate plane gives way to the front's extent.
 
-use faer::Mat;
-use faer::linalg::solvers::Solve;
-
 use crate::base::matrix::Matrix;
 use crate::base::simd::{greater, lesser};
+use crate::numeric::dense::inverse;
 
 /// The weight of an objective on its own axis in the achievement function, where the others have 1.
 const AXIS_WEIGHT: f64 = 1e-6;
@@ -83,10 +81,8 @@ fn extremes(points: &Matrix) -> Vec<usize> {
 
 /// Where the plane through the `extremes` cuts the axes, unless it is degenerate.
 fn intercepts(extremes: &Matrix) -> Option<Vec<f64>> {
-    let size = extremes.rows();
-    let system = Mat::from_fn(size, size, |row, column| extremes.row(row)[column]);
-    let plane = system.partial_piv_lu().solve(Mat::<f64>::ones(size, 1));
-    let intercepts = plane.col_as_slice(0).iter().map(|slope| 1.0 / slope);
+    let inverse = inverse(extremes);
+    let intercepts = inverse.iter().map(|row| 1.0 / row.iter().sum::<f64>());
     intercepts.map(|intercept| (1e-6..1e6).contains(&intercept).then_some(intercept)).collect()
 }
 

@@ -1,10 +1,10 @@
 //! Steps to better designs, planned on local models of the outputs. A model only proposes: every verdict rests
 //! on evaluations.
 
-use super::barrier::{Sum, minimise};
 use super::bounds::distance;
 use super::sampler::{Findings, Sampler};
 use crate::base::matrix::dot;
+use crate::numeric::barrier::{Sum, minimise};
 
 /// The weights of the constraints' barriers, beside 1 for an objective's.
 const WEIGHTS: [f64; 2] = [0.1, 0.003];

@@ -3,10 +3,7 @@
 //! Neither of its shapes needs an exponential, and both start to fall as `1 - r²`.
 
 use crate::base::matrix::Matrix;
-use crate::base::simd::{InstructionSet, lanes};
-
-pub const LANES: usize = 8;
-pub type Lanes = [f64; LANES];
+use crate::base::simd::{InstructionSet, LANES, Lanes, lanes};
 
 /// How the correlation falls with the distance `r`.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -12,12 +12,9 @@ mod trainer;
 mod trend;
 mod warping;
 
-use faer::linalg::solvers::{DenseSolveCore, Llt, Solve};
-use faer::{Mat, Side};
-
 use self::hyperparameters::Gradient;
 pub(super) use self::hyperparameters::Hyperparameters;
-use self::kernel::{LANES, Lanes, TrainingPoints, blocks};
+use self::kernel::{TrainingPoints, blocks};
 pub use self::scatter::Scatter;
 pub(super) use self::scatter::Smoothed;
 pub use self::trainer::{Effort, Trainer};
@@ -25,7 +22,9 @@ use self::trend::{Polynomial, Trend};
 use self::warping::InputWarp;
 pub use self::warping::OutputWarp;
 use super::Encoding;
-use crate::base::matrix::{Matrix, extent, interleaved_dot};
+use crate::base::matrix::{Matrix, add_scaled, extent, interleaved_dot};
+use crate::base::simd::{LANES, Lanes};
+use crate::numeric::cholesky::Cholesky;
 
 /// How often a factorisation is tried, with more noise each time.
 const MOST_ATTEMPTS: usize = 4;
@@ -99,7 +98,7 @@ pub struct GaussianProcess {
     kernel: TrainingPoints,
     trend: Trend,
     polynomial: Polynomial,
-    factor: Llt<f64>,
+    factor: Cholesky,
     weights: Vec<Lanes>,
     mean: f64,
     variance: f64,
@@ -126,13 +125,13 @@ impl GaussianProcess {
         let mut column = vec![[0.0; LANES]; count.div_ceil(LANES)];
         for (index, point) in points.iter().enumerate() {
             kernel.correlations(point, index / LANES, &mut column);
-            add(&column.as_flattened()[index..], &mut covariances.col_as_slice_mut(index)[index..]);
+            add_scaled(&mut covariances.row_mut(index)[index..], 1.0, &column.as_flattened()[index..]);
             covariances[(index, index)] += parameters.noise();
             if let Some(scatter) = &data.scatter {
                 covariances[(index, index)] += parameters.scatter() * scatter.variances[index];
             }
         }
-        let factor = covariances.llt(Side::Lower).ok()?;
+        let factor = Cholesky::new(covariances)?;
 
         let scatter = data.scatter.as_ref();
         let mut warps = scatter.map_or_else(
@@ -140,19 +139,18 @@ impl GaussianProcess {
             |scatter| vec![scatter.warp],
         );
         warps.truncate(if data.may_warp { usize::MAX } else { 1 });
-        // One triangular solve whitens the constant, in column 0, and the values under every warp.
-        let warped = |row: usize, column: usize| match column {
+        // One triangular solve whitens the constant, in row 0, and the values under every warp.
+        let warped = |row: usize, point: usize| match row {
             0 => 1.0,
-            _ if scatter.is_some() => data.values[row],
-            _ => warps[column - 1].apply(data.values[row]),
+            _ if scatter.is_some() => data.values[point],
+            _ => warps[row - 1].apply(data.values[point]),
         };
-        let mut whitened = Mat::from_fn(count, warps.len() + 1, warped);
-        let sums: Vec<f64> =
-            (1..=warps.len()).map(|column| whitened.col_as_slice(column).iter().sum()).collect();
-        factor.L().solve_lower_triangular_in_place(whitened.as_mut());
-        let ones = whitened.col_as_slice(0);
+        let mut whitened = Matrix::from_fn(warps.len() + 1, count, warped);
+        let sums: Vec<f64> = whitened.iter().skip(1).map(|row| row.iter().sum()).collect();
+        factor.whiten(&mut whitened);
+        let ones = whitened.row(0);
         let fits = warps.iter().enumerate().map(|(index, warp)| {
-            let values = whitened.col_as_slice(index + 1);
+            let values = whitened.row(index + 1);
             let mean = interleaved_dot(ones, values) / interleaved_dot(ones, ones);
             let squares: f64 = values.iter().zip(ones).map(|(value, one)| (value - mean * one).powi(2)).sum();
             if let Some(scatter) = scatter {
@@ -166,12 +164,12 @@ impl GaussianProcess {
         let (fit, best, mean, variance) =
             fits.filter(|fit| fit.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0))?;
 
-        let mut weights = Mat::from_fn(count, 1, |row, _| whitened[(row, best + 1)] - mean * ones[row]);
-        factor.L().transpose().solve_upper_triangular_in_place(weights.as_mut());
-        let weights = weights.col_as_slice(0);
+        let mut centred = whitened.row(best + 1).to_vec();
+        add_scaled(&mut centred, -mean, ones);
+        let weights = &factor.solve_whitened(centred);
         Some(Self {
             warp: warps[best],
-            log_likelihood: fit - (0..count).map(|index| factor.L()[(index, index)].ln()).sum::<f64>(),
+            log_likelihood: fit - 0.5 * factor.log_determinant(),
             weights: blocks(weights),
             polynomial: trend.fitted(weights),
             noise: parameters.noise(),
@@ -209,7 +207,7 @@ impl GaussianProcess {
         let mut by_covariance = inverse;
         for index in 0..count {
             let own = weights[index] / self.variance;
-            let entries = by_covariance.col_as_slice_mut(index).iter_mut().zip(weights);
+            let entries = by_covariance.row_mut(index).iter_mut().zip(weights);
             entries.for_each(|(entry, weight)| *entry = own * weight - *entry);
         }
         let InputMap { warps, scales } = &self.inputs;
@@ -223,7 +221,7 @@ impl GaussianProcess {
         let mut by_centre = vec![(0.0, 0.0); warps.len()];
         for (index, (point, features)) in self.points.iter().zip(data.features.iter()).enumerate() {
             gradient.log_noise += 0.5 * self.noise * by_covariance[(index, index)];
-            column.as_flattened_mut()[..count].copy_from_slice(by_covariance.col_as_slice(index));
+            column.as_flattened_mut()[..count].copy_from_slice(by_covariance.row(index));
             // The derivative by this point's coordinates. The chain rule does the rest.
             let by_point = self.kernel.slopes(point, &column);
             for (feature, slope) in by_point.iter().enumerate() {
@@ -232,7 +230,7 @@ impl GaussianProcess {
             }
             for (number, warp) in warps.iter().enumerate() {
                 let sensitivity = warp.sensitivity(features[number], point[number] / scales[number]);
-                let of_trend = of_trend[(index, number)];
+                let of_trend = of_trend[(number, index)];
                 gradient.warp_amounts[number] += (by_point[number] * scales[number] + of_trend) * sensitivity;
                 by_centre[number] = (by_centre[number].0 + of_trend, by_centre[number].1 + sensitivity);
             }
@@ -278,18 +276,19 @@ impl GaussianProcess {
         let mut column = vec![[0.0; LANES]; self.weights.len()];
         for (index, point) in self.inputs.scale_all(warped).iter().enumerate() {
             self.kernel.correlations(point, 0, &mut column);
-            add(column.as_flattened(), covariances.col_as_slice_mut(index));
+            add_scaled(covariances.row_mut(index), 1.0, column.as_flattened());
         }
-        self.factor.L().solve_lower_triangular_in_place(covariances.as_mut());
-        let unexplained = |index: usize| (priors[index] - covariances.col(index).squared_norm_l2()).max(0.0);
-        (0..features.rows()).map(|index| (self.variance * (unexplained(index) + self.noise)).sqrt()).collect()
+        self.factor.whiten(&mut covariances);
+        let unexplained =
+            covariances.iter().zip(priors).map(|(row, prior)| prior - interleaved_dot(row, row));
+        unexplained.map(|share| (self.variance * (share.max(0.0) + self.noise)).sqrt()).collect()
     }
 }
 
 /// What a model would say of its own data if it had not seen some of them. The hyperparameters stay as they are.
 pub struct LeftOut<'a> {
     model: &'a GaussianProcess,
-    inverse: Mat<f64>,
+    inverse: Matrix,
 }
 
 impl<'a> LeftOut<'a> {
@@ -301,18 +300,13 @@ impl<'a> LeftOut<'a> {
     /// prediction, and the prediction's standard deviation. This is equation 5.12 for a block.
     pub fn errors(&self, rows: &[usize], wanted: usize) -> Option<Vec<(f64, f64)>> {
         let weights = self.model.weights.as_flattened();
-        let block = Mat::from_fn(rows.len(), rows.len(), |a, b| self.inverse[(rows[a], rows[b])]);
-        let units = Mat::<f64>::identity(rows.len(), wanted);
-        let covariances = block.llt(Side::Lower).ok()?.solve(units);
+        let block = Matrix::from_fn(rows.len(), rows.len(), |a, b| self.inverse[(rows[a], rows[b])]);
+        let factor = Cholesky::new(block)?;
         let weights: Vec<f64> = rows.iter().map(|&row| weights[row]).collect();
         let error = |place: usize| {
-            let column = covariances.col_as_slice(place);
+            let column = &factor.solve((0..rows.len()).map(|row| f64::from(row == place)).collect());
             (interleaved_dot(column, &weights), (self.model.variance * column[place]).sqrt())
         };
         Some((0..wanted).map(error).collect())
     }
-}
-
-fn add(values: &[f64], sums: &mut [f64]) {
-    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
 }

@@ -3,10 +3,8 @@
 //! The likelihood is that of all the evaluations, at the cost of the distinct designs (Binois, Gramacy and Ludkovski
 //! 2018). The model's own noise then stands for detail that is too fine for the kernel, which repeats do not average.
 
-use faer::Mat;
-use faer::linalg::solvers::DenseSolveCore;
-
 use super::{GaussianProcess, OutputWarp, TrainingSet};
+use crate::base::matrix::Matrix;
 
 /// The noise of a training set. Its variances are known up to one factor, which is learnt.
 pub struct Scatter {
@@ -42,7 +40,7 @@ pub struct Smoothed {
 
 impl GaussianProcess {
     /// The derivative of the log-likelihood by the logarithm of the factor.
-    pub(super) fn scatter_slope(&self, scatter: &Scatter, by_covariance: &Mat<f64>) -> f64 {
+    pub(super) fn scatter_slope(&self, scatter: &Scatter, by_covariance: &Matrix) -> f64 {
         let of_means: f64 =
             scatter.variances.iter().zip(0..).map(|(own, row)| own * by_covariance[(row, row)]).sum();
         0.5 * (self.scatter * of_means + scatter.squares / (self.scatter * self.variance) - scatter.freedom)
@@ -61,8 +59,7 @@ impl GaussianProcess {
     /// The same with their errors, which allow for the constant being estimated too.
     pub(in crate::surrogate) fn smoothed(&self, data: &TrainingSet) -> Vec<Smoothed> {
         let inverse = self.factor.inverse();
-        let sums =
-            Vec::from_iter((0..inverse.ncols()).map(|row| inverse.col_as_slice(row).iter().sum::<f64>()));
+        let sums = Vec::from_iter(inverse.iter().map(|row| row.iter().sum::<f64>()));
         let total: f64 = sums.iter().sum();
         let smoothed = |(row, value): (usize, f64)| {
             let (own, precision) =

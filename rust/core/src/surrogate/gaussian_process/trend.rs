@@ -5,9 +5,8 @@
 //! each with a strength of its own: a line in each feature, a parabola in each, and a full quadratic form, which
 //! is the same however the axes are turned.
 
-use faer::{Mat, MatRef};
-
-use crate::base::matrix::{Matrix, interleaved_dot};
+use crate::base::matrix::{Matrix, add_scaled, interleaved_dot};
+use crate::numeric::dense::product;
 
 /// With more features than this, no training set says enough about a full quadratic form to repay its cost.
 const MOST_COUPLED: usize = 40;
@@ -17,8 +16,8 @@ pub struct Trend {
     centre: Vec<f64>,
     /// The prior deviations of the coefficients of the three parts.
     deviations: [f64; 3],
-    /// The training points about the centre, a row each.
-    offsets: Mat<f64>,
+    /// The training points about the centre, a column each.
+    offsets: Matrix,
 }
 
 /// A trend with its coefficients fitted.
@@ -37,25 +36,21 @@ impl Trend {
         let centre: Vec<f64> = (0..ordered).map(mean).collect();
         let coupled = if (2..=MOST_COUPLED).contains(&ordered) { strengths[2] } else { 0.0 };
         let deviations = [strengths[0] / radius, strengths[1] / radius.powi(2), coupled / radius.powi(2)];
-        Self { offsets: offsets(points, &centre), centre, deviations }
+        Self { offsets: offsets(points, &centre).transposed(), centre, deviations }
     }
 
     fn variances(&self) -> [f64; 3] {
         self.deviations.map(|deviation| deviation * deviation)
     }
 
-    /// The covariance of each training point, in a row, with each of `points`, in a column.
-    pub fn covariances(&self, points: &Matrix) -> Mat<f64> {
+    /// The covariance of each of `points`, in a row, with each training point, in a column.
+    pub fn covariances(&self, points: &Matrix) -> Matrix {
         let ([linear, square, coupled], others) = (self.variances(), offsets(points, &self.centre));
-        let mut covariances =
-            squared(self.offsets.as_ref(), square) * squared(others.as_ref(), 1.0).transpose();
-        let products = &self.offsets * others.transpose();
-        for column in 0..products.ncols() {
-            for (sum, product) in
-                covariances.col_as_slice_mut(column).iter_mut().zip(products.col_as_slice(column))
-            {
-                *sum += product * (linear + coupled * product);
-            }
+        let squares = entrywise(&self.offsets, &self.offsets);
+        let mut covariances = product(&entrywise(&others, &others), &squares);
+        let products = product(&others, &self.offsets);
+        for (entry, product) in covariances.values_mut().iter_mut().zip(products.view().values()) {
+            *entry = square * *entry + product * (linear + coupled * product);
         }
         covariances
     }
@@ -71,47 +66,37 @@ impl Trend {
     /// The posterior mean, given the weight of each training point.
     pub fn fitted(&self, weights: &[f64]) -> Polynomial {
         let ([linear, square, coupled], size) = (self.variances(), self.centre.len());
-        let weighted = Mat::from_fn(self.offsets.nrows(), size, |row, column| {
-            weights[row] * self.offsets[(row, column)]
+        let weighted = Matrix::from_fn(size, weights.len(), |feature, point| {
+            weights[point] * self.offsets[(feature, point)]
         });
         let mut form = Matrix::new(size);
         if coupled > 0.0 {
-            let products = self.offsets.transpose() * &weighted;
-            for column in 0..size {
-                form.push(&Vec::from_iter(
-                    products.col_as_slice(column).iter().map(|product| coupled * product),
-                ));
-            }
+            form = product(&weighted, &self.offsets.transposed());
+            form.values_mut().iter_mut().for_each(|entry| *entry *= coupled);
         }
+        let pairs = weighted.iter().zip(self.offsets.iter());
         Polynomial {
             centre: self.centre.clone(),
-            linear: (0..size)
-                .map(|column| linear * weighted.col_as_slice(column).iter().sum::<f64>())
-                .collect(),
-            squares: (0..size)
-                .map(|column| {
-                    square * interleaved_dot(weighted.col_as_slice(column), self.offsets.col_as_slice(column))
-                })
-                .collect(),
+            linear: weighted.iter().map(|row| linear * row.iter().sum::<f64>()).collect(),
+            squares: pairs.map(|(row, offsets)| square * interleaved_dot(row, offsets)).collect(),
             form,
         }
     }
 
     /// The derivatives of the log-likelihood by the logarithm of each strength, and by each coordinate of each
-    /// training point. `by_covariance` is twice its derivative by each covariance.
-    pub fn likelihood_gradient(&self, by_covariance: &Mat<f64>) -> ([f64; 3], Mat<f64>) {
+    /// training point, in a column. `by_covariance` is twice its derivative by each covariance.
+    pub fn likelihood_gradient(&self, by_covariance: &Matrix) -> ([f64; 3], Matrix) {
         let (variances, offsets) = (self.variances(), &self.offsets);
-        let mut parts = vec![by_covariance * offsets, by_covariance * squared(offsets.as_ref(), 1.0)];
-        parts[1] = entrywise(&parts[1], offsets);
+        let of_squares = product(&entrywise(offsets, offsets), by_covariance);
+        let mut parts = vec![product(offsets, by_covariance), entrywise(&of_squares, offsets)];
         if variances[2] > 0.0 {
-            parts.push(entrywise(by_covariance, &(offsets * offsets.transpose())) * offsets);
+            parts.push(product(offsets, &entrywise(by_covariance, &product(&offsets.transposed(), offsets))));
         }
-        let (mut by_strength, mut by_point) = ([0.0; 3], Mat::zeros(offsets.nrows(), offsets.ncols()));
+        let (mut by_strength, mut by_point) = ([0.0; 3], Matrix::zeros(offsets.rows(), offsets.columns()));
         for (index, (part, degree)) in parts.iter().zip([1.0, 2.0, 2.0]).enumerate() {
-            let columns = (0..part.ncols())
-                .map(|column| interleaved_dot(part.col_as_slice(column), offsets.col_as_slice(column)));
-            by_strength[index] = variances[index] * columns.sum::<f64>();
-            by_point += faer::Scale(degree * variances[index]) * part;
+            by_strength[index] =
+                variances[index] * interleaved_dot(part.view().values(), offsets.view().values());
+            add_scaled(by_point.values_mut(), degree * variances[index], part.view().values());
         }
         (by_strength, by_point)
     }
@@ -143,22 +128,12 @@ impl Polynomial {
     }
 }
 
-fn offsets(points: &Matrix, centre: &[f64]) -> Mat<f64> {
-    Mat::from_fn(points.rows(), centre.len(), |row, column| points.row(row)[column] - centre[column])
+fn offsets(points: &Matrix, centre: &[f64]) -> Matrix {
+    Matrix::from_fn(points.rows(), centre.len(), |row, column| points.row(row)[column] - centre[column])
 }
 
-fn squared(values: MatRef<f64>, factor: f64) -> Mat<f64> {
-    Mat::from_fn(values.nrows(), values.ncols(), |row, column| factor * values[(row, column)].powi(2))
-}
-
-fn entrywise(one: &Mat<f64>, other: &Mat<f64>) -> Mat<f64> {
+fn entrywise(one: &Matrix, other: &Matrix) -> Matrix {
     let mut product = one.clone();
-    for column in 0..one.ncols() {
-        product
-            .col_as_slice_mut(column)
-            .iter_mut()
-            .zip(other.col_as_slice(column))
-            .for_each(|(a, b)| *a *= b);
-    }
+    product.values_mut().iter_mut().zip(other.view().values()).for_each(|(a, b)| *a *= b);
     product
 }

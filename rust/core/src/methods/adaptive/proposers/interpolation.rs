@@ -7,7 +7,8 @@ use crate::base::matrix::{Matrix, dot};
 use crate::base::random::Rng;
 use crate::methods::adaptive::proposer::{Context, Proposal, Proposer};
 use crate::methods::adaptive::state::State;
-use crate::numeric::algebra::solve_symmetric;
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::dense::product;
 
 const PRIOR_REWARD: f64 = 0.3;
 const LEAST_SHARE: f64 = 0.03;
@@ -45,7 +46,7 @@ impl Proposer for Interpolation {
             let size =
                 rng.log_uniform(objectives as f64 + 1.0, (MOST_NEIGHBOURS * objectives) as f64) as usize;
             let plane = Plane::new(neighbours(archive.draw_elite(rng), size, &scaled, state), &scaled);
-            offers.extend((0..PLACES).filter_map(|_| plane.offer(state, rng)));
+            offers.extend((0..PLACES).filter_map(|_| plane.as_ref()?.offer(state, rng)));
         }
         let gains: Vec<f64> = offers.iter().map(|offer| expected.gain(&offer.objectives)).collect();
         let taken = expected.take_best(count, gains.into_iter(), |index| (&offers[index].objectives, 1.0));
@@ -81,34 +82,29 @@ struct Plane<'a> {
     scaled: &'a Matrix,
     /// The members' objectives about their mean, without the part that is common to all objectives.
     places: Matrix,
-    /// The products of the places' columns, with room for a right-hand side.
-    system: Vec<f64>,
+    /// Of the products of the places' columns.
+    factor: Cholesky,
 }
 
 impl<'a> Plane<'a> {
-    fn new(members: Vec<usize>, scaled: &'a Matrix) -> Self {
+    /// `None` if all members are in one place.
+    fn new(members: Vec<usize>, scaled: &'a Matrix) -> Option<Self> {
         let (mut places, size) = (scaled.select(&members), scaled.columns());
         let mean = |column| places.iter().map(|place| place[column]).sum::<f64>() / members.len() as f64;
         let means: Vec<f64> = (0..size).map(mean).collect();
-        let mut system = vec![0.0; size * (size + 1)];
         for row in 0..members.len() {
             let place = places.row_mut(row);
             let common = (place.iter().sum::<f64>() - means.iter().sum::<f64>()) / size as f64;
             place.iter_mut().zip(&means).for_each(|(value, mean)| *value -= mean + common);
-            for (sums, own) in system.chunks_mut(size + 1).zip(&*place) {
-                sums.iter_mut().zip(&*place).for_each(|(sum, other)| *sum += own * other);
-            }
         }
-        let ridge = RIDGE * system.iter().step_by(size + 2).sum::<f64>();
-        system.iter_mut().step_by(size + 2).for_each(|diagonal| *diagonal += ridge);
-        Self { members, scaled, places, system }
+        let system = product(&places.transposed(), &places);
+        let ridge = RIDGE * (0..size).map(|column| system[(column, column)]).sum::<f64>();
+        Some(Self { members, scaled, places, factor: Cholesky::new(system.plus_diagonal(ridge))? })
     }
 
     /// The weight of each member in the fit's change over `shift`.
     fn weights(&self, shift: &[f64]) -> Vec<f64> {
-        let mut system = self.system.clone();
-        system.chunks_mut(shift.len() + 1).zip(shift).for_each(|(row, value)| row[shift.len()] = *value);
-        let solution = solve_symmetric(&mut system, shift.len());
+        let solution = self.factor.solve(shift.to_vec());
         self.places.iter().map(|place| dot(place, &solution)).collect()
     }
 

@@ -1,9 +1,11 @@
 //! Quadratic models of all outputs near a sample, fitted to its neighbours by weighted least squares.
 
-use super::super::barrier::Cholesky;
 use super::super::descent::Quadratic;
 use super::super::samples::Samples;
 use super::neighbours::Neighbours;
+use crate::base::matrix::{Matrix, add_scaled};
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::dense::combine;
 
 /// The neighbours of a fit for each of its coefficients.
 const NEIGHBOURS_PER_TERM: usize = 2;
@@ -27,26 +29,22 @@ impl Model {
         let near = neighbours.nearest(centre, NEIGHBOURS_PER_TERM * (terms + 1));
         let radius = near.last().filter(|_| near.len() > terms)?.0.sqrt();
 
-        let (mut normal, mut weighted) = (vec![0.0; terms * terms], Vec::with_capacity(near.len() * terms));
+        let (mut normal, mut weighted) = (Matrix::zeros(terms, terms), Matrix::new(terms));
         let mut row = Vec::with_capacity(terms);
         for &(square, other) in &near {
             row.clear();
             row.extend(samples.point(other).iter().zip(centre).map(|(x, centre)| (x - centre) / radius));
             pairs.iter().for_each(|&(a, b)| row.push(row[a] * row[b]));
             let weight = 1.0 / (WEIGHT_FLOOR + square / (radius * radius));
-            for (line, term) in normal.chunks_mut(terms).zip(&row) {
-                line.iter_mut().zip(&row).for_each(|(entry, other)| *entry += weight * term * other);
-                weighted.push(weight * term);
-            }
+            add_scaled(weighted.push_filled(0.0), weight, &row);
+            (0..terms).for_each(|line| add_scaled(normal.row_mut(line), weight * row[line], &row));
         }
-        let factor = Cholesky::new(&normal, terms)?;
+        let factor = Cholesky::with_ridge(&normal)?;
 
         let fit = |output: &dyn Fn(usize) -> f64| {
-            let (value, mut sums) = (output(sample), vec![0.0; terms]);
-            for (&(_, other), row) in near.iter().zip(weighted.chunks(terms)) {
-                let rise = output(other) - value;
-                sums.iter_mut().zip(row).for_each(|(sum, term)| *sum += term * rise);
-            }
+            let value = output(sample);
+            let sums =
+                combine(&weighted, &Vec::from_iter(near.iter().map(|&(_, other)| output(other) - value)));
             let (coefficients, mut curvature) = (factor.solve(sums), vec![0.0; size * size]);
             for (&(a, b), coefficient) in pairs.iter().zip(&coefficients[size..]) {
                 curvature[a * size + b] += coefficient / (radius * radius);

@@ -1,8 +1,8 @@
 //! The largest box that the cuts allow: the most Σ ln(width), which is a convex program in the ends.
 
-use super::super::barrier::{Sum, minimise};
 use super::super::bounds::Bounds;
 use super::cut::{Cut, Line};
+use crate::numeric::barrier::{Sum, minimise};
 
 /// The weights of the conditions' barriers, beside 1 for a width's.
 const WEIGHTS: [f64; 6] = [1.0, 0.2, 0.04, 8e-3, 1.6e-3, 3e-4];

@@ -5,9 +5,8 @@
 
 use std::collections::VecDeque;
 
-use faer::Mat;
-
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::{Matrix, add_scaled, dot};
+use crate::numeric::dense::combine;
 
 /// The curvature is learnt from so many steps, or from fewer if their Jacobians would hold more slopes than this.
 const MOST_STEPS: usize = 60;
@@ -35,7 +34,7 @@ impl Curvature {
     }
 
     /// A positive definite matrix of this size. Without a step to learn from, it is `fallback` times the identity.
-    pub fn hessian(&self, size: usize, multipliers: &[f64], fallback: f64) -> Mat<f64> {
+    pub fn hessian(&self, size: usize, multipliers: &[f64], fallback: f64) -> Matrix {
         let pairs: Vec<(&Vec<f64>, Vec<f64>)> =
             self.0.iter().map(|(step, change)| (step, combine(change, multipliers))).collect();
         let along = |(step, change): &(&Vec<f64>, Vec<f64>)| dot(step, change) / dot(step, step);
@@ -46,10 +45,9 @@ impl Curvature {
             .get((UNSEEN_CURVATURE_QUANTILE * curvatures.len() as f64) as usize)
             .copied()
             .unwrap_or(fallback);
-        let mut hessian = Mat::from_fn(size, size, |row, column| if row == column { scale } else { 0.0 });
+        let mut hessian = Matrix::zeros(size, size).plus_diagonal(scale);
         for (step, mut change) in pairs {
-            let expected: Vec<f64> =
-                (0..size).map(|column| dot(hessian.col_as_slice(column), step)).collect();
+            let expected = combine(&hessian, step);
             let (before, seen) = (dot(step, &expected), dot(step, &change));
             if seen < DAMPING * before {
                 let kept = (1.0 - DAMPING) * before / (before - seen);
@@ -62,22 +60,11 @@ impl Curvature {
             if !(before > 0.0 && after.is_normal() && dot(&change, &change).is_finite()) {
                 continue;
             }
-            for column in 0..size {
-                for (row, entry) in hessian.col_as_slice_mut(column).iter_mut().enumerate() {
-                    *entry +=
-                        change[row] * change[column] / after - expected[row] * expected[column] / before;
-                }
+            for row in 0..size {
+                add_scaled(hessian.row_mut(row), change[row] / after, &change);
+                add_scaled(hessian.row_mut(row), -expected[row] / before, &expected);
             }
         }
         hessian
     }
-}
-
-/// The sum of the rows, each times its factor.
-pub fn combine(rows: &Matrix, factors: &[f64]) -> Vec<f64> {
-    let mut sums = vec![0.0; rows.columns()];
-    for (row, factor) in rows.iter().zip(factors).filter(|(_, factor)| **factor != 0.0) {
-        sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += factor * value);
-    }
-    sums
 }

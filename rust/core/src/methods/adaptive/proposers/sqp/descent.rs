@@ -1,15 +1,11 @@
 //! One descent by sequential quadratic programming. An iteration measures the slopes by forward differences, and then
 //! searches for a step.
 
-use faer::Mat;
-
 use super::curvature::Curvature;
-use super::step_search::LEAST_RADIUS_SHARE;
-use super::step_search::{Next, StepSearch, Trial};
-use super::subproblem::{LEAST_SLOPE, STEEPEST_SLOPE};
-use super::subproblem::{Scalarisation, Subproblem};
+use super::step_search::{LEAST_RADIUS_SHARE, Next, StepSearch, Trial};
+use super::subproblem::{LEAST_SLOPE, STEEPEST_SLOPE, Scalarisation, Subproblem};
 use super::tied;
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::{Matrix, add_scaled, changes, dot, norm};
 use crate::gate::Gate;
 use crate::methods::adaptive::proposer::Proposal;
 use crate::problem::population::Population;
@@ -59,9 +55,7 @@ impl Point {
     }
 
     pub fn step_to(&self, other: &Self, axes: &[Axis]) -> Vec<f64> {
-        axes.iter()
-            .map(|axis| axis.unit(other.design[axis.column]) - axis.unit(self.design[axis.column]))
-            .collect()
+        axes.iter().map(|axis| axis.step(&self.design, &other.design)).collect()
     }
 }
 
@@ -101,7 +95,7 @@ impl Descent {
     pub fn new(axes: Vec<Axis>, scalarisation: Scalarisation, centre: Point, spacing: f64) -> Self {
         let outputs = centre.outputs.len();
         let mut descent = Self {
-            jacobian: Matrix::from_rows(axes.len(), centre.outputs.iter().map(|_| vec![0.0; axes.len()])),
+            jacobian: Matrix::zeros(outputs, axes.len()),
             multipliers: scalarisation.first_multipliers(outputs),
             penalties: vec![0.0; outputs],
             previous: None,
@@ -188,31 +182,25 @@ impl Descent {
 
     fn probe(&self, axis: usize, is_retry: bool) -> Vec<f64> {
         let (axis, mut design) = (&self.axes[axis], self.centre.design.clone());
-        let (value, unit) = (design[axis.column], axis.unit(design[axis.column]));
-        let upward = (unit + self.spacing <= 1.0) != is_retry;
-        let moved = axis.value(if upward { unit + self.spacing } else { unit - self.spacing });
-        design[axis.column] = if moved == value { axis.neighbour(value, upward) } else { moved };
+        let upward = (self.spacing <= axis.room(&design).1) != is_retry;
+        design[axis.column] =
+            axis.nudged(design[axis.column], if upward { self.spacing } else { -self.spacing });
         design
     }
 
     fn start_step_search(&mut self, curvature: &mut Curvature) {
         if let Some((point, jacobian)) = self.previous.take() {
-            let change = |(new, old): (&[f64], &[f64])| {
-                Vec::from_iter(new.iter().zip(old).map(|(new, old)| new - old))
-            };
-            curvature.add(
-                point.step_to(&self.centre, &self.axes),
-                Matrix::from_rows(self.axes.len(), self.jacobian.iter().zip(jacobian.iter()).map(change)),
-            );
+            let mut change = self.jacobian.clone();
+            add_scaled(change.values_mut(), -1.0, jacobian.view().values());
+            curvature.add(point.step_to(&self.centre, &self.axes), change);
         }
-        let norm = |row: &[f64]| dot(row, row).sqrt();
         let steepest = self
             .scalarisation
             .pursued
             .iter()
             .map(|&objective| self.scalarisation.scales[objective] * norm(self.jacobian.row(objective)))
             .fold(LEAST_SLOPE, f64::max);
-        let mut hessian = Mat::new();
+        let mut hessian = Matrix::default();
         // The Hessian needs the multipliers, and they need it.
         for _ in 0..if self.falls.is_empty() || self.is_sliding { 2 } else { 1 } {
             hessian = curvature.hessian(self.axes.len(), &self.multipliers, steepest / self.last_step);
@@ -234,20 +222,15 @@ impl Descent {
 
     /// How far each unit value may fall and rise.
     fn room(&self, radius: f64) -> Vec<(f64, f64)> {
-        let units = self.axes.iter().map(|axis| axis.unit(self.centre.design[axis.column]));
-        units.map(|unit| ((-unit).max(-radius), (1.0 - unit).min(radius))).collect()
+        let rooms = self.axes.iter().map(|axis| axis.room(&self.centre.design));
+        rooms.map(|(down, up)| (down.max(-radius), up.min(radius))).collect()
     }
 
     fn next_step(&self) -> Vec<f64> {
         let mut design = self.centre.design.clone();
         let Some(search) = &self.search else { return design };
-        let outputs: Vec<f64> = self
-            .centre
-            .outputs
-            .iter()
-            .zip(&search.residuals)
-            .map(|(output, residual)| output + residual)
-            .collect();
+        let mut outputs = self.centre.outputs.clone();
+        add_scaled(&mut outputs, 1.0, &search.residuals);
         let subproblem = Subproblem {
             scalarisation: &self.scalarisation,
             jacobian: &self.jacobian,
@@ -279,15 +262,11 @@ impl Descent {
                 self.unprobed.push((axis, true))
             }
             (axis, point) => {
-                let step = point
-                    .as_ref()
-                    .map_or(0.0, |point| self.centre.step_to(point, &self.axes[axis..=axis])[0]);
-                for output in 0..self.jacobian.rows() {
-                    let slope = point
-                        .as_ref()
-                        .map_or(0.0, |point| (point.outputs[output] - self.centre.outputs[output]) / step);
-                    self.jacobian.row_mut(output)[axis] =
-                        if slope.abs() < STEEPEST_SLOPE { slope } else { 0.0 };
+                let end = point.as_ref().unwrap_or(&self.centre);
+                let step = self.axes[axis].step(&self.centre.design, &end.design);
+                for (output, change) in changes(&self.centre.outputs, &end.outputs).enumerate() {
+                    let slope = change / step;
+                    self.jacobian[(output, axis)] = if slope.abs() < STEEPEST_SLOPE { slope } else { 0.0 };
                 }
                 self.probes.extend(point);
                 self.missing_slopes -= 1;
@@ -310,8 +289,7 @@ impl Descent {
         let (objectives, step) = (self.scalarisation.scales.len(), self.centre.step_to(&point, &self.axes));
         let predicted = |(slopes, output): (&[f64], &f64)| output + dot(slopes, &step);
         let linear: Vec<f64> = self.jacobian.iter().zip(&self.centre.outputs).map(predicted).collect();
-        let mut residuals: Vec<f64> =
-            point.outputs.iter().zip(&linear).map(|(output, linear)| output - linear).collect();
+        let mut residuals = Vec::from_iter(changes(&linear, &point.outputs));
         let lagrangian =
             self.scalarisation.value(&linear) + dot(&self.multipliers[objectives..], &linear[objectives..]);
         let promised = self.merit(&self.centre) - lagrangian;
@@ -334,7 +312,7 @@ impl Descent {
     fn accept(&mut self, fall: f64, point: Point) {
         self.falls.push(fall);
         let step = self.centre.step_to(&point, &self.axes);
-        self.last_step = dot(&step, &step).sqrt();
+        self.last_step = norm(&step);
         self.previous = Some((std::mem::replace(&mut self.centre, point), self.jacobian.clone()));
         let window = &self.falls[self.falls.len().saturating_sub(FALL_WINDOW)..];
         let (recent, total): (f64, f64) = (window.iter().sum(), self.falls.iter().sum());

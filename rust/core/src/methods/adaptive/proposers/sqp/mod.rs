@@ -6,7 +6,6 @@
 
 mod curvature;
 mod descent;
-mod quadratic_program;
 mod step_search;
 mod subproblem;
 #[cfg(test)]
@@ -15,16 +14,15 @@ mod tied;
 
 use self::curvature::Curvature;
 use self::descent::{Descent, Point};
-use self::subproblem::LEAST_SLOPE;
-use self::subproblem::Scalarisation;
-use crate::base::matrix::dot;
+use self::subproblem::{LEAST_SLOPE, Scalarisation};
+use crate::base::matrix::norm;
 use crate::base::random::Rng;
 use crate::methods::adaptive::normalisation::MANY_OBJECTIVES;
 use crate::methods::adaptive::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use crate::methods::adaptive::state::{ByStagnation, State};
 use crate::problem::Task;
 use crate::problem::population::Population;
-use crate::space::{Axis, Gene};
+use crate::space::Axis;
 
 const PRIOR_REWARD: f64 = 0.3;
 /// An iteration costs a design for each number, so it waits until the models have had their turn.
@@ -97,12 +95,8 @@ pub struct Sqp {
 
 impl Sqp {
     pub fn new(task: &Task) -> Self {
-        let fine = |gene: &Gene| match gene {
-            Gene::Number(axis) if axis.count() >= COARSEST_GRID => Some(*axis),
-            _ => None,
-        };
         Self {
-            axes: task.space.genes().iter().filter_map(fine).collect(),
+            axes: task.space.axes().into_iter().filter(|axis| axis.count() >= COARSEST_GRID).collect(),
             curvature: Curvature::default(),
             path: None,
             has_begun: false,
@@ -206,7 +200,7 @@ fn drift(objectives: usize, end: Option<usize>, rng: &mut Rng) -> Vec<f64> {
     let mut drift: Vec<f64> = (0..objectives).map(part).collect();
     let mean = drift.iter().sum::<f64>() / objectives as f64;
     drift.iter_mut().for_each(|part| *part -= mean);
-    let length = dot(&drift, &drift).sqrt();
+    let length = norm(&drift);
     drift.iter().map(|part| DRIFT * part / length).collect()
 }
 

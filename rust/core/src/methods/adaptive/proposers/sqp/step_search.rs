@@ -2,10 +2,8 @@
 //! does worse is shortened, and one that ends outside the constraints gets second-order corrections, since only
 //! feasible designs add to the front.
 
-use faer::Mat;
-
-use super::descent::LARGEST_RADIUS;
-use super::descent::Point;
+use super::descent::{LARGEST_RADIUS, Point};
+use crate::base::matrix::Matrix;
 
 /// A step is corrected if its merit falls by less than this part of its Lagrangian, or for as long as its
 /// violation shrinks by this factor, up to so many times. It must be the best so far, or have this ratio.
@@ -25,7 +23,7 @@ const MOST_CONTRACTIONS: usize = 4;
 pub const LEAST_RADIUS_SHARE: f64 = 0.1;
 
 pub struct StepSearch {
-    pub hessian: Mat<f64>,
+    pub hessian: Matrix,
     /// The multiple of the Newton step that is being tried.
     pub length: f64,
     /// The most that any unit value may change.
@@ -68,7 +66,7 @@ pub enum Next {
 }
 
 impl StepSearch {
-    pub fn new(hessian: Mat<f64>, outputs: usize) -> Self {
+    pub fn new(hessian: Matrix, outputs: usize) -> Self {
         Self {
             hessian,
             length: 1.0,

@@ -1,10 +1,8 @@
 //! What one descent minimises, and its quadratic model around the current design.
 
-use faer::Mat;
-
-use super::curvature::combine;
-use super::quadratic_program::QuadraticProgram;
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::{Matrix, add_scaled, norm};
+use crate::numeric::dense::combine;
+use crate::numeric::quadratic_program::QuadraticProgram;
 
 /// The weight of the sum of all objectives, at an end and elsewhere. It keeps a design from being weakly dominated.
 const AUGMENTATION: f64 = 0.005;
@@ -37,15 +35,16 @@ impl Scalarisation {
         self.scales[objective] * (outputs[objective] - self.origin[objective])
     }
 
-    pub fn value(&self, outputs: &[f64]) -> f64 {
-        let worst = self
-            .pursued
+    fn worst(&self, outputs: &[f64]) -> f64 {
+        self.pursued
             .iter()
             .map(|&objective| self.change(objective, outputs))
-            .fold(f64::NEG_INFINITY, f64::max);
-        worst
-            + self.augmentation()
-                * (0..self.scales.len()).map(|objective| self.change(objective, outputs)).sum::<f64>()
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    pub fn value(&self, outputs: &[f64]) -> f64 {
+        let sum: f64 = (0..self.scales.len()).map(|objective| self.change(objective, outputs)).sum();
+        self.worst(outputs) + self.augmentation() * sum
     }
 
     /// A guess at the multipliers of so many outputs.
@@ -62,7 +61,7 @@ impl Scalarisation {
 pub struct Subproblem<'a> {
     pub scalarisation: &'a Scalarisation,
     pub jacobian: &'a Matrix,
-    pub hessian: &'a Mat<f64>,
+    pub hessian: &'a Matrix,
 }
 
 impl Subproblem<'_> {
@@ -70,8 +69,7 @@ impl Subproblem<'_> {
     /// output's multiplier.
     pub fn solve(&self, outputs: &[f64], length: f64, room: &[(f64, f64)]) -> (Vec<f64>, Vec<f64>) {
         let Scalarisation { scales, pursued, .. } = self.scalarisation;
-        let (size, norm) =
-            (room.len(), |output: usize| dot(self.jacobian.row(output), self.jacobian.row(output)).sqrt());
+        let (size, norm) = (room.len(), |output: usize| norm(self.jacobian.row(output)));
         // The unit of merit in which the steepest objective has a slope of 1.
         let unit = (0..scales.len())
             .map(|objective| {
@@ -81,24 +79,18 @@ impl Subproblem<'_> {
             })
             .fold(LEAST_SLOPE, f64::max);
         let mut multipliers = vec![0.0; outputs.len()];
-        multipliers
-            .iter_mut()
-            .zip(scales)
-            .for_each(|(multiplier, scale)| *multiplier = self.scalarisation.augmentation() * scale);
+        add_scaled(&mut multipliers, self.scalarisation.augmentation(), scales);
 
         // Two more variables follow the step: the worst change of an objective, and the distance to feasibility.
         let (mut rows, mut limits, mut sources) = (Matrix::new(size + 2), Vec::new(), Vec::new());
         let mut add_row = |output: usize, factor: f64, value: f64, relaxed_by: usize| {
             let row = rows.push_filled(0.0);
-            row.iter_mut().zip(self.jacobian.row(output)).for_each(|(entry, slope)| *entry = factor * slope);
+            add_scaled(row, factor, self.jacobian.row(output));
             row[relaxed_by] = -1.0;
             limits.push(-value);
             sources.push((output, factor));
         };
-        let worst = pursued
-            .iter()
-            .map(|&objective| self.scalarisation.change(objective, outputs))
-            .fold(f64::NEG_INFINITY, f64::max);
+        let worst = self.scalarisation.worst(outputs);
         for &objective in pursued {
             add_row(
                 objective,
@@ -123,7 +115,7 @@ impl Subproblem<'_> {
         };
         let bounds = [room, &[(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY)]].concat();
         let program = QuadraticProgram {
-            hessian: Mat::from_fn(size + 2, size + 2, entry),
+            hessian: Matrix::from_fn(size + 2, size + 2, entry),
             gradient,
             rows,
             limits,

@@ -1,4 +1,5 @@
 use super::*;
+use crate::base::matrix::dot;
 
 /// The outputs where a descent on the first of them comes to rest, and the designs that it took.
 fn descended(variables: usize, function: impl Fn(&[f64]) -> Option<Vec<f64>>) -> (Vec<f64>, usize) {

@@ -1,11 +1,10 @@
 //! The Jacobian where the gate may have moved a probe, which then differs from the centre in more than its own number.
 
-use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
-
 use super::descent::Point;
-use crate::base::matrix::{Matrix, dot};
+use crate::base::matrix::{Matrix, changes, norm};
 use crate::gate::Gate;
+use crate::numeric::cholesky::Cholesky;
+use crate::numeric::dense::product;
 use crate::problem::Task;
 use crate::space::Axis;
 
@@ -15,8 +14,7 @@ const PROBE_RIDGE: f64 = 1e-6;
 /// Fits `jacobian` to the steps that the `probes` really took, and puts in the exact slopes of the cheap outputs.
 pub fn refit(jacobian: &mut Matrix, centre: &Point, probes: &[Point], axes: &[Axis], gate: &mut Gate) {
     let Task { space, criteria, .. } = gate.task().clone();
-    let change =
-        |probe: &Point| probe.outputs.iter().zip(&centre.outputs).map(|(new, old)| new - old).collect();
+    let change = |probe: &Point| changes(&centre.outputs, &probe.outputs).collect();
     let mut rows: Vec<(Vec<f64>, Vec<f64>)> =
         probes.iter().map(|probe| (centre.step_to(probe, axes), change(probe))).collect();
     // Settling undoes a scaling of a mixture, so no output changes along that.
@@ -27,18 +25,14 @@ pub fn refit(jacobian: &mut Matrix, centre: &Point, probes: &[Point], axes: &[Ax
         };
         rows.push((axes.iter().map(along).collect(), vec![0.0; centre.outputs.len()]));
     }
-    let lengths = Vec::from_iter(rows.iter().map(|(step, _)| dot(step, step).sqrt()));
+    let lengths = Vec::from_iter(rows.iter().map(|(step, _)| norm(step)));
     let per_length =
         |row: usize, value: f64| Some(value / lengths[row]).filter(|slope| slope.is_finite()).unwrap_or(0.0);
-    let steps = Mat::from_fn(rows.len(), axes.len(), |row, axis| per_length(row, rows[row].0[axis]));
-    let changes =
-        Mat::from_fn(rows.len(), jacobian.rows(), |row, output| per_length(row, rows[row].1[output]));
-    let normal =
-        steps.transpose() * &steps + faer::Scale(PROBE_RIDGE) * Mat::<f64>::identity(axes.len(), axes.len());
-    if let Ok(factor) = normal.llt(Side::Lower) {
-        let slopes = factor.solve(steps.transpose() * &changes);
-        (0..jacobian.rows())
-            .for_each(|output| jacobian.row_mut(output).copy_from_slice(slopes.col_as_slice(output)));
+    let steps = Matrix::from_fn(rows.len(), axes.len(), |row, axis| per_length(row, rows[row].0[axis]));
+    let rises =
+        Matrix::from_fn(jacobian.rows(), rows.len(), |output, row| per_length(row, rows[row].1[output]));
+    if let Some(factor) = Cholesky::new(product(&steps.transposed(), &steps).plus_diagonal(PROBE_RIDGE)) {
+        *jacobian = product(&rises, &product(&steps, &factor.inverse()));
     }
 
     let (point, all_axes) = (gate.check(centre.design.clone()), space.axes());

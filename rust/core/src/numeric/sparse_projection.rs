@@ -1,9 +1,9 @@
 //! The shortest step onto many linear limits that each involve few numbers, such as those of a profile that must rise.
 //!
-//! It is the active-set iteration of [`crate::numeric::projection`], with conjugate gradients in the place of a dense system.
+//! It is the active-set iteration of [`super::projection`], with conjugate gradients in the place of a dense system.
 
-use crate::base::matrix::dot;
-use crate::numeric::projection::CONSTRAINT_SOFTNESS;
+use super::projection::CONSTRAINT_SOFTNESS;
+use crate::base::matrix::{add_scaled, dot};
 
 /// The most guesses of what binds, and the most multiplications for all of them together.
 const MOST_ROUNDS: usize = 60;
@@ -87,8 +87,8 @@ fn solve(limits: &[&SparseLimit], multipliers: &mut [f64], step: &mut [f64], wor
         let effect = |(limit, own): (&&SparseLimit, &f64)| CONSTRAINT_SOFTNESS * own - limit.change(step);
         let effects = Vec::from_iter(limits.iter().zip(&direction).map(effect));
         let length = size / dot(&direction, &effects);
-        multipliers.iter_mut().zip(&direction).for_each(|(multiplier, own)| *multiplier += length * own);
-        residual.iter_mut().zip(&effects).for_each(|(miss, effect)| *miss -= length * effect);
+        add_scaled(multipliers, length, &direction);
+        add_scaled(&mut residual, -length, &effects);
         let last_size = std::mem::replace(&mut size, dot(&residual, &residual));
         direction.iter_mut().zip(&residual).for_each(|(own, miss)| *own = miss + size / last_size * *own);
     }

@@ -3,7 +3,8 @@
 //! Below a small slack, its knee, each barrier goes on as a parabola. So the search may start anywhere, and where
 //! the conditions contradict each other it ends at a compromise.
 
-use crate::base::matrix::dot;
+use super::cholesky::Cholesky;
+use crate::base::matrix::{Matrix, dot};
 
 const MOST_STEPS: usize = 40;
 const MOST_HALVINGS: usize = 40;
@@ -11,15 +12,13 @@ const MOST_HALVINGS: usize = 40;
 const LEAST_GAIN: f64 = 0.01;
 /// The share of the expected gain that a step must bring (Armijo's rule).
 const SUFFICIENT_GAIN: f64 = 0.1;
-/// The share by which the diagonal is first raised if the Hessian is not positive definite.
-const FIRST_RIDGE: f64 = 1e-10;
 
 /// A function's value at a point, and if they are wanted its derivatives.
 pub struct Sum {
     value: f64,
     wants_derivatives: bool,
     gradient: Vec<f64>,
-    hessian: Vec<f64>,
+    hessian: Matrix,
 }
 
 impl Sum {
@@ -33,17 +32,17 @@ impl Sum {
         if self.wants_derivatives {
             for &(row, slope) in slopes {
                 self.gradient[row] -= force * slope;
-                let (line, scaled) = (&mut self.hessian[row * self.gradient.len()..], stiffness * slope);
+                let (line, scaled) = (self.hessian.row_mut(row), stiffness * slope);
                 slopes.iter().for_each(|&(column, other)| line[column] += scaled * other);
             }
         }
         force
     }
 
-    /// Adds to an entry of the Hessian.
+    /// Adds to an entry of the Hessian, which must end symmetric.
     pub fn curve(&mut self, row: usize, column: usize, amount: f64) {
         if self.wants_derivatives {
-            self.hessian[row * self.gradient.len() + column] += amount;
+            self.hessian[(row, column)] += amount;
         }
     }
 
@@ -51,7 +50,7 @@ impl Sum {
         (self.value, self.wants_derivatives) = (0.0, wants_derivatives);
         if wants_derivatives {
             self.gradient.fill(0.0);
-            self.hessian.fill(0.0);
+            self.hessian.values_mut().fill(0.0);
         }
         self
     }
@@ -60,12 +59,12 @@ impl Sum {
 /// Minimises what `terms` adds up for a point and a weight, for each of the falling `weights` in turn.
 pub fn minimise(mut x: Vec<f64>, weights: &[f64], mut terms: impl FnMut(&[f64], f64, &mut Sum)) -> Vec<f64> {
     let size = x.len();
-    let (gradient, hessian) = (vec![0.0; size], vec![0.0; size * size]);
+    let (gradient, hessian) = (vec![0.0; size], Matrix::zeros(size, size));
     let (mut sum, mut next) = (Sum { value: 0.0, wants_derivatives: true, gradient, hessian }, x.clone());
     for &weight in weights {
         for _ in 0..MOST_STEPS {
             terms(&x, weight, sum.restart(true));
-            let Some(factor) = Cholesky::new(&sum.hessian, size) else { return x };
+            let Some(factor) = Cholesky::with_ridge(&sum.hessian) else { return x };
             let step = factor.solve(sum.gradient.clone());
             let (value, gain) = (sum.value, dot(&step, &sum.gradient));
             let mut lengths =
@@ -84,48 +83,6 @@ pub fn minimise(mut x: Vec<f64>, weights: &[f64], mut terms: impl FnMut(&[f64], 
     x
 }
 
-/// The lower triangular factor of a symmetric matrix, whose diagonal was raised as far as that took.
-///
-/// Most of the matrices here have a few rows, where a library's set-up would cost more than the work.
-pub struct Cholesky(Vec<f64>);
-
-impl Cholesky {
-    /// `None` if the matrix is not finite.
-    pub fn new(matrix: &[f64], size: usize) -> Option<Self> {
-        let largest = matrix.iter().fold(f64::MIN_POSITIVE, |largest, entry| entry.abs().max(largest));
-        let ridges = std::iter::successors(Some(FIRST_RIDGE), |ridge| Some(10.0 * ridge));
-        let mut ridges = [0.0].into_iter().chain(ridges.take_while(|&ridge| ridge < 10.0 * size as f64));
-        ridges.find_map(|ridge| Self::with_ridge(matrix.to_vec(), size, ridge * largest))
-    }
-
-    fn with_ridge(mut lower: Vec<f64>, size: usize, ridge: f64) -> Option<Self> {
-        for row in 0..size {
-            for column in 0..=row {
-                let known = dot(&lower[row * size..][..column], &lower[column * size..][..column]);
-                let rest = lower[row * size + column] - known;
-                lower[row * size + column] = match column == row {
-                    true => Some((rest + ridge).sqrt()).filter(|pivot| pivot.is_normal())?,
-                    false => rest / lower[column * size + column],
-                };
-            }
-        }
-        Some(Self(lower))
-    }
-
-    /// The solution for a right-hand side.
-    pub fn solve(&self, mut x: Vec<f64>) -> Vec<f64> {
-        let (lower, size) = (&self.0, x.len());
-        for row in 0..size {
-            x[row] = (x[row] - dot(&lower[row * size..][..row], &x[..row])) / lower[row * size + row];
-        }
-        for row in (0..size).rev() {
-            x[row] /= lower[row * size + row];
-            (0..row).for_each(|column| x[column] -= lower[row * size + column] * x[row]);
-        }
-        x
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -138,12 +95,5 @@ mod tests {
             sum.barrier(weight, 1e-9, 4.0 - x[0] - 2.0 * x[1], &[(0, -1.0), (1, -2.0)]);
         });
         assert!((x[0] - 2.0).abs() < 1e-2 && (x[1] - 1.0).abs() < 1e-2, "{x:?}");
-    }
-
-    #[test]
-    fn an_indefinite_matrix_still_gives_a_way_down_and_nan_gives_none() {
-        let step = Cholesky::new(&[1.0, 3.0, 3.0, 1.0], 2).unwrap().solve(vec![1.0, -1.0]);
-        assert!(dot(&step, &[1.0, -1.0]) > 0.0);
-        assert!(Cholesky::new(&[f64::NAN], 1).is_none());
     }
 }

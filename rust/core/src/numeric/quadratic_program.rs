@@ -1,9 +1,8 @@
 //! A small dense convex quadratic program, solved by a primal-dual interior-point method.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
-
-use crate::base::matrix::{Matrix, dot};
+use super::cholesky::Cholesky;
+use super::dense::{combine, product};
+use crate::base::matrix::{Matrix, add_scaled, dot};
 
 const MOST_ITERATIONS: usize = 80;
 /// It ends when the mean product of a slack and its multiplier is this small.
@@ -15,7 +14,7 @@ const CENTRING: (f64, f64) = (0.05, 0.5);
 
 /// Minimise `½ xᵀ hessian x + gradient·x`, with `rows x ≤ limits`, within `bounds`. All numbers should be near 1.
 pub struct QuadraticProgram {
-    pub hessian: Mat<f64>,
+    pub hessian: Matrix,
     pub gradient: Vec<f64>,
     pub rows: Matrix,
     pub limits: Vec<f64>,
@@ -35,7 +34,7 @@ impl QuadraticProgram {
             .flat_map(|(index, &(low, high))| [(index, -1.0, -low), (index, 1.0, high)]);
         let sides: Vec<(usize, f64, f64)> = sides.filter(|side| side.2.is_finite()).collect();
         let limits: Vec<f64> = self.limits.iter().copied().chain(sides.iter().map(|side| side.2)).collect();
-        let rows = Mat::from_fn(general, size, |row, column| self.rows.row(row)[column]);
+        let columns = self.rows.transposed();
         let times = |x: &[f64]| -> Vec<f64> {
             self.rows
                 .iter()
@@ -62,19 +61,19 @@ impl QuadraticProgram {
             let pulls: Vec<f64> = (0..limits.len())
                 .map(|row| centring * gap / slacks[row] + ratios[row] * (excesses[row] + slacks[row]))
                 .collect();
-            let weighted = Mat::from_fn(general, size, |row, column| ratios[row] * rows[(row, column)]);
-            let mut system = &self.hessian + rows.transpose() * weighted;
-            let mut right = Col::from_fn(size, |index| {
-                -self.gradient[index]
-                    - dot(self.hessian.col_as_slice(index), &x)
-                    - dot(rows.col_as_slice(index), &pulls[..general])
-            });
+            let weighted =
+                Matrix::from_fn(general, size, |row, column| ratios[row] * self.rows[(row, column)]);
+            let (mut system, pulled) = (product(&columns, &weighted), combine(&self.rows, &pulls));
+            add_scaled(system.values_mut(), 1.0, self.hessian.view().values());
+            let push =
+                |index: usize| -self.gradient[index] - dot(self.hessian.row(index), &x) - pulled[index];
+            let mut right = Vec::from_iter((0..size).map(push));
             for (row, &(index, sign, _)) in (general..).zip(&sides) {
                 system[(index, index)] += ratios[row];
                 right[index] -= sign * pulls[row];
             }
-            let Ok(factor) = system.llt(Side::Lower) else { break };
-            let step: Vec<f64> = factor.solve(&right).iter().copied().collect();
+            let Some(factor) = Cholesky::new(system) else { break };
+            let step = factor.solve(right);
             let changes = times(&step);
             let slack_step: Vec<f64> =
                 (0..limits.len()).map(|row| -excesses[row] - changes[row] - slacks[row]).collect();
@@ -89,11 +88,9 @@ impl QuadraticProgram {
             if !step.iter().chain(&multiplier_step).all(|value| value.is_finite()) {
                 break;
             }
-            for (values, steps) in
-                [(&mut x, step), (&mut slacks, slack_step), (&mut multipliers, multiplier_step)]
-            {
-                values.iter_mut().zip(steps).for_each(|(value, step)| *value += length * step);
-            }
+            add_scaled(&mut x, length, &step);
+            add_scaled(&mut slacks, length, &slack_step);
+            add_scaled(&mut multipliers, length, &multiplier_step);
             infeasibility *= 1.0 - length;
             centring = (1.0 - length).powi(2).clamp(CENTRING.0, CENTRING.1);
         }
@@ -110,7 +107,7 @@ mod tests {
     fn it_finds_the_solution_and_the_multipliers() {
         // The point nearest to (2, 2, 2) with x + y ≤ 1, y − x ≤ 9, x ≥ 0.75 and z ≤ 1.
         let program = QuadraticProgram {
-            hessian: Mat::identity(3, 3),
+            hessian: Matrix::identity(3),
             gradient: vec![-2.0; 3],
             rows: Matrix::from_rows(3, [[1.0, 1.0, 0.0], [-1.0, 1.0, 0.0]]),
             limits: vec![1.0, 9.0],
