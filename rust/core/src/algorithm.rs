@@ -47,7 +47,9 @@ pub trait Algorithm: Send {
 
     /// Takes evaluated designs that it did not ask for: the user's own, those that came out otherwise than
     /// planned, and unseen ones that the run supplies when only repeats keep coming.
-    fn adopt(&mut self, designs: &Population);
+    fn adopt(&mut self, designs: &Population) {
+        self.tell(designs);
+    }
 
     /// Takes evaluated designs that are not in the space. A number may lie beyond its bounds or off its grid,
     /// even below zero on a log scale, and an unknown choice is NaN.

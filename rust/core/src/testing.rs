@@ -1,5 +1,7 @@
 //! Spaces and checks that the unit tests share.
 
+use proptest::test_runner::{Config, RngSeed};
+
 use crate::base::matrix::Matrix;
 use crate::problem::population::Population;
 use crate::space::{Gene, Grid, Space, Variable};
@@ -10,6 +12,11 @@ pub fn seed_offset() -> u64 {
     const STRIDE: u64 = 1_000_003;
     let shift = std::env::var("MOORS_SEED_SHIFT").ok().filter(|text| !text.is_empty());
     shift.map_or(0, |text| text.parse::<i64>().expect("a whole number") as u64).wrapping_mul(STRIDE)
+}
+
+/// So many cases of a property test, the same ones in every run.
+pub fn seeded_cases(cases: u32) -> Config {
+    Config { rng_seed: RngSeed::Fixed(seed_offset()), failure_persistence: None, cases, ..Config::default() }
 }
 
 pub fn real(low: f64, high: f64) -> Variable {

@@ -2,7 +2,6 @@
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::base::matrix::Matrix;
@@ -76,12 +75,7 @@ fn long_staircases() -> impl Strategy<Value = Matrix> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(crate::testing::seed_offset()),
-        failure_persistence: None,
-        cases: 500,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(crate::testing::seeded_cases(500))]
 
     #[test]
     fn fronts_match_the_naive_twin(points in prop_oneof![3 => matrices(any_value), 1 => long_staircases()]) {

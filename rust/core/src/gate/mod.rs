@@ -13,7 +13,7 @@ use crate::problem::Task;
 use crate::problem::criteria::{Criteria, Limit, Objective};
 use crate::problem::population::Population;
 use crate::space::Axis;
-use crate::variation::{cross_gene, multiscale_mutation};
+use crate::variation::multiscale_mutation;
 
 /// The Newton steps for one design, and the mutations that are tried if those fail.
 const NEWTON_STEPS: usize = 12;
@@ -241,7 +241,7 @@ impl Gate {
         for _ in 0..BISECTIONS {
             let (mut middle, mut other) = (inside.design.clone(), outside.clone());
             for gene in self.task.space.genes() {
-                cross_gene(gene, &mut middle, &mut other, &mut self.rng, |a, b, _| (0.5 * (a + b), b));
+                gene.cross(&mut middle, &mut other, &mut self.rng, |a, b, _| (0.5 * (a + b), b));
             }
             match self.check(middle) {
                 middle if middle.violation == 0.0 => inside = middle,

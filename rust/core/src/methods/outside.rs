@@ -9,7 +9,7 @@ use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::problem::Task;
 use crate::problem::population::{Id, Population};
-use crate::space::{Gene, Space};
+use crate::space::Space;
 use crate::variation::multiscale_mutation;
 
 /// At most one design in so many of a batch is replaced, so that poor old results cannot take over the search.
@@ -39,24 +39,12 @@ impl<A> NearOutside<A> {
         let useful = best.into_iter().filter(|&member| !outside.has_failed(member));
         for (row, member) in (0..designs.rows()).rev().zip(useful) {
             let design = designs.row_mut(row);
-            move_next_to(outside.x.row(member), design, space);
+            // The design keeps its own value where the one outside has none that is known.
+            space.genes().iter().for_each(|gene| _ = gene.approach(outside.x.row(member), design));
             // Many outside designs can have the same nearest one.
             multiscale_mutation(space, design, rng);
         }
         outside.clear();
-    }
-}
-
-/// Gives a valid design the allowed values nearest to those of `target`. It keeps its own for an unknown choice.
-fn move_next_to(target: &[f64], design: &mut [f64], space: &Space) {
-    for gene in space.genes() {
-        let columns = gene.columns();
-        match gene {
-            _ if target[columns.start].is_nan() => {}
-            Gene::Subset(subset) if !subset.holds(target) => {}
-            Gene::Number(axis) => design[axis.column] = axis.snap(target[axis.column]),
-            _ => design[columns.clone()].copy_from_slice(&target[columns]),
-        }
     }
 }
 

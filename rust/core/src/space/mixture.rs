@@ -143,6 +143,8 @@ mod tests {
     use crate::space::{Axis, Grid};
 
     proptest! {
+        #![proptest_config(crate::testing::seeded_cases(256))]
+
         #[test]
         fn any_amounts_settle_within_all_the_limits(
             ranges in prop::collection::vec((0..3_u64, 0..12_u64), 1..7),

@@ -3,26 +3,31 @@
 //! A design is a row of floats. A number is its own value, a choice is its index, a permutation takes a column of
 //! indices per place, and a subset a column per item. The operators work gene by gene, and may break the [`ties`]
 //! between genes. [`Space::settle`] restores those.
+//!
+//! A new kind of variable is a variant of [`Variable`], laid out by `Space::add`, and one of [`Gene`].
 
 mod axis;
 mod catalogue;
+mod gene;
 mod mixture;
+mod permutation;
+mod sampling;
 mod subset;
 mod ties;
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use serde::Deserialize;
 
 pub use self::axis::{Axis, Grid};
 pub use self::catalogue::Catalogue;
+pub use self::gene::Gene;
 pub use self::mixture::Mixture;
+pub use self::sampling::latin_hypercube;
 pub use self::subset::Subset;
 pub use self::ties::Condition;
 use self::ties::Optional;
 use crate::base::matrix::Matrix;
-use crate::base::random::Rng;
 
 /// A variable as the caller describes it, already checked.
 #[derive(Clone, Debug, Deserialize)]
@@ -38,65 +43,6 @@ pub enum Variable {
     // The parts are numbers.
     Mixture { parts: Vec<Variable>, total: f64, most: usize },
     Optional { variables: Vec<Variable>, resting: Vec<f64>, conditions: Vec<Condition> },
-}
-
-/// A variable that has more than one value, with its place in a design.
-#[derive(Clone, Debug)]
-pub enum Gene {
-    /// A real or an integer.
-    Number(Axis),
-    /// One of several values that have no order.
-    Choice {
-        /// Its column in a design.
-        column: usize,
-        /// The number of values.
-        count: usize,
-    },
-    /// An ordering, in these columns.
-    Permutation(Range<usize>),
-    /// One of several values whose properties say which are alike.
-    Catalogue {
-        /// Its column in a design.
-        column: usize,
-        /// The values.
-        catalogue: Arc<Catalogue>,
-    },
-    /// Some of several items.
-    Subset(Subset),
-}
-
-impl Gene {
-    /// Its columns in a design.
-    pub fn columns(&self) -> Range<usize> {
-        match *self {
-            Self::Number(Axis { column, .. })
-            | Self::Choice { column, .. }
-            | Self::Catalogue { column, .. } => column..column + 1,
-            Self::Permutation(ref columns) | Self::Subset(Subset { ref columns, .. }) => columns.clone(),
-        }
-    }
-
-    /// Gives it a uniformly random value in `design`.
-    pub fn resample(&self, design: &mut [f64], rng: &mut Rng) {
-        match self {
-            Self::Number(axis) => design[axis.column] = axis.value(rng.unit()),
-            Self::Choice { column, count } => design[*column] = rng.below(*count) as f64,
-            Self::Permutation(columns) => rng.shuffle(&mut design[columns.clone()]),
-            Self::Catalogue { column, catalogue } => design[*column] = rng.below(catalogue.count()) as f64,
-            Self::Subset(subset) => subset.resample(design, rng),
-        }
-    }
-
-    /// The number of its values, saturating.
-    pub fn count(&self) -> u64 {
-        match self {
-            Self::Number(axis) => axis.count(),
-            Self::Choice { count, .. } => *count as u64,
-            Self::Permutation(columns) => (1..=columns.len() as u64).fold(1, u64::saturating_mul),
-            Self::Catalogue { catalogue, .. } => catalogue.count() as u64,
-            Self::Subset(subset) => subset.count(),
-        }
-    }
 }
 
 /// All the designs of a problem.
@@ -185,16 +131,6 @@ impl Space {
         &self.first_design
     }
 
-    /// Appends `count` uniformly random designs.
-    pub fn sample(&self, count: usize, rng: &mut Rng, designs: &mut Matrix) {
-        for _ in 0..count {
-            designs.push(&self.first_design);
-            let design = designs.row_mut(designs.rows() - 1);
-            self.genes.iter().for_each(|gene| gene.resample(design, rng));
-            self.finish_sample(design, rng);
-        }
-    }
-
     /// Writes the design numbered `index`. Every index below [`Self::size`] gives another, which is not settled.
     pub fn nth(&self, mut index: u64, design: &mut [f64]) {
         design.copy_from_slice(&self.first_design);
@@ -203,19 +139,7 @@ impl Space {
             index /= base;
             digit
         };
-        for gene in &self.genes {
-            match gene {
-                Gene::Number(axis) => design[axis.column] = axis.nth(digit(axis.count())),
-                Gene::Choice { column, .. } | Gene::Catalogue { column, .. } => {
-                    design[*column] = digit(gene.count()) as f64;
-                }
-                Gene::Subset(subset) => subset.nth(digit(gene.count()), design),
-                Gene::Permutation(columns) => {
-                    let order = &mut design[columns.clone()];
-                    (1..order.len()).for_each(|last| order.swap(last, digit(last as u64 + 1) as usize));
-                }
-            }
-        }
+        self.genes.iter().for_each(|gene| gene.nth(&mut digit, design));
     }
 }
 
@@ -239,6 +163,7 @@ pub(crate) fn fingerprint(design: &[f64]) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::random::Rng;
     use crate::testing::{assert_valid, finite_space, mixed_space};
 
     #[test]

@@ -1,88 +1,18 @@
-//! Crossover and mutation for mixed variables.
-//!
-//! An algorithm says how two numbers cross, or how one moves, in the unit interval. This module applies
-//! that to reals, integers and logarithmic scales, and supplies the operators for the other kinds of gene.
+//! Crossover and mutation of whole designs, made of the operators of each [`Gene`](crate::space::Gene).
 
-mod permutation;
 mod simulated_binary;
 
-pub use permutation::{order_crossover, shift_order};
 pub use simulated_binary::{polynomial_mutation, simulated_binary_crossover};
 
 use crate::base::random::Rng;
-use crate::space::{Axis, Gene, Space};
-
-/// Crosses one gene of two designs in place. `blend` maps two unit positions to the children's.
-#[inline]
-pub fn cross_gene(
-    gene: &Gene,
-    first: &mut [f64],
-    second: &mut [f64],
-    rng: &mut Rng,
-    blend: impl FnOnce(f64, f64, &mut Rng) -> (f64, f64),
-) {
-    match gene {
-        Gene::Number(axis) => {
-            let (a, b) = (axis.unit(first[axis.column]), axis.unit(second[axis.column]));
-            let (new_a, new_b) = blend(a, b, rng);
-            place(axis, first, a, new_a);
-            place(axis, second, b, new_b);
-        }
-        Gene::Choice { column, .. } => {
-            if rng.chance(0.5) {
-                std::mem::swap(&mut first[*column], &mut second[*column]);
-            }
-        }
-        Gene::Permutation(columns) => {
-            order_crossover(&mut first[columns.clone()], &mut second[columns.clone()], rng);
-        }
-        Gene::Catalogue { column, catalogue } => {
-            // The unit interval is the way from the first parent's properties to the second's.
-            let (from, to) = (first[*column] as usize, second[*column] as usize);
-            let (a, b) = blend(0.0, 1.0, rng);
-            first[*column] = catalogue.between(from, to, a) as f64;
-            second[*column] = catalogue.between(from, to, b) as f64;
-        }
-        Gene::Subset(subset) => subset.cross(first, second, rng),
-    }
-}
-
-/// The way to the unit interval and back rounds, so a value that has not moved is left as it is.
-#[inline]
-fn place(axis: &Axis, design: &mut [f64], old_unit: f64, new_unit: f64) {
-    if new_unit != old_unit {
-        design[axis.column] = axis.value(new_unit);
-    }
-}
+use crate::space::Space;
 
 /// Replaces two designs by `weight * own + (1 - weight) * other`, with one weight for all numbers.
 ///
 /// The children lie on the parents' line, and between them for a weight in [0, 1].
 pub fn line_crossover(space: &Space, first: &mut [f64], second: &mut [f64], weight: f64, rng: &mut Rng) {
     for gene in space.genes() {
-        cross_gene(gene, first, second, rng, |a, b, _| (b + weight * (a - b), a + weight * (b - a)));
-    }
-}
-
-/// Mutates one gene: a number moves by `step` in the unit interval, and on a grid by at least one
-/// value; a choice becomes another, in a catalogue one about `step` away, or any if that is 0; a permutation is
-/// shifted; a subset gains, loses or exchanges an item.
-#[inline]
-pub fn mutate_gene(gene: &Gene, design: &mut [f64], step: f64, rng: &mut Rng) {
-    match gene {
-        Gene::Number(axis) => design[axis.column] = axis.nudged(design[axis.column], step),
-        Gene::Choice { column, count } => {
-            design[*column] = rng.other_than(design[*column] as usize, *count) as f64;
-        }
-        Gene::Permutation(columns) => shift_order(&mut design[columns.clone()], rng),
-        Gene::Catalogue { column, catalogue } => {
-            let old = design[*column] as usize;
-            design[*column] = match step {
-                0.0 => rng.other_than(old, catalogue.count()),
-                _ => catalogue.neighbour(old, step, rng),
-            } as f64;
-        }
-        Gene::Subset(subset) => subset.mutate(design, rng),
+        gene.cross(first, second, rng, |a, b, _| (b + weight * (a - b), a + weight * (b - a)));
     }
 }
 
@@ -95,7 +25,7 @@ pub fn multiscale_sigma(rng: &mut Rng) -> f64 {
 pub fn multiscale_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
     let gene = &space.genes()[rng.below(space.genes().len())];
     let step = multiscale_sigma(rng) * rng.normal();
-    mutate_gene(gene, design, step, rng);
+    gene.mutate(design, step, rng);
 }
 
 #[cfg(test)]

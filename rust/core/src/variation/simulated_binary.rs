@@ -1,7 +1,6 @@
 //! The operators of the NSGA family: simulated binary crossover (Deb and Agrawal 1995) and polynomial
 //! mutation (Deb and Goyal 1996). Both clip to the bounds, which is where many optima lie.
 
-use super::{cross_gene, mutate_gene};
 use crate::base::random::Rng;
 use crate::base::simd::lanes;
 use crate::space::{Gene, Space};
@@ -45,7 +44,7 @@ pub fn simulated_binary_crossover(space: &Space, first: &mut [f64], second: &mut
                     let (a, b) = spread(first[axis.column], second[axis.column], rng);
                     (first[axis.column], second[axis.column]) = (axis.clip(a), axis.clip(b));
                 }
-                gene => cross_gene(gene, first, second, rng, spread),
+                gene => gene.cross(first, second, rng, spread),
             }
         }
     }
@@ -61,7 +60,7 @@ pub fn polynomial_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
     while let Some(gene) = genes.get(index) {
         let draw = rng.between(-1.0, 1.0);
         let step = (1.0 - draw.abs().powf(1.0 / (MUTATION_INDEX + 1.0))).copysign(draw);
-        mutate_gene(gene, design, step, rng);
+        gene.mutate(design, step, rng);
         index += 1 + gap(rng);
     }
 }

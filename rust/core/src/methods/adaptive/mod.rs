@@ -16,7 +16,6 @@ mod normalisation;
 mod operators;
 mod proposer;
 mod proposers;
-mod sampling;
 mod search;
 mod state;
 mod tallies;
@@ -25,7 +24,6 @@ mod testing;
 
 use serde::Deserialize;
 
-use self::archive::MOST_MEMBERS;
 pub use self::noise::{SAFETY, estimate};
 use self::proposers::Kind;
 use self::search::Search;
@@ -66,7 +64,7 @@ impl Adaptive {
     pub fn new(settings: &Settings, task: Task, rng: Rng) -> Result<Self, Error> {
         let (name, size) =
             settings.batch_size.map_or(("workers", settings.workers), |size| ("batch_size", size));
-        task.require_room(size + MOST_MEMBERS, &format!("{name}={size}"))?;
+        task.require_room(size, &format!("{name}={size}"))?;
         let suits = |kind: &Kind| !settings.without.contains(kind) && (!settings.noisy || kind.bears_noise());
         let kinds: Vec<Kind> = Kind::ALL.into_iter().filter(suits).collect();
         let proposers = proposers::build(&kinds, &task);

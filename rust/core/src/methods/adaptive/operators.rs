@@ -3,7 +3,7 @@
 use super::archive::Archive;
 use crate::base::random::Rng;
 use crate::space::{Gene, Space};
-use crate::variation::{cross_gene, line_crossover, multiscale_mutation, multiscale_sigma, mutate_gene};
+use crate::variation::{line_crossover, multiscale_mutation, multiscale_sigma};
 
 /// The step sizes of a mutation of several genes, as parts of their ranges.
 const JOINT_SIGMAS: (f64, f64) = (0.003, 0.5);
@@ -102,9 +102,7 @@ impl Operator {
         let genes = space.genes();
         let (mut child, mut mate) = (parents.base.to_vec(), parents.mate.to_vec());
         match self {
-            Self::Gaussian => {
-                mutate_gene(&genes[surely], &mut child, multiscale_sigma(rng) * rng.normal(), rng)
-            }
+            Self::Gaussian => genes[surely].mutate(&mut child, multiscale_sigma(rng) * rng.normal(), rng),
             Self::Uniform => mutate_anywhere(&genes[surely], &mut child, rng),
             Self::MultipleUniform => {
                 let share = rng.log_uniform(0.5 / genes.len() as f64, 1.0);
@@ -121,10 +119,9 @@ impl Operator {
                 );
                 for (index, gene) in genes.iter().enumerate() {
                     // A choice has no small step, so it takes part as seldom as the step is small.
-                    let has_steps = matches!(gene, Gene::Number(_) | Gene::Catalogue { .. });
-                    let share = if has_steps { share } else { share * size };
+                    let share = if gene.has_steps() { share } else { share * size };
                     if index == surely || rng.chance(share) {
-                        mutate_gene(gene, &mut child, size * rng.normal(), rng);
+                        gene.mutate(&mut child, size * rng.normal(), rng);
                     }
                 }
             }
@@ -140,7 +137,7 @@ impl Operator {
                 let share = rng.log_uniform(0.5 / genes.len() as f64, 0.5);
                 for (index, gene) in genes.iter().enumerate() {
                     if index == surely || rng.chance(share) {
-                        cross_gene(gene, &mut child, &mut mate, rng, |own, other, _| (other, own));
+                        gene.cross(&mut child, &mut mate, rng, |own, other, _| (other, own));
                     }
                 }
             }
@@ -153,17 +150,12 @@ impl Operator {
                 for (index, gene) in genes.iter().enumerate() {
                     if index == surely || rng.chance(share) {
                         let step = match gene {
-                            Gene::Number(axis) => {
-                                axis.unit(parents.pair[0][axis.column])
-                                    - axis.unit(parents.pair[1][axis.column])
-                            }
+                            Gene::Number(axis) => axis.step(parents.pair[1], parents.pair[0]),
                             // Its unit interval leads to the first of the pair.
                             Gene::Catalogue { .. } => 1.0,
                             _ => 0.0,
                         };
-                        cross_gene(gene, &mut child, &mut mate, rng, |own, other, _| {
-                            (own + factor * step, other)
-                        });
+                        gene.cross(&mut child, &mut mate, rng, |own, other, _| (own + factor * step, other));
                     }
                 }
             }
@@ -182,7 +174,7 @@ impl Operator {
 fn mutate_anywhere(gene: &Gene, design: &mut [f64], rng: &mut Rng) {
     match gene {
         Gene::Number(axis) => design[axis.column] = axis.value(rng.between(-BOUND_SHARE, 1.0 + BOUND_SHARE)),
-        _ => mutate_gene(gene, design, 0.0, rng),
+        _ => gene.mutate(design, 0.0, rng),
     }
 }
 

@@ -6,14 +6,13 @@ use super::acquisition::add_predictions;
 use super::bandit::Bandit;
 use super::noise;
 use super::proposer::{Context, Feedback, Pace, Proposal, Proposer};
-use super::sampling::latin_hypercube;
 use super::state::FIRST_SAMPLE_SURPLUS;
 use super::state::State;
 use crate::base::random::Rng;
 use crate::indicator::Hypervolume;
 use crate::problem::Task;
 use crate::problem::population::Population;
-use crate::space::fingerprint;
+use crate::space::{fingerprint, latin_hypercube};
 use crate::variation::multiscale_mutation;
 
 /// With many variables, a search does better than more random designs.

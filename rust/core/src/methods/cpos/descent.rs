@@ -6,7 +6,7 @@
 use super::floors::Floors;
 use super::line::Line;
 use super::regions::ROUNDING;
-use super::samples::Samples;
+use super::samples::LineSamples;
 use crate::dominance::dominates;
 
 /// A basin is given up when it would be of no use even if it were this many times steeper than it looks.
@@ -20,7 +20,7 @@ enum Measure {
 }
 
 impl Measure {
-    fn at(self, samples: &Samples, place: usize) -> f64 {
+    fn at(self, samples: &LineSamples, place: usize) -> f64 {
         match self {
             Self::Violation => samples.known_violation(place),
             Self::Objective(objective) if samples.is_feasible(place) => samples.f(place)[objective],
@@ -39,7 +39,7 @@ pub struct Descent {
 /// Adds a search for each local minimum of the violation, and if `objectives` is set, of each objective.
 ///
 /// A minimum must be the lowest within `radius`. Where samples crowd, noise makes every third one a dip.
-pub fn start(descents: &mut Vec<Descent>, samples: &Samples, line: Line, radius: f64, objectives: bool) {
+pub fn start(descents: &mut Vec<Descent>, samples: &LineSamples, line: Line, radius: f64, objectives: bool) {
     let objectives = (0..if objectives { samples.objectives() } else { 0 }).map(Measure::Objective);
     descents.iter_mut().for_each(|descent| descent.advance(samples));
     for measure in objectives.chain([Measure::Violation]) {
@@ -62,7 +62,7 @@ pub fn start(descents: &mut Vec<Descent>, samples: &Samples, line: Line, radius:
 
 impl Descent {
     /// The place of its lowest sample.
-    pub fn place(&self, samples: &Samples) -> usize {
+    pub fn place(&self, samples: &LineSamples) -> usize {
         samples.verdicts().place(self.x)
     }
 
@@ -72,7 +72,7 @@ impl Descent {
     }
 
     /// Moves on to the lowest of the new samples.
-    pub fn advance(&mut self, samples: &Samples) {
+    pub fn advance(&mut self, samples: &LineSamples) {
         let value = |place: usize| self.measure.at(samples, place);
         let mut place = self.place(samples);
         while let Some(lower) = samples
@@ -86,7 +86,7 @@ impl Descent {
     }
 
     /// Whether the bottom of the basin could be feasible, or non-dominated.
-    pub fn is_promising(&self, samples: &Samples, floors: &Floors, line: Line) -> bool {
+    pub fn is_promising(&self, samples: &LineSamples, floors: &Floors, line: Line) -> bool {
         let place = self.place(samples);
         let best_case = |measure| best_case(measure, samples, line, place);
         match self.measure {
@@ -102,7 +102,7 @@ impl Descent {
 }
 
 /// The least that a measure may come to between the neighbours of a place, going by the slopes to them.
-fn best_case(measure: Measure, samples: &Samples, line: Line, place: usize) -> f64 {
+fn best_case(measure: Measure, samples: &LineSamples, line: Line, place: usize) -> f64 {
     let own = measure.at(samples, place);
     let distance = |other: usize| line.distance(samples.x(place), samples.x(other)).abs();
     let reach = samples.neighbours(place).map(distance).fold(0.0, f64::max);

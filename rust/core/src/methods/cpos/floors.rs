@@ -3,7 +3,7 @@
 //! The objectives trace a curve, so a run of neighbouring samples fits in a small box. A search skips each run
 //! whose floor, the least value of every objective in it, is somewhere worse than the point.
 
-use super::samples::Samples;
+use super::samples::LineSamples;
 use crate::base::matrix::Matrix;
 
 /// The places in a run, and the runs in a run of the next level.
@@ -18,7 +18,7 @@ pub struct Floors {
 
 impl Floors {
     /// The floors of the samples as they are now.
-    pub fn new(samples: &Samples) -> Self {
+    pub fn new(samples: &LineSamples) -> Self {
         let places = samples.len();
         let mut level = Matrix::new(samples.objectives());
         for first in (0..places).step_by(FAN) {
@@ -74,7 +74,7 @@ mod tests {
     fn a_search_tries_every_place_that_matters_and_few_others() {
         let mut rng = Rng::new(0);
         let positions: Vec<f64> = (0..5000).map(|_| rng.between(0.0, 9.0)).collect();
-        let mut samples = Samples::new(Population::new(1, 2, 0));
+        let mut samples = LineSamples::new(Population::new(1, 2, 0));
         samples.add(&sampled(&positions, |x| [x.sin(), x.cos()]));
         let floors = Floors::new(&samples);
         for gap in (0..4999).step_by(7) {

@@ -21,7 +21,7 @@ pub use self::interval::{Interval, Verdicts};
 use self::line::{Line, Scan};
 use self::refinement::{Aim, Refinement};
 use self::regions::regions;
-use self::samples::Samples;
+use self::samples::LineSamples;
 use crate::algorithm::{Algorithm, Answer};
 use crate::base::error::Error;
 use crate::base::matrix::Matrix;
@@ -73,7 +73,7 @@ pub struct Cpos {
     /// Noise frays the population ever further, so the evolution also ends at this many samples.
     most_samples: usize,
     stage: Stage,
-    samples: Samples,
+    samples: LineSamples,
     scan: Scan,
     evolution: Evolution,
     refinement: Refinement,
@@ -100,7 +100,7 @@ impl Cpos {
         Ok(Self {
             evolution: Evolution::new(line, parameters, settings.population, &mut rng),
             refinement: Refinement::new(line, cells),
-            samples: Samples::new(task.population()),
+            samples: LineSamples::new(task.population()),
             withdrawn: Vec::new(),
             stage: Stage::FirstLook,
             refine: settings.refine,

@@ -8,7 +8,7 @@ use super::descent::{self, Descent};
 use super::floors::Floors;
 use super::line::{Line, RESOLUTION};
 use super::regions::stretches;
-use super::samples::Samples;
+use super::samples::LineSamples;
 
 /// How closely the last pass brackets an end, as a share of the range.
 const TOLERANCE: f64 = 1e-9;
@@ -53,7 +53,7 @@ impl Refinement {
     }
 
     /// Starts a pass.
-    pub fn begin(&mut self, aim: Aim, samples: &Samples) {
+    pub fn begin(&mut self, aim: Aim, samples: &LineSamples) {
         (self.aim, self.rounds_left) = (aim, MOST_ROUNDS);
         self.most_samples = samples.len() + MOST_GROWTH * samples.len().min(self.cells);
         let cell = 1.0 / self.cells as f64;
@@ -61,13 +61,13 @@ impl Refinement {
     }
 
     /// The places of the objectives' local minima.
-    pub fn minima(&self, samples: &Samples) -> Vec<usize> {
+    pub fn minima(&self, samples: &LineSamples) -> Vec<usize> {
         let descents = self.descents.iter().filter(|descent| !descent.seeks_feasibility());
         descents.map(|descent| descent.place(samples)).collect()
     }
 
     /// The new positions of the next round. None means that the pass is over.
-    pub fn round(&mut self, samples: &Samples) -> Vec<f64> {
+    pub fn round(&mut self, samples: &LineSamples) -> Vec<f64> {
         if self.rounds_left == 0 || samples.len() > self.most_samples {
             return Vec::new();
         }
@@ -116,7 +116,7 @@ impl Refinement {
 
 /// The positions of one round. A gap has the number of the sample on its left, and takes one position.
 struct Cuts<'a> {
-    samples: &'a Samples,
+    samples: &'a LineSamples,
     line: Line,
     cuts: Vec<(usize, f64)>,
 }

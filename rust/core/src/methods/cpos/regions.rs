@@ -3,7 +3,7 @@
 use super::floors::Floors;
 use super::interval::Interval;
 use super::line::{Line, RESOLUTION};
-use super::samples::Samples;
+use super::samples::LineSamples;
 
 /// A gap is bridged only if it is also narrower than this share of the whole Pareto set's span.
 const BRIDGED_SHARE: f64 = 0.01;
@@ -16,7 +16,7 @@ pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
 ///
 /// Noise, rounding and stray failures fray a region, so a gap narrower than half of one of the scan's `cells`
 /// does not count, unless a constraint is broken in it.
-pub fn stretches(samples: &Samples, line: Line, cells: usize) -> Vec<[usize; 2]> {
+pub fn stretches(samples: &LineSamples, line: Line, cells: usize) -> Vec<[usize; 2]> {
     let mut stretches: Vec<[usize; 2]> = Vec::new();
     for place in (0..samples.len()).filter(|&place| !samples.verdicts().is_dominated(place)) {
         match stretches.last_mut() {
@@ -52,7 +52,7 @@ fn resolution(line: Line) -> f64 {
 ///
 /// Two minima of equal depth never come out exactly equal, so the last digits would decide which is
 /// optimal. Points that have been located to the resolution are therefore compared only to that precision.
-pub fn regions(samples: &Samples, line: Line, cells: usize, minima: &[usize]) -> Vec<Interval> {
+pub fn regions(samples: &LineSamples, line: Line, cells: usize, minima: &[usize]) -> Vec<Interval> {
     let verdicts = samples.verdicts();
     let distance = |from: usize, to: usize| line.distance(samples.x(from), samples.x(to)).abs();
     let is_sharp = |place| samples.neighbours(place).all(|other| distance(place, other) < resolution(line));
@@ -85,7 +85,7 @@ pub fn regions(samples: &Samples, line: Line, cells: usize, minima: &[usize]) ->
 }
 
 /// Whether another sample dominates this one, when differences within its [`blur`] count as ties.
-fn is_beaten(samples: &Samples, floors: &Floors, line: Line, place: usize) -> bool {
+fn is_beaten(samples: &LineSamples, floors: &Floors, line: Line, place: usize) -> bool {
     let (own, blur) = (samples.f(place), blur(samples, line, place));
     let limit: Vec<f64> = own.iter().zip(&blur).map(|(own, blur)| own + blur).collect();
     floors.any(&limit, |other| {
@@ -97,7 +97,7 @@ fn is_beaten(samples: &Samples, floors: &Floors, line: Line, place: usize) -> bo
 }
 
 /// How much each objective changes over the resolution, on the calmer side, since the other may be a jump.
-fn blur(samples: &Samples, line: Line, place: usize) -> Vec<f64> {
+fn blur(samples: &LineSamples, line: Line, place: usize) -> Vec<f64> {
     let is_clear = |&other: &usize| line.distance(samples.x(place), samples.x(other)).abs() >= RESOLUTION;
     let sides = [(0..place).rev().find(is_clear), (place..samples.len()).find(is_clear)];
     let sides = sides.into_iter().flatten().filter(|&side| samples.is_feasible(side));

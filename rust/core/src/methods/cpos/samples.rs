@@ -12,7 +12,7 @@ const FEW: usize = 16;
 
 /// The samples. An infeasible or failed one counts as dominated.
 #[derive(Clone)]
-pub struct Samples {
+pub struct LineSamples {
     /// Batch after batch.
     designs: Population,
     /// The member of `designs` at each place.
@@ -22,7 +22,7 @@ pub struct Samples {
     verdicts: Verdicts,
 }
 
-impl Samples {
+impl LineSamples {
     /// No samples yet. `designs` is an empty population of the problem's shape.
     pub fn new(designs: Population) -> Self {
         let verdicts = Verdicts::new(Vec::new(), std::iter::empty());
@@ -158,7 +158,7 @@ mod tests {
         let positions: Vec<f64> = (0..300).map(|_| rng.between(-9.0, 9.0)).collect();
         let function = |x: f64| [(5.0 * x.sin()).round(), (5.0 * x.cos()).round()];
         for size in [1, FEW, FEW + 1, 300] {
-            let mut samples = Samples::new(Population::new(1, 2, 0));
+            let mut samples = LineSamples::new(Population::new(1, 2, 0));
             positions.chunks(size).for_each(|batch| samples.add(&sampled(batch, function)));
             assert!(samples.verdicts().x().is_sorted() && samples.len() == 300);
             for place in 0..300 {

@@ -127,10 +127,6 @@ impl Algorithm for EvMoga {
         self.update(batch);
     }
 
-    fn adopt(&mut self, designs: &Population) {
-        self.tell(designs);
-    }
-
     fn answer(&self, untold: &Population, _: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let mut archive = self.archive.clone();
         if !untold.is_empty() {

@@ -5,7 +5,7 @@
 
 use crate::base::random::Rng;
 use crate::space::Space;
-use crate::variation::{cross_gene, line_crossover, multiscale_mutation, multiscale_sigma, mutate_gene};
+use crate::variation::{line_crossover, multiscale_mutation, multiscale_sigma};
 
 /// How far beyond its parents a child may lie, as a share of their distance: the d of α ∈ [-d, 1 + d].
 const EXTENSION: f64 = 1.0;
@@ -21,7 +21,7 @@ pub fn extended_linear_recombination(space: &Space, first: &mut [f64], second: &
         return line_crossover(space, first, second, alpha(rng), rng);
     }
     for gene in space.genes() {
-        cross_gene(gene, first, second, rng, |a, b, rng| {
+        gene.cross(first, second, rng, |a, b, rng| {
             let shift = alpha(rng) * (a - b);
             (b + shift, a - shift)
         });
@@ -35,7 +35,7 @@ pub fn gaussian_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
     }
     let sigma = multiscale_sigma(rng);
     for gene in space.genes() {
-        mutate_gene(gene, design, sigma * rng.normal(), rng);
+        gene.mutate(design, sigma * rng.normal(), rng);
     }
 }
 

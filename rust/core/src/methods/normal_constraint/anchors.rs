@@ -108,7 +108,7 @@ impl AnchorSearch {
 /// Progress is judged in the variables, since an objective alone has no scale to judge it by.
 fn has_moved(space: &Space, from: &[f64], to: &[f64]) -> bool {
     space.genes().iter().any(|gene| match gene {
-        Gene::Number(axis) => (axis.unit(from[axis.column]) - axis.unit(to[axis.column])).abs() > LEAST_MOVE,
+        Gene::Number(axis) => axis.step(from, to).abs() > LEAST_MOVE,
         _ => from[gene.columns()] != to[gene.columns()],
     })
 }

@@ -3,7 +3,7 @@
 use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::space::Space;
-use crate::variation::{line_crossover, mutate_gene};
+use crate::variation::line_crossover;
 
 /// P_c.
 const CROSSOVER_PROBABILITY: f64 = 0.8;
@@ -53,7 +53,7 @@ fn gaussian_mutation(space: &Space, design: &mut [f64], sigma: f64, certain: boo
     let chosen = certain.then(|| rng.below(genes.len()));
     for (place, gene) in genes.iter().enumerate() {
         if chosen == Some(place) || rng.chance(probability) {
-            mutate_gene(gene, design, sigma * rng.normal(), rng);
+            gene.mutate(design, sigma * rng.normal(), rng);
         }
     }
 }

@@ -212,10 +212,6 @@ impl Algorithm for NormalConstraint {
         }
     }
 
-    fn adopt(&mut self, designs: &Population) {
-        self.tell(designs);
-    }
-
     /// It names only designs of the run's front, so the run need hold no others for it.
     fn answer(&self, untold: &Population, front: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let mut designs = front();

@@ -124,8 +124,4 @@ impl<D: Diversity> Algorithm for Nsga<D> {
         (kept, self.standings) = survivors(&self.parents, self.size, &mut self.diversity, &mut self.rng);
         self.parents.keep(&kept);
     }
-
-    fn adopt(&mut self, designs: &Population) {
-        self.tell(designs);
-    }
 }

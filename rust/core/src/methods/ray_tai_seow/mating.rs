@@ -2,7 +2,6 @@
 
 use crate::base::random::Rng;
 use crate::space::{Gene, Space};
-use crate::variation::{mutate_gene, order_crossover};
 
 /// Condition 3: from this Q on, a value that the parents share is drawn anew.
 const REDRAW_FROM: f64 = 0.9;
@@ -11,10 +10,8 @@ const REDRAW_FROM: f64 = 0.9;
 pub fn uniform_crossover(space: &Space, child: &mut [f64], partner: &[f64], rng: &mut Rng) {
     for gene in space.genes() {
         let columns = gene.columns();
-        if matches!(gene, Gene::Permutation(_)) {
-            order_crossover(&mut child[columns.clone()], &mut partner[columns].to_vec(), rng);
-        } else if let Gene::Subset(subset) = gene {
-            subset.cross(child, &mut partner.to_vec(), rng);
+        if columns.len() > 1 {
+            gene.cross(child, &mut partner.to_vec(), rng, |own, other, _| (other, own));
         } else if rng.chance(0.5) {
             child[columns.start] = partner[columns.start];
         }
@@ -82,7 +79,7 @@ fn move_genes(space: &Space, child: &mut [f64], partner: &[f64], joint: Option<D
             child[columns.clone()].copy_from_slice(&partner[columns]);
         }
         if q >= if shared { REDRAW_FROM } else { 0.5 } {
-            mutate_gene(gene, child, 0.0, rng);
+            gene.mutate(child, 0.0, rng);
         }
     }
 }

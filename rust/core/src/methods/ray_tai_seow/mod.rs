@@ -191,10 +191,6 @@ impl Algorithm for RayTaiSeow {
         admit(&mut self.population, batch);
     }
 
-    fn adopt(&mut self, designs: &Population) {
-        self.tell(designs);
-    }
-
     /// The usual front. The last population's own front goes with it, for comparisons with the paper.
     fn answer(&self, untold: &Population, front: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let mut last = self.population.clone();

@@ -128,10 +128,6 @@ impl<F: Findings> Algorithm for Stepper<F> {
         (0..designs.len()).for_each(|member| self.news.push(designs, member));
     }
 
-    fn adopt(&mut self, designs: &Population) {
-        self.tell(designs);
-    }
-
     fn answer(&self, untold: &Population, _: &mut dyn FnMut() -> Population) -> Option<Answer> {
         let parked = lock(&self.parked);
         let mut samples = parked.samples.clone();

@@ -4,7 +4,7 @@ use super::Archive;
 use super::MOST_MEMBERS;
 use crate::base::random::Rng;
 use crate::problem::population::Population;
-use crate::space::{Gene, Space};
+use crate::space::Space;
 use crate::surrogate::Encoding;
 
 /// A given design that is more than this many ranges beyond a bound would only mislead the models.
@@ -39,12 +39,8 @@ impl Archive {
 fn moved_inside(design: &[f64], space: &Space, rng: &mut Rng) -> Vec<f64> {
     let mut inside = space.first_design().to_vec();
     for gene in space.genes() {
-        let given = &design[gene.columns()];
-        match gene {
-            _ if given[0].is_nan() => gene.resample(&mut inside, rng),
-            Gene::Subset(subset) if !subset.holds(design) => gene.resample(&mut inside, rng),
-            Gene::Number(axis) => inside[axis.column] = axis.snap(given[0]),
-            _ => inside[gene.columns()].copy_from_slice(given),
+        if !gene.approach(design, &mut inside) {
+            gene.resample(&mut inside, rng);
         }
     }
     space.settle(&mut inside);

@@ -13,16 +13,16 @@ const NEIGHBOURS_PER_TERM: usize = 2;
 const WEIGHT_FLOOR: f64 = 0.1;
 
 /// The models, which are exact at their sample.
-pub struct Model {
+pub struct LocalFit {
     pub objectives: Vec<Quadratic>,
     pub constraints: Vec<Quadratic>,
     /// The distance of the furthest neighbour.
     pub radius: f64,
 }
 
-impl Model {
+impl LocalFit {
     /// The models near a sample that did not fail, if it has enough neighbours.
-    pub fn fit(samples: &Samples, neighbours: &Neighbours, sample: usize) -> Option<Self> {
+    pub fn new(samples: &Samples, neighbours: &Neighbours, sample: usize) -> Option<Self> {
         let (centre, size) = (samples.point(sample), samples.dimensions());
         let pairs: Vec<(usize, usize)> = (0..size).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
         let terms = size + pairs.len();

@@ -10,7 +10,7 @@ use super::super::descent::{find_feasible, step};
 use super::super::sampler::{Findings, Sampler};
 use super::super::samples::Samples;
 use super::grid::{Cell, MOST_DIMENSIONS, scan, side};
-use super::model::Model;
+use super::model::LocalFit;
 use super::neighbours::Neighbours;
 use crate::algorithm::Answer;
 use crate::dominance::dominates;
@@ -296,7 +296,7 @@ impl Search {
             let (neighbours, mut points) = (Neighbours::new(samples, &self.scattered), Vec::new());
             ends.retain(|&end| {
                 let point = samples.point(end);
-                let Some(model) = Model::fit(samples, &neighbours, end) else { return false };
+                let Some(model) = LocalFit::new(samples, &neighbours, end) else { return false };
                 let error = (MODEL_ERROR * model.radius).max(side(self.level) * MARGIN);
                 let hope: Vec<f64> = model.objectives.iter().map(|f| f.value - f.change(error)).collect();
                 if known
@@ -373,7 +373,8 @@ impl Search {
     fn next_point(&mut self, walker: &Walker, neighbours: &Neighbours) -> Option<Vec<f64>> {
         let (samples, side) = (&self.sampler.samples, side(self.level));
         (walker.setbacks < MOST_SETBACKS).then_some(())?;
-        let (from, model) = (samples.point(walker.sample), Model::fit(samples, neighbours, walker.sample)?);
+        let (from, model) =
+            (samples.point(walker.sample), LocalFit::new(samples, neighbours, walker.sample)?);
         let to = step(from, model.radius.min(walker.reach), &model.objectives, &model.constraints);
         if !samples.is_feasible(walker.sample) || distance(from, &to) > LEAST_STEP * side {
             return Some(to);

@@ -48,7 +48,7 @@ impl ChoiceTrials {
             _ => None,
         };
         let choices: Vec<Vec<(usize, f64)>> = task.space.genes().iter().filter_map(values).collect();
-        let has_settings = task.space.genes().iter().any(|gene| matches!(gene, Gene::Number(_)));
+        let has_settings = !task.space.axes().is_empty();
         let extend = |so_far: Vec<Vec<(usize, f64)>>, values: &Vec<(usize, f64)>| {
             so_far
                 .iter()

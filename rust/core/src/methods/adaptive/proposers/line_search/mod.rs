@@ -12,7 +12,6 @@ use crate::methods::adaptive::proposer::{Context, Feedback, Pace, Proposal, Prop
 use crate::methods::adaptive::state::State;
 use crate::problem::Task;
 use crate::problem::population::Population;
-use crate::space::Gene;
 
 const PRIOR_REWARD: f64 = 0.1;
 /// A sweep costs about ten designs for each number, so it waits until the run has had as many.
@@ -51,8 +50,7 @@ pub struct LineSearch {
 
 impl LineSearch {
     pub fn new(task: &Task) -> Self {
-        let has_lines =
-            task.space.genes().iter().any(|gene| matches!(gene, Gene::Number(axis) if is_fine(axis)));
+        let has_lines = task.space.axes().iter().any(is_fine);
         Self {
             has_lines,
             sweep: None,

@@ -179,9 +179,7 @@ impl Sweep {
         let carry = |(place, member): (usize, usize)| {
             let old = state.archive.members.x.row(member);
             let new = self.with_findings(old, Coordinate::is_common);
-            let shift = |Coordinate { axis, .. }: &Coordinate| {
-                (axis.unit(new[axis.column]) - axis.unit(old[axis.column])).powi(2)
-            };
+            let shift = |Coordinate { axis, .. }: &Coordinate| axis.step(old, &new).powi(2);
             (self.coordinates.iter().map(shift).sum::<f64>().sqrt() / (place + PLACE_OFFSET) as f64, new)
         };
         let elite = state.archive.shuffled_elite(rng).into_iter().take(MOST_CARRIERS);

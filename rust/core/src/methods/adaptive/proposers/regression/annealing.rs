@@ -3,9 +3,9 @@
 use crate::base::matrix::dot;
 use crate::base::random::Rng;
 use crate::methods::adaptive::state::State;
-use crate::space::{Gene, Space};
+use crate::space::Space;
 use crate::surrogate::LinearModel;
-use crate::variation::{multiscale_sigma, mutate_gene};
+use crate::variation::multiscale_sigma;
 
 /// Above 1, the weights favour the ends of the front.
 const WEIGHT_POWER: f64 = 1.5;
@@ -160,10 +160,9 @@ fn mutate(space: &Space, design: &mut [f64], rng: &mut Rng) {
     let genes = space.genes();
     for _ in 0..1 + usize::from(genes.len() > 1 && rng.chance(0.5)) {
         let gene = &genes[rng.below(genes.len())];
-        let is_fine =
-            matches!(gene, Gene::Number(axis) if axis.count() > 2) || matches!(gene, Gene::Catalogue { .. });
+        let is_fine = gene.has_steps() && gene.count() > 2;
         let step = if is_fine { multiscale_sigma(rng) * rng.normal() } else { 0.0 };
-        mutate_gene(gene, design, step, rng);
+        gene.mutate(design, step, rng);
     }
     space.settle(design);
 }

@@ -54,9 +54,7 @@ pub struct Regression {
 
 impl Regression {
     pub fn new(task: &Task) -> Self {
-        let is_coarse = |gene: &&Gene| {
-            !matches!(gene, Gene::Number(_) | Gene::Catalogue { .. }) || gene.count() <= FINEST_GRID
-        };
+        let is_coarse = |gene: &&Gene| !gene.has_steps() || gene.count() <= FINEST_GRID;
         let coarse: usize =
             task.space.genes().iter().filter(is_coarse).map(|gene| gene.columns().len()).sum();
         let (is_discrete, outputs) =

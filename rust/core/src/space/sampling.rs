@@ -1,9 +1,22 @@
-//! The first designs: a Latin hypercube, with the values of each choice used equally often.
+//! Random designs.
 
+use super::Space;
 use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
-use crate::space::{Gene, Space};
 
+impl Space {
+    /// Appends `count` uniformly random designs.
+    pub fn sample(&self, count: usize, rng: &mut Rng, designs: &mut Matrix) {
+        for _ in 0..count {
+            designs.push(&self.first_design);
+            let design = designs.row_mut(designs.rows() - 1);
+            self.genes.iter().for_each(|gene| gene.resample(design, rng));
+            self.finish_sample(design, rng);
+        }
+    }
+}
+
+/// Designs that cover the range of each number evenly, and use the values of each choice equally often.
 pub fn latin_hypercube(space: &Space, count: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
     let mut designs = Matrix::new(space.columns());
     space.sample(count, rng, &mut designs);
@@ -11,14 +24,7 @@ pub fn latin_hypercube(space: &Space, count: usize, rng: &mut Rng) -> Vec<Vec<f6
     for gene in space.genes() {
         rng.shuffle(&mut strata);
         for (row, &stratum) in strata.iter().enumerate() {
-            let unit = (stratum as f64 + rng.unit()) / count as f64;
-            match *gene {
-                Gene::Number(axis) => designs.row_mut(row)[axis.column] = axis.value(unit),
-                Gene::Choice { column, count } => {
-                    designs.row_mut(row)[column] = ((unit * count as f64) as usize).min(count - 1) as f64;
-                }
-                Gene::Permutation(_) | Gene::Catalogue { .. } | Gene::Subset(_) => {}
-            }
+            gene.place((stratum as f64 + rng.unit()) / count as f64, designs.row_mut(row));
         }
     }
     (0..count).for_each(|row| space.finish_sample(designs.row_mut(row), rng));
