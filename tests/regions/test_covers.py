@@ -131,6 +131,12 @@ def test_the_estimate_shows_what_the_boxes_miss():
     assert result.details.coverage == pytest.approx(0.71, abs=0.2)
 
 
+def test_the_estimate_comes_from_a_check_after_the_one_that_found_nothing_outside():
+    result = moors.solve(limited(SETS["ring"]), moors.CPOS(seek="feasible", resolution=1 / 16), seed=1)
+    on_grid = (result.history.X * 16 % 1 == 0).all(axis=1)
+    assert (~on_grid).sum() > 1.8 * result.details.samples
+
+
 def test_an_equality_is_covered_as_a_curve():
     problem = limited(radius, limit=moors.EqualTo(0.3))
     boxes = moors.solve(problem, moors.CPOS(seek="feasible", resolution=0.01), seed=1).boxes

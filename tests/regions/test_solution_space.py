@@ -12,8 +12,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*evaluations failed")
 
 
 def box_of(problem, **settings):
-    (box,) = moors.solve(problem, moors.SolutionSpace(**settings), seed=1).boxes
-    return box
+    result = moors.solve(problem, moors.SolutionSpace(**settings), seed=1)
+    assert not result.details.collapsed
+    return result.boxes[0]
 
 
 def size(box):
@@ -74,6 +75,47 @@ def test_stray_failures_lower_the_share_and_not_the_ranges():
     result = moors.solve(limited(flaky), moors.SolutionSpace(), seed=1)
     assert size(result.boxes[0]) > 0.25
     assert result.details.feasible_share == pytest.approx(0.995, abs=0.015)
+
+
+def speckled(share):
+    """Half of the square is feasible, but for a scattered share of the designs."""
+    return lambda X: np.where(share > X @ [12345.678, 98765.432] % 1, 1.0, X.sum(axis=1) - 1)
+
+
+@pytest.mark.filterwarnings("ignore:The ranges have COLLAPSED")
+def test_the_share_is_that_of_a_last_check_which_decides_nothing():
+    shares = []
+    for seed in range(12):
+        result = moors.solve(
+            limited(speckled(0.002)), moors.SolutionSpace(around={"x0": 0.1, "x1": 0.3}), seed=seed
+        )
+        (low, high), last = result.boxes[0].T, result.history.X[-1000:]
+        assert ((low <= last) & (last <= high)).all()
+        assert result.details.feasible_share == result.history.feasible[-1000:].mean()
+        shares.append(result.details.feasible_share)
+    # A check that is repeated until it passes would give 1 every time.
+    assert min(shares) < 1
+
+
+@pytest.mark.filterwarnings("ignore:The ranges have COLLAPSED")
+def test_a_run_that_is_cut_short_does_not_report_the_lucky_one_of_many_checks():
+    problem, method = limited(speckled(0.004)), moors.SolutionSpace(around={"x0": 0.1, "x1": 0.3})
+
+    def share_before_the_last_check(seed):
+        budget = moors.solve(problem, method, seed=seed).evaluations - 1000
+        return moors.solve(problem, method, seed=seed, budget=budget).details.feasible_share
+
+    # Each of these boxes has passed a check, but in most runs only after others had failed.
+    assert any(share_before_the_last_check(seed) is None for seed in range(8))
+
+
+def test_a_collapse_is_named_in_a_warning_the_printout_and_the_run_file(tmp_path):
+    path = tmp_path / "run.moors"
+    with pytest.warns(UserWarning, match="COLLAPSED.*small pockets"):
+        result = moors.solve(limited(speckled(0.02)), moors.SolutionSpace(), seed=1, checkpoint=path)
+    assert size(result.boxes[0]) < 0.05
+    assert "COLLAPSED" in repr(result)
+    assert moors.load(path).details.collapsed
 
 
 def test_the_box_contains_around_exactly_even_on_a_constraint():

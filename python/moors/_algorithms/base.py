@@ -70,7 +70,7 @@ class Driver(Generic[Settings]):
         return None
 
     def review(self, arrays: Callable[[], Mapping[str, Floats]], schema: Schema) -> None:
-        """Raises ``ProblemError`` at the end of a run whose evaluations have shown a setting to be wrong."""
+        """At the end of a run, warns of a poor answer, or raises ``ProblemError`` if a setting proved wrong."""
 
     def intervals(self, arrays: Mapping[str, Floats]) -> list[tuple[float, float]] | None:
         """``Result.intervals``, from the arrays of the core's ``Answer``."""

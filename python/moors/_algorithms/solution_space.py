@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .._base.checks import as_float, brief, suggestion
-from .._base.errors import ProblemError
+from .._base.errors import ProblemError, warn
 from .._base.types import Floats
 from .._schema.schema import Schema
 from .._tables.cells import is_sequence
@@ -17,6 +17,10 @@ from .regions import boxes_in, require_constraints, require_continuous, share
 
 # The core has the same limit.
 MOST_VARIABLES = 100
+COLLAPSE = (
+    "The ranges have COLLAPSED: they are hemmed in by small pockets of infeasible designs, behind which most designs "
+    "are feasible again. If those are glitches of the simulation, return NaN there, or search on a model of it"
+)
 
 
 @dataclass(frozen=True)
@@ -26,14 +30,16 @@ class SolutionSpaceDetails:
     Attributes:
         ranges: The ``(low, high)`` of each variable by name, and of each element of a vector.
             Empty if no design is feasible.
-        feasible_share: The share of fresh random designs in the box that were feasible, or ``None`` if the run
-            was cut short before it could check the box.
+        feasible_share: The share of fresh random designs in the finished box that were feasible. It may be
+            ``None`` if the run was cut short.
         samples: How many such designs there were.
+        collapsed: Whether the box is narrow only because it keeps out small, scattered infeasible pockets.
     """
 
     ranges: dict[str, tuple[float, float]]
     feasible_share: float | None
     samples: int
+    collapsed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,10 +102,13 @@ class _Driver(Driver[SolutionSpace], of=SolutionSpace):
             for box in boxes_in(arrays).tolist()
             for part, (low, high) in zip(schema.parts, box, strict=True)
         }
-        return SolutionSpaceDetails(ranges, share(feasible, samples), int(samples))
+        return SolutionSpaceDetails(ranges, share(feasible, samples), int(samples), _has_collapsed(arrays))
 
     def review(self, arrays: Callable[[], Mapping[str, Floats]], schema: Schema) -> None:
-        is_infeasible, *excesses = arrays()["around"][0].tolist()
+        answer = arrays()
+        if _has_collapsed(answer):
+            warn(COLLAPSE)
+        is_infeasible, *excesses = answer["around"][0].tolist()
         if not is_infeasible:
             return
         limits = [
@@ -117,6 +126,11 @@ class _Driver(Driver[SolutionSpace], of=SolutionSpace):
             f"around must be a feasible design, but {'; '.join(broken[:3]) or 'its evaluation failed'}. Give one "
             "that meets the constraints, such as the knee of a run on this same problem, or leave around out"
         )
+
+
+def _has_collapsed(arrays: Mapping[str, Floats]) -> bool:
+    # The answers in older run files do not say.
+    return "collapsed" in arrays and bool(arrays["collapsed"].item())
 
 
 def _design(around: Mapping[str, float], schema: Schema) -> list[float]:

@@ -8,6 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from .._algorithms.cpos import CoverDetails
 from .._algorithms.regions import free_fields
+from .._algorithms.solution_space import COLLAPSE
 from .._analysis.findings import Findings
 from .._schema.units import NO_UNIT, Unit
 
@@ -76,7 +77,7 @@ def _box_note(findings: Findings) -> str:
     note = f"Of {details.samples:,} fresh samples in these ranges, {_percent(details.feasible_share)} are feasible."
     if findings.stop_reason not in ("completed", "exhausted"):
         note += " The search has not ended, so they may yet grow, or fail in a corner."
-    return note
+    return f"{note} {COLLAPSE}." if details.collapsed else note
 
 
 def inward(low: float, high: float, unit: Unit = NO_UNIT) -> tuple[str, str]:

@@ -28,8 +28,9 @@ const LAST_CHECK: usize = 2_000;
 const LEAST_CHECK: usize = 100;
 /// An earlier check takes one sample for this many of those before it, and comes when those have doubled.
 const SAMPLES_PER_CHECK: usize = 16;
-/// How often the last check is made again after it has found a feasible design outside the boxes.
-const MOST_RECHECKS: usize = 2;
+/// The most checks at the last level that hunt for feasible designs outside the boxes. They go on until one finds
+/// none, which may be luck, so one more is made for the report.
+const MOST_HUNTS: usize = 3;
 
 /// What has been established.
 #[derive(Default)]
@@ -150,7 +151,7 @@ pub async fn search(mut sampler: Sampler<Cover>, last: Option<u32>) -> Sampler<C
     let given = sampler.samples.len();
     // Room is kept for the last check.
     let most = super::most_samples(last, given) - 2 * LAST_CHECK;
-    let (mut level, mut checked_at, mut rechecks) = (sampler.findings.first, given, 0);
+    let (mut level, mut checked_at, mut hunts_left) = (sampler.findings.first, given, MOST_HUNTS);
     let mut start = given;
     while let Some(mut survey) = complete(&mut sampler, level, most).await {
         if survey.cells().next().is_none() {
@@ -165,22 +166,26 @@ pub async fn search(mut sampler: Sampler<Cover>, last: Option<u32>) -> Sampler<C
             || count + cost + cost / COST_RESERVE > most
             || (last.is_none() && is_sharp && !survey.inner.is_empty());
         start = count;
-        if is_last || count - given >= 2 * (checked_at - given) {
-            let size = if is_last {
-                LAST_CHECK
-            } else {
-                ((count - given) / SAMPLES_PER_CHECK).clamp(LEAST_CHECK, LAST_CHECK)
-            };
-            check(&mut sampler, &survey, size).await;
-            checked_at = sampler.samples.len();
-        }
         if !is_last {
+            if count - given >= 2 * (checked_at - given) {
+                let size = ((count - given) / SAMPLES_PER_CHECK).clamp(LEAST_CHECK, LAST_CHECK);
+                (sampler.findings.check, sampler.findings.level) =
+                    (check(&mut sampler, &survey, size).await, level);
+                checked_at = sampler.samples.len();
+            }
             level += 1;
-        } else if sampler.findings.check[3] > 0.0 && rechecks < MOST_RECHECKS {
-            rechecks += 1;
-        } else {
+            continue;
+        }
+        let is_hunt = hunts_left > 0 && count + 2 * LAST_CHECK <= most;
+        let tally @ [.., misses, _] = check(&mut sampler, &survey, LAST_CHECK).await;
+        let is_lucky = is_hunt && hunts_left < MOST_HUNTS && misses == 0.0;
+        if !is_lucky {
+            (sampler.findings.check, sampler.findings.level) = (tally, level);
+        }
+        if !is_hunt {
             break;
         }
+        hunts_left = if misses > 0.0 { hunts_left - 1 } else { 0 };
     }
     sampler
 }
@@ -202,7 +207,7 @@ async fn complete(sampler: &mut Sampler<Cover>, level: u32, most: usize) -> Opti
 }
 
 /// Tests the boxes on `size` fresh samples inside them, and on as many from the whole cube.
-async fn check(sampler: &mut Sampler<Cover>, survey: &Survey, size: usize) {
+async fn check(sampler: &mut Sampler<Cover>, survey: &Survey, size: usize) -> [f64; 5] {
     let (boxes, rng) = (merge(survey.cells()), &mut sampler.rng);
     let running_total = |total: &mut f64, bounds: &Bounds| {
         *total += bounds.volume();
@@ -226,6 +231,5 @@ async fn check(sampler: &mut Sampler<Cover>, survey: &Survey, size: usize) {
         [found.iter().flatten().count() as f64, feasible.count() as f64]
     };
     let ([inside, hits], [outside, misses]) = (tally(&found[..drawn]), tally(&found[drawn..]));
-    (sampler.findings.level, sampler.findings.check) =
-        (survey.level, [inside, hits, outside, misses, volume]);
+    [inside, hits, outside, misses, volume]
 }

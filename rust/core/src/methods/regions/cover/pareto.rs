@@ -46,8 +46,8 @@ const MOST_STEPS: usize = 10;
 /// A descent ends at a step shorter than this share of a cell's side, or after this many that do not improve.
 const LEAST_STEP: f64 = 0.03;
 const MOST_SETBACKS: usize = 2;
-/// A level is checked again, up to this often, for as long as the scans find new parts of the set.
-const MOST_CHECKS: usize = 12;
+/// The cube is scanned again, up to this often at each level, for as long as that finds new parts of the set.
+const MOST_SCANS: usize = 12;
 /// How far the end of a descent may be from the set, as a share of its model's radius.
 const MODEL_ERROR: f64 = 0.1;
 /// A descent is pursued up to this often, with this many samples for each dimension in this share of that radius.
@@ -60,7 +60,7 @@ const PURSUIT_RADIUS: f64 = 0.25;
 pub struct Cover {
     /// The last level that was finished.
     level: u32,
-    /// What [`Search::check`] gave at that level.
+    /// What [`Subdivision::check`] gave at that level, or before that, the last scan that found a new part.
     check: [[f64; 2]; 2],
     /// The feasible ends of descents, each with the most that its objectives change within the margin, and the
     /// level of that margin.
@@ -113,12 +113,12 @@ impl Findings for Cover {
 pub async fn search(sampler: Sampler<Cover>, last: Option<u32>) -> Sampler<Cover> {
     let (level, given) = (sampler.findings.level, sampler.samples.len());
     let (most_samples, scattered, front) = (super::most_samples(last, given), Vec::new(), Vec::new());
-    let mut search = Search { sampler, most_samples, level, scattered, front, ranked: 0 };
-    search.run(last).await;
-    search.sampler
+    let mut subdivision = Subdivision { sampler, most_samples, level, scattered, front, ranked: 0 };
+    subdivision.run(last).await;
+    subdivision.sampler
 }
 
-struct Search {
+struct Subdivision {
     sampler: Sampler<Cover>,
     most_samples: usize,
     level: u32,
@@ -137,7 +137,7 @@ struct Walker {
     setbacks: usize,
 }
 
-impl Search {
+impl Subdivision {
     /// `None` if it ends because the allowance is spent.
     async fn run(&mut self, last: Option<u32>) -> Option<()> {
         let first = self.level;
@@ -148,17 +148,22 @@ impl Search {
             let (start, mut mutations) = (self.sampler.samples.len(), BTreeMap::new());
             self.leap().await?;
             self.settle(&mut mutations).await?;
-            for _ in 0..MOST_CHECKS {
-                let [far, near] = self.check(level - first).await?;
+            for _ in 0..MOST_SCANS {
+                let known = self.known();
+                let far @ [reached, old] = self.scan(level - first, &known).await?;
                 if self.optimal().is_empty() {
                     find_feasible(&mut self.sampler, start).await;
                 }
                 self.settle(&mut mutations).await?;
-                (self.sampler.findings.level, self.sampler.findings.check) = (level, [far, near]);
-                if far[0] == far[1] {
+                if reached == old {
                     break;
                 }
+                (self.sampler.findings.level, self.sampler.findings.check) = (level, [far, [0.0; 2]]);
             }
+            // The scan that found nothing new may only have been lucky, so another check is the one to report.
+            let check = self.check(level - first).await?;
+            self.settle(&mut mutations).await?;
+            (self.sampler.findings.level, self.sampler.findings.check) = (level, check);
             self.sampler.findings.minima.retain(|minimum| minimum.2 == level);
 
             let before = std::mem::replace(&mut cells, self.population().len());
@@ -184,6 +189,11 @@ impl Search {
         self.front = samples.nondominated(self.front.iter().copied().chain(new).collect());
         self.ranked = samples.len();
         self.sampler.findings.optimal(samples, &self.front, self.level)
+    }
+
+    fn known(&mut self) -> Neighbours {
+        let optimal = self.optimal();
+        Neighbours::new(&self.sampler.samples, &optimal)
     }
 
     fn population(&mut self) -> BTreeSet<Cell> {
@@ -267,7 +277,7 @@ impl Search {
     async fn check(&mut self, round: u32) -> Option<[[f64; 2]; 2]> {
         let (optimal, population) = (self.optimal(), Vec::from_iter(self.population()));
         let covered = cells_near(&self.sampler.samples, &optimal, self.level);
-        let known = Neighbours::new(&self.sampler.samples, &optimal);
+        let known = self.known();
         let mut near = Vec::new();
         if !population.is_empty() {
             let rng = &mut self.sampler.rng;
@@ -277,8 +287,7 @@ impl Search {
             let starts = self.scatter(&points).await?;
             near = self.descend(starts).await?;
         }
-        let ends = self.explore(round).await?;
-        let far = self.pursue(ends, &known).await?;
+        let far = self.scan(round, &known).await?;
         let optimal = BTreeSet::from_iter(self.optimal());
         near.retain(|end| optimal.contains(end));
         let is_held =
@@ -286,9 +295,10 @@ impl Search {
         Some([far, [near.len() as f64, near.iter().filter(is_held).count() as f64]])
     }
 
-    /// Follows up the descents that end far from the `known` optimal samples, and may yet be optimal. Few samples
-    /// lie there, so their models are coarse, and an optimal part would lose to the sharper ones.
-    async fn pursue(&mut self, mut ends: Vec<usize>, known: &Neighbours) -> Option<[f64; 2]> {
+    /// Explores the cube, and follows up the descents that end far from the `known` optimal samples and may yet be
+    /// optimal. Few samples lie there, so their models are coarse, and an optimal part would lose to sharper ones.
+    async fn scan(&mut self, round: u32, known: &Neighbours) -> Option<[f64; 2]> {
+        let mut ends = self.explore(round).await?;
         let (mut old, mut new) = (0.0, 0.0);
         for pursuit in 0..=MOST_PURSUITS {
             let optimal = BTreeSet::from_iter(self.optimal());

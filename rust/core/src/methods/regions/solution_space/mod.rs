@@ -7,6 +7,7 @@
 //! show no slope. `growth` repeats that, and in `best` random samples check the result.
 
 mod best;
+mod collapse;
 mod cut;
 mod growth;
 mod program;
@@ -17,7 +18,8 @@ mod worst_case;
 
 use serde::Deserialize;
 
-use self::best::Best;
+use self::best::{Best, check_last};
+use self::collapse::has_collapsed;
 use self::growth::Growth;
 use self::start::{clearances, find_starts};
 use super::bounds::distance;
@@ -51,15 +53,24 @@ pub fn build(settings: &Settings, task: &Task, rng: Rng) -> Result<Box<dyn Algor
 
 /// The whole run.
 async fn search(mut sampler: Sampler<Best>) -> Sampler<Best> {
-    let given = sampler.samples.len();
     if let Some(around) = sampler.findings.around.clone() {
         let found = sampler.sample(std::slice::from_ref(&around)).await;
         if found.iter().any(|&sample| sampler.samples.is_feasible(sample)) {
             Growth::new(&mut sampler, around).run(&[]).await;
         }
-        return sampler;
+    } else {
+        grow_from_several_starts(&mut sampler).await;
     }
-    find_starts(&mut sampler).await;
+    if let Some(result) = sampler.findings.result(&sampler.samples) {
+        sampler.findings.has_collapsed = has_collapsed(&mut sampler, &result).await;
+        check_last(&mut sampler, result).await;
+    }
+    sampler
+}
+
+async fn grow_from_several_starts(sampler: &mut Sampler<Best>) {
+    let given = sampler.samples.len();
+    find_starts(sampler).await;
     let (mut starts, mut boxes) = (clearances(&sampler.samples), Vec::new());
     for _ in 0..MOST_STARTS {
         let best = starts.iter().filter(|start| start.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1));
@@ -67,7 +78,7 @@ async fn search(mut sampler: Sampler<Best>) -> Sampler<Best> {
             break;
         };
         let start = sampler.samples.point(start).to_vec();
-        let grown = Growth::new(&mut sampler, start.clone()).run(&boxes).await;
+        let grown = Growth::new(sampler, start.clone()).run(&boxes).await;
         for (other, clearance) in &mut starts {
             let point = sampler.samples.point(*other);
             *clearance = clearance.min(grown.distance(point)).min(distance(&start, point));
@@ -76,7 +87,6 @@ async fn search(mut sampler: Sampler<Best>) -> Sampler<Best> {
     }
     // A later start may have come upon an infeasible design in the best box.
     if let Some(best) = sampler.findings.current.clone() {
-        Growth::new(&mut sampler, best.anchor).consolidate(best.bounds).await;
+        Growth::new(sampler, best.anchor).consolidate(best.bounds).await;
     }
-    sampler
 }
