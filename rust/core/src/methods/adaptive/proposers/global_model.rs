@@ -14,7 +14,10 @@ const OPTIMISTIC_SHARES: ByStagnation = ByStagnation(0.05, 0.15);
 const OPTIMISM: (f64, f64) = (1.0, 3.0);
 
 /// Proposes what the models predict to gain most.
-pub struct GlobalModel;
+pub struct GlobalModel {
+    /// What it turns to when it sees nothing more to gain, since the models may only lack data.
+    pub fallback: Option<OptimisticModel>,
+}
 
 impl Proposer for GlobalModel {
     fn prior_reward(&self) -> f64 {
@@ -32,9 +35,8 @@ impl Proposer for GlobalModel {
         let designs =
             maximise(count, models, Aim { effort: EFFORT, ..Aim::plain(state) }, state, expected, rng);
         let mut proposals: Vec<Proposal> = designs.into_iter().map(Proposal::new).collect();
-        // A model that sees nothing more to gain may only lack data.
-        if proposals.len() < count {
-            proposals.extend(OptimisticModel.propose(1, context));
+        if let Some(fallback) = self.fallback.as_mut().filter(|_| proposals.len() < count) {
+            proposals.extend(fallback.propose(1, context));
         }
         proposals
     }

@@ -59,7 +59,9 @@ pub fn build(kinds: &[Kind], task: &Task) -> Vec<Box<dyn Proposer>> {
     let one = |kind: &Kind| -> Box<dyn Proposer> {
         match kind {
             Kind::Regression => Box::new(regression::Regression::new(task)),
-            Kind::GlobalModel => Box::new(global_model::GlobalModel),
+            Kind::GlobalModel => Box::new(global_model::GlobalModel {
+                fallback: kinds.contains(&Kind::OptimisticModel).then_some(global_model::OptimisticModel),
+            }),
             Kind::OptimisticModel => Box::new(global_model::OptimisticModel),
             Kind::LocalModel => Box::new(local_model::LocalModel::default()),
             Kind::Interpolation => Box::new(interpolation::Interpolation),
