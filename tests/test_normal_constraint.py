@@ -149,14 +149,14 @@ def test_anchors_that_coincide_give_way_to_the_extent_of_the_front():
     assert np.median(np.linalg.norm(result.F, axis=1)) < 1.01
 
 
-def test_ten_objectives_give_a_front_that_reaches_along_each():
-    found = fronts(problems.dtlz(2, objectives=10), seeds=6, variant="ennc", divisions=4)
-    assert np.median([len(F) for F in found]) > 50
-    assert np.median(np.linalg.norm(np.vstack(found), axis=1)) < 1.03
-    # Two runs in five fall short along one or two objectives, but not always along the same ones.
-    reach = np.array([F.max(axis=0) for F in found])
-    assert (reach.max(axis=0) > 0.4).all()
-    assert np.mean(reach > 0.4) > 0.7
+def test_ten_objectives_give_a_front_that_is_close_to_the_whole_sphere():
+    found = fronts(problems.dtlz(2, objectives=10), seeds=5, variant="ennc", divisions=4)
+    sphere = abs(np.random.default_rng(0).normal(size=(2000, 10)))
+    sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
+    # Single runs have 0.30 to 0.35. A plane that misses the front has 0.42, and a search that stops early 0.67.
+    assert np.median([moors.igd_plus(F, sphere) for F in found]) < 0.355
+    assert np.median([len(F) for F in found]) > 70
+    assert np.median([np.median(np.linalg.norm(F, axis=1)) for F in found]) < 1.02
 
 
 def test_a_budget_cuts_the_same_run_short_and_leaves_a_spread_front():

@@ -249,8 +249,17 @@ def test_the_best_of_2000_sizes_is_found_by_their_order(is_text):
 def test_the_best_few_of_many_are_found():
     cost = np.random.default_rng(0).uniform(1, 10, 40)
     problem = problem_of(Subset(range(40), size=5), lambda x: {"f": cost[list(x)].sum()})
-    # Most seeds need 30 to 80 evaluations, and a few over 120. There are 658,008 subsets.
-    assert moors.solve(problem, budget=400, seed=1).F[0, 0] < 1.02 * np.sort(cost)[:5].sum()
+    goal = 1.02 * np.sort(cost)[:5].sum()
+
+    def median_cost(algorithm):
+        def is_done(view):
+            return view.result().F[0, 0] < goal
+
+        runs = (moors.solve(problem, algorithm, budget=90, seed=seed, callback=is_done) for seed in range(7))
+        return np.median([run.F[0, 0] for run in runs])
+
+    # The usual run needs 50 of the 658,008 subsets. Evolution without models is far off after 90.
+    assert median_cost(moors.Adaptive()) < goal < median_cost(moors.NSGA2(population=10))
 
 
 @pytest.mark.parametrize("variable", [Mixture(NAMES), Subset(NAMES), Integer(0, 3, size=2)])

@@ -9,18 +9,24 @@ fn point(objectives: usize, rng: &mut Rng) -> Vec<f64> {
     (0..objectives).map(|_| 0.7 * rng.unit()).collect()
 }
 
+/// How far the estimate of what one design adds to another is off, as a share of that design's own volume.
+fn error_of_gain(objectives: usize, rng: &mut Rng) -> f64 {
+    let mut hypervolume = empty(objectives, Directions::count_for(objectives, 0), rng);
+    let cube = hypervolume.gain(&vec![0.0; objectives]);
+    let (one, other) = (point(objectives, rng), point(objectives, rng));
+    hypervolume.add(&one, 0);
+    let own: f64 = other.iter().map(|value| 1.0 - value).product();
+    let shared: f64 = one.iter().zip(&other).map(|(a, b)| 1.0 - a.max(*b)).product();
+    (hypervolume.gain(&other) / cube - (own - shared)).abs() / own
+}
+
 #[test]
-fn the_gain_is_proportional_to_the_exact_hypervolume() {
-    let mut rng = Rng::new(0);
-    for objectives in 1..=5 {
-        // With so many directions, the error of the estimate is well under the tolerance for any seed.
-        let mut hypervolume = empty(objectives, 1 << 16, &mut rng);
-        let cube = hypervolume.gain(&vec![0.0; objectives]);
-        let (one, other) = (point(objectives, &mut rng), point(objectives, &mut rng));
-        hypervolume.add(&one, 0);
-        let own: f64 = other.iter().map(|value| 1.0 - value).product();
-        let shared: f64 = one.iter().zip(&other).map(|(a, b)| 1.0 - a.max(*b)).product();
-        assert!((hypervolume.gain(&other) / cube - (own - shared)).abs() < 0.01 * own, "{objectives}");
+fn with_the_fewest_directions_of_a_run_the_gain_is_close_to_the_exact_hypervolume() {
+    // From two objectives on, independent random directions in place of the lattice exceed each bound.
+    for (objectives, bound) in (1..).zip([1e-7, 2e-4, 5e-4, 1.1e-3, 3e-3]) {
+        let mut errors = Vec::from_iter((0..41).map(|seed| error_of_gain(objectives, &mut Rng::new(seed))));
+        errors.sort_by(f64::total_cmp);
+        assert!(errors[20] < bound, "{objectives} objectives: a median error of {}", errors[20]);
     }
 }
 
