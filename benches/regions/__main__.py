@@ -1,4 +1,4 @@
-"""Prints the tables of docs/regions.md: python -m benches.regions [pareto] [feasible] [space]."""
+"""Prints the tables on regions in docs/benchmarks.md: python -m benches.regions [pareto] [feasible] [space]."""
 
 from __future__ import annotations
 
