@@ -64,6 +64,23 @@ class Evaluator(ABC):
         Whatever has finished is recorded before any exception leaves.
         """
 
+    # The rest matters only to a function whose work goes on outside of Python.
+
+    def for_one_run(self) -> Evaluator:
+        """The one to send to other threads and processes. ``stop`` ends its calls, and those of no other run."""
+        return self
+
+    def guarded(self) -> contextlib.AbstractContextManager[object]:
+        """A block whose calls ``stop`` if it raises, or if this process is killed."""
+        return contextlib.nullcontext()
+
+    def stop(self) -> None:  # noqa: B027
+        """Ends the calls on this machine for good, if it can. Any thread may call it."""
+
+    def after_loss(self, ids: Ids, reason: str) -> str:
+        """Tidies up after a call that died or timed out, and adds what it knows to the reason."""
+        return reason
+
 
 class BatchEvaluator(Evaluator):
     """A function that takes many designs in one call."""

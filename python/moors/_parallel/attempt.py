@@ -5,9 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
-
-import numpy as np
+from typing import Any, NamedTuple, TypeAlias
 
 from .._base.errors import ProblemError
 from .._base.types import Design, Extras, Floats, Ids
@@ -15,11 +13,20 @@ from .._functions.evaluator import Evaluator
 from .exceptions import pack, unpack
 
 
+class Call(NamedTuple):
+    """The designs of an attempt."""
+
+    ids: Ids
+    X: Floats
+    # After this the function is not called. It is a `time.time`, which machines share.
+    deadline: float
+
+
 @dataclass
 class Finished:
-    """The function returned. ``rows`` are those of the call that have sound outputs: all, but for a ``fault``."""
+    """The function returned. ``ids`` are those of the call that have sound outputs: all, but for a ``fault``."""
 
-    rows: Ids
+    ids: Ids
     outputs: Floats
     extras: Sequence[Extras] | None
     fault: ProblemError | None = None
@@ -59,12 +66,11 @@ class Unsent:
 Fate: TypeAlias = Finished | Raised | Lost | Stopped | Late | Unsent
 
 
-def attempt(model: Evaluator, X: Floats, deadline: float) -> Fate:
-    """Calls the function once, unless ``deadline`` has passed. That is a ``time.time``, which machines share."""
-    collector = _Collector(time.monotonic() + deadline - time.time())
-    rows = np.arange(len(X), dtype=np.uint64)
+def attempt(model: Evaluator, call: Call) -> Fate:
+    """Calls the function once, unless the deadline has passed."""
+    collector = _Collector(time.monotonic() + call.deadline - time.time())
     try:
-        model.evaluate(rows, X, collector)
+        model.evaluate(call.ids, call.X, collector)
     except ProblemError as fault:
         if isinstance(collector.fate, Finished):
             return replace(collector.fate, fault=fault)

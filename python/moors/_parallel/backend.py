@@ -5,8 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from concurrent.futures import Future
 
-from .._base.types import Floats
-from .attempt import Fate
+from .attempt import Call, Fate
 
 
 class Backend(ABC):
@@ -16,7 +15,7 @@ class Backend(ABC):
     is_local = True
 
     @abstractmethod
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
+    def submit(self, call: Call, *, with_function: bool, isolated: bool) -> Future[Fate]:
         """Starts an attempt.
 
         ``with_function`` is set after the fate ``Unsent``. ``isolated`` asks for a process in which nothing

@@ -19,7 +19,7 @@ from .._base.errors import EvaluationError, ProblemError, describe
 from .._base.types import Floats, Ids
 from .._functions.evaluator import Evaluator, Recorder
 from .._functions.stop_signals import JobStopped, require_running
-from .attempt import Fate, Finished, Late, Lost, Raised, Stopped, Unsent
+from .attempt import Call, Fate, Finished, Late, Lost, Raised, Stopped, Unsent
 from .backend import Backend
 from .executors import backend_for
 from .local import Processes, ThisProcess
@@ -75,6 +75,7 @@ class Dispatcher:
     def __init__(
         self, model: Evaluator, *, workers: int, executor: Any, retries: int, timeout: float | None
     ) -> None:
+        model = model.for_one_run()
         self._model, self._workers, self._retries = model, workers, retries
         self._backend: Backend
         if executor is not None:
@@ -102,6 +103,10 @@ class Dispatcher:
         self._work(overseer, supply)
 
     def _work(self, overseer: Overseer, supply: Supply | None) -> None:
+        with self._model.guarded():
+            self._see_through(overseer, supply)
+
+    def _see_through(self, overseer: Overseer, supply: Supply | None) -> None:
         try:
             while self._fill(overseer.deadline, supply):
                 ended = self._wait()
@@ -135,8 +140,7 @@ class Dispatcher:
             job = self._queue.popleft()
             with self._blaming_no_design(job):
                 future = self._backend.submit(
-                    job.X,
-                    time.time() + deadline - now,
+                    Call(job.ids, job.X, time.time() + deadline - now),
                     with_function=job.needs_function,
                     isolated=job.isolation > _Isolation.NONE,
                 )
@@ -205,6 +209,8 @@ class Dispatcher:
                 raise
 
     def _failed(self, job: _Job, fate: Raised | Lost, overseer: Overseer) -> None:
+        if isinstance(fate, Lost):
+            fate = replace(fate, reason=self._model.after_loss(job.ids, fate.reason))
         if len(job.ids) > 1 and (overseer.skips_errors or isinstance(fate, Lost)):
             # Only the designs that are at fault should fail.
             rows = [slice(row, row + 1) for row in reversed(range(len(job.ids)))]
@@ -244,9 +250,9 @@ class Dispatcher:
             while True:
                 with contextlib.suppress(Warning), overseer.together():
                     for future in [future for future in self._running if future.done()]:
-                        job, _ = self._running.pop(future)
+                        del self._running[future]
                         if fate := _finished(future):
-                            overseer.keep(job.ids[fate.rows], fate.outputs, fate.extras)
+                            overseer.keep(fate.ids, fate.outputs, fate.extras)
                 if not self._running or time.monotonic() >= until or not self._is_alive():
                     return
                 self._wait()

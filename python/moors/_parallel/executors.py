@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import sys
 import threading
@@ -9,16 +10,16 @@ import time
 import uuid
 import warnings
 import weakref
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 from .._base.checks import brief
 from .._base.errors import ProblemError, describe, warn
-from .._base.types import Floats
 from .._functions.evaluator import Evaluator
 from .._functions.stop_signals import noticed_since, noticing
-from .attempt import Fate, Lost, Unsent, attempt
+from .attempt import Call, Fate, Lost, Unsent, attempt
 from .backend import Backend
 from .payload import dump_model, load_model
 from .worker import Worker, close_all
@@ -29,6 +30,8 @@ SMALL_PAYLOAD = 100_000
 MOST_KEPT = 4
 # The seconds between two looks at whether a Dask cluster has workers.
 WORKER_CHECK_INTERVAL = 60.0
+# The seconds between two looks at whether Dask has cancelled a running task.
+CANCEL_CHECK_INTERVAL = 0.2
 
 
 def backend_for(executor: Any, model: Evaluator, workers: int, timeout: float | None) -> Backend:
@@ -77,7 +80,7 @@ _received: dict[str, _CachedModel] = {}
 
 
 def evaluate(
-    token: str, payload: bytes, X: Floats, deadline: float, timeout: float | None, isolated: bool, number: int
+    token: str, payload: bytes, call: Call, timeout: float | None, isolated: bool, number: int
 ) -> Fate:
     """The executor's task. ``number`` keeps one that caches results from answering a retry."""
     cached = _own.get(token) or _received.get(token)
@@ -88,20 +91,45 @@ def evaluate(
         for old in list(_received)[:-MOST_KEPT]:
             _received.pop(old, None)
     if timeout is None and not isolated:
-        return _attempt_here(cached.model(), X, deadline)
+        with _if_dask_cancels(cached.model().stop):
+            return _attempt_here(cached.model(), call)
     worker = Worker(cached.payload, timeout)
     try:
-        return worker.attempt(X, deadline)
+        with _if_dask_cancels(worker.dismiss):
+            return worker.attempt(call)
     finally:
         close_all([worker])
 
 
-def _attempt_here(model: Evaluator, X: Floats, deadline: float) -> Fate:
+@contextlib.contextmanager
+def _if_dask_cancels(stop: Callable[[], None]) -> Iterator[None]:
+    """Dask lets a task run on after its script has ended or been killed, and only notes that nobody wants it."""
+    try:
+        worker = sys.modules["distributed"].get_worker()
+        task = worker.state.tasks[worker.get_current_task()]
+    except (KeyError, ValueError, AttributeError):
+        task = None
+    has_ended = threading.Event()
+
+    def watch(task: Any) -> None:
+        while not has_ended.wait(CANCEL_CHECK_INTERVAL):
+            if task.state == "cancelled":
+                return stop()
+
+    if task is not None:
+        threading.Thread(target=watch, args=[task], daemon=True).start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+
+
+def _attempt_here(model: Evaluator, call: Call) -> Fate:
     """``sys.exit`` costs its design, as in a worker. The executor would pass it on, and so end the script."""
     with noticing():
         started = time.monotonic()
         try:
-            return attempt(model, X, deadline)
+            return attempt(model, call)
         except SystemExit as error:
             # A forked process has the script's signal handlers, which may exit when the whole job is stopped.
             number = noticed_since(started)
@@ -126,13 +154,13 @@ class _Futures(Backend):
             self._refusal = error
         self._cached = _own[self._token] = _CachedModel(data, model)
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
+    def submit(self, call: Call, *, with_function: bool, isolated: bool) -> Future[Fate]:
         if with_function and self._refusal:
             raise self._refusal
         payload = self._cached.payload
         if len(payload) > SMALL_PAYLOAD and not with_function:
             payload = b""
-        arguments = (self._token, payload, X, deadline, self._timeout, isolated, next(self._numbers))
+        arguments = (self._token, payload, call, self._timeout, isolated, next(self._numbers))
         return self._executor.submit(partial(evaluate, *arguments))
 
 
@@ -169,14 +197,14 @@ class _Dask(_Futures):
                 "cluster up: Dask gives up on a worker that keeps crashing."
             )
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
+    def submit(self, call: Call, *, with_function: bool, isolated: bool) -> Future[Fate]:
         self.require_alive()
         if not with_function:
-            return super().submit(X, deadline, with_function=False, isolated=isolated)
+            return super().submit(call, with_function=False, isolated=isolated)
         with warnings.catch_warnings():
             # Dask advises scattering, but scattered data is lost with the workers that hold it.
             warnings.filterwarnings("ignore", "Sending large graph")
-            return super().submit(X, deadline, with_function=True, isolated=isolated)
+            return super().submit(call, with_function=True, isolated=isolated)
 
     def withdraw(self, future: Future[Fate]) -> bool:
         self.require_alive()

@@ -7,9 +7,8 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from queue import LifoQueue
 
-from .._base.types import Floats
 from .._functions.evaluator import Evaluator
-from .attempt import Fate, attempt
+from .attempt import Call, Fate, attempt
 from .backend import Backend
 from .open_files import make_room_for
 from .payload import dump_model, refuse_while_loading
@@ -35,9 +34,9 @@ class ThisProcess(Backend):
     def __init__(self, model: Evaluator) -> None:
         self._model = model
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
+    def submit(self, call: Call, *, with_function: bool, isolated: bool) -> Future[Fate]:
         future: Future[Fate] = Future()
-        future.set_result(attempt(self._model, X, deadline))
+        future.set_result(attempt(self._model, call))
         return future
 
 
@@ -59,18 +58,18 @@ class Processes(Backend):
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(count, thread_name_prefix="moors")
 
-    def submit(self, X: Floats, deadline: float, *, with_function: bool, isolated: bool) -> Future[Fate]:
-        return self._threads.submit(self._attempt, X, deadline)
+    def submit(self, call: Call, *, with_function: bool, isolated: bool) -> Future[Fate]:
+        return self._threads.submit(self._attempt, call)
 
     def _start_process(self) -> ProcessTree:
         # One at a time, since a start holds five more descriptors for a moment.
         with self._starting:
             return ProcessTree(self._environment)
 
-    def _attempt(self, X: Floats, deadline: float) -> Fate:
+    def _attempt(self, call: Call) -> Fate:
         worker = self._idle.get()
         try:
-            return worker.attempt(X, deadline)
+            return worker.attempt(call)
         finally:
             self._idle.put(worker)
 

@@ -62,7 +62,7 @@ def _serve(requests: IO[bytes], replies: IO[bytes]) -> None:
     while (request := receive(requests)) is not None:
         reply: object
         try:
-            reply = attempt(model, *request)
+            reply = attempt(model, request)
         except (ProblemError, KeyboardInterrupt) as error:
             reply = error
         _flush_output()

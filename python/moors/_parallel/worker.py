@@ -11,9 +11,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base.errors import ProblemError
-from .._base.types import Floats
 from .._functions.stop_signals import stop_signal_of
-from .attempt import Fate, Late, Lost, Stopped
+from .attempt import Call, Fate, Late, Lost, Stopped
 from .known_modules import locations, script_file
 from .process_tree import ProcessTree
 from .serve import receive, send
@@ -38,7 +37,7 @@ class Worker:
         self._guard = threading.Lock()
         self._is_busy = self._is_closed = False
 
-    def attempt(self, X: Floats, deadline: float) -> Fate:
+    def attempt(self, call: Call) -> Fate:
         """Has the process call the function once, and waits for that."""
         with self._guard:
             if self._is_closed:
@@ -52,7 +51,7 @@ class Worker:
         try:
             if is_new and not self._load_function(tree):
                 return Stopped()
-            return self._call(tree, X, deadline)
+            return self._call(tree, call)
         finally:
             with self._guard:
                 self._is_busy = False
@@ -74,14 +73,14 @@ class Worker:
             raise
         return True
 
-    def _call(self, tree: ProcessTree, X: Floats, deadline: float) -> Fate:
+    def _call(self, tree: ProcessTree, call: Call) -> Fate:
         # The clock starts only now, so that a slow import does not count against the first design.
         timer = None
         if self._timeout is not None:
             timer = threading.Timer(min(self._timeout, threading.TIMEOUT_MAX), tree.kill)
             timer.start()
         try:
-            fate: Fate = _exchange(tree, (X, deadline))
+            fate: Fate = _exchange(tree, call)
         except _Gone:
             if tree.was_killed and self._timeout:
                 tree.close()
