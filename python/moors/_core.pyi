@@ -30,6 +30,7 @@ __all__ = [
     "niche_counts",
     "pareto_rank",
     "sample",
+    "snap",
     "stochastic_universal_sampling",
     "thread_count",
     "three_rankings",
@@ -119,6 +120,7 @@ def violations(criteria: str, outputs: Floats, outside: Flags) -> Floats: ...
 def judge(
     criteria: str, designs: Floats, outputs: Floats, outside: Flags
 ) -> tuple[Floats, Ids, int | None]: ...
+def snap(value: float, low: float, high: float, grid: tuple[float, float, float, int] | None) -> float: ...
 def sample(variables: str, count: int) -> Floats: ...
 def estimate(
     variables: str, designs: Floats, owners: Ids, outputs: Floats, modelled: int

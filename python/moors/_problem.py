@@ -237,13 +237,13 @@ def definition_of(problem: object) -> Definition:
         if getattr(problem, "__module__", "").startswith("moors.problems"):
             hint = "; call it to get the problem"
         raise ProblemError(f"problem must be a moors.Problem, got {brief(problem)}{hint}")
-    return problem._definition
+    return problem._definition  # noqa: SLF001 (the way in for other folders)
 
 
 def problem_of(definition: Definition, kind: type[Problem] = Problem) -> Problem:
     """The problem with this inside."""
     problem = kind.__new__(kind)
-    problem._definition = definition
+    problem._definition = definition  # noqa: SLF001 (as above)
     return problem
 
 

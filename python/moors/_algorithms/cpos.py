@@ -10,8 +10,6 @@ from typing import Any, Literal, get_args
 from .._base.checks import flag, number, one_of, positive, whole
 from .._base.errors import ProblemError
 from .._base.types import Floats
-from .._schema.fields import NumberField
-from .._schema.groups import MixtureField, SubsetField
 from .._schema.schema import Schema
 from .base import MOST_MEMBERS, Algorithm, Driver
 from .regions import ANY_VARIABLES, boxes_in, require_constraints, require_continuous, share
@@ -180,9 +178,9 @@ def _cover_details(seek: Seek, arrays: Mapping[str, Floats]) -> CoverDetails:
 
 def _require_one_real(schema: Schema) -> None:
     (owner,), (field,) = schema.fields, schema.parts
-    if not isinstance(field, NumberField) or isinstance(owner, (SubsetField, MixtureField)):
+    if field.listed or (owner.is_group and not owner.elements):
         found = f"{owner.name!r} is a {type(schema.variables[owner.name]).__name__}"
-    elif field.integer:
+    elif field.numbers[0].integer:
         found = f"{field.name!r} is an Integer; Real(low, high, step=1) would do"
     else:
         return

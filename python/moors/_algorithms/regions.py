@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 
 from .._base.checks import listing
 from .._base.errors import ProblemError
 from .._base.types import Floats
 from .._schema.fields import Field, NumberField
-from .._schema.groups import VectorField
 from .._schema.schema import Schema
 
 ANY_VARIABLES = (
@@ -18,13 +18,13 @@ ANY_VARIABLES = (
 
 def free_fields(schema: Schema) -> list[NumberField]:
     """The numeric variables that have more than one value."""
-    return [field for field in schema.parts if isinstance(field, NumberField) and field.low < field.high]
+    return [field for field in schema.numbers.values() if field.low < field.high]
 
 
 def _first_discrete(field: Field) -> Field | None:
     """The variable, or an element of it, if that is anything but a continuous or fixed number."""
-    parts = field.parts if isinstance(field, VectorField) else [field]
-    discrete = (one for one in parts if not isinstance(one, NumberField) or (one.grid and one.low < one.high))
+    parts = field.elements or [field]
+    discrete = (one for one in parts if one.is_group or one.listed or 1 < one.size < math.inf)
     return next(discrete, None)
 
 
@@ -37,7 +37,7 @@ def require_continuous(method: str, schema: Schema, *, most: int, instead: str) 
         if field is not None:
             kind = type(schema.variables[owner.name]).__name__
             found = "has a step" if kind == "Real" else f"is {'an' if kind == 'Integer' else 'a'} {kind}"
-            relax = "make it a Real without a step, or " if isinstance(field, NumberField) else ""
+            relax = "make it a Real without a step, or " if field.name in schema.numbers else ""
             raise ProblemError(
                 f"{method} takes only continuous variables, but {owner.name!r} {found}: {relax}make one run for "
                 f"each of its values. {ANY_VARIABLES}, and return single designs"

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.text import counted
 from .._base.types import Array
 from .._records.table import Table
-from .._schema.fields import ChoiceField
+from .._schema.variables.choices import ChoiceField
 from .choosing import has_range
 from .convergence import hypervolumes_after
 from .findings import Findings

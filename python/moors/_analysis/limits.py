@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +11,9 @@ from .._base.errors import ProblemError
 from .._base.types import Flags, Floats, Plain
 from .._records.table import Table
 from .._schema.constraints import Constraint, Limit
-from .._schema.fields import Field, ListedField, NumberField, PermutationField
-from .._schema.groups import GroupField, SubsetField
+from .._schema.fields import Field, ListedField
 from .._schema.labels import plain
-from .._schema.variables import Choice
+from .._schema.variables.choices import alternatives
 
 
 def within(table: Table, limits: Mapping[str, object], samples: Callable[[], Table]) -> Flags:
@@ -39,7 +37,7 @@ def within(table: Table, limits: Mapping[str, object], samples: Callable[[], Tab
 def _meets(table: Table, name: str, limit: object) -> Flags:
     schema = table.schema
     for field in (*schema.fields, *schema.parts):
-        if name == field.name or (isinstance(field, PermutationField) and name in field.headers):
+        if name == field.name or (field.listed and not field.is_group and name in field.headers):
             absent = field.absent(table.X)
             if limit is None and field.conditions:
                 return absent
@@ -50,38 +48,14 @@ def _meets(table: Table, name: str, limit: object) -> Flags:
 
 
 def _field_meets(field: Field, name: str, X: Floats, limit: object) -> Flags:
-    if isinstance(field, GroupField):
-        return _group_meets(field, X, limit)
     if name in field.headers:
-        return _variable_meets(field, X[:, field.start + field.headers.index(name)], limit)
-    assert isinstance(field, PermutationField)
-    return _order_meets(field, X, limit)
-
-
-def _group_meets(field: GroupField, X: Floats, limit: object) -> Flags:
-    if isinstance(field, SubsetField):
-        if isinstance(limit, Constraint):
-            raise ValueError(
-                f"give the values that the subset must include, from {listing(field.items.labels)}"
-            )
-        is_many = isinstance(limit, tuple) and not field.items.candidates(limit)
-        wanted = list(limit) if isinstance(limit, tuple) and is_many else _alternatives(limit)
-        columns = [field.start + field.items.find(value)[0] for value in wanted]
-        return np.asarray((X[:, columns] == 1).all(axis=1))
-    if isinstance(limit, (tuple, np.ndarray, Mapping)):
+        return _part_meets(field, X[:, field.start + field.headers.index(name)], limit)
+    if (pattern := field.pattern(limit)) is None:
         return np.asarray(
-            np.isclose(X[:, field.columns], field.encode(limit), rtol=1e-12, atol=0).all(axis=1)
+            np.all([_part_meets(part, X[:, part.start], limit) for part in field.parts], axis=0)
         )
-    return np.asarray(
-        np.all([_variable_meets(part, X[:, part.start], limit) for part in field.parts], axis=0)
-    )
-
-
-def _alternatives(limit: object) -> list[Any]:
-    """The values of which a design must have one."""
-    if isinstance(limit, Choice):
-        return list(limit.values)
-    return list(limit) if isinstance(limit, (list, set, frozenset, range)) else [limit]
+    found = field.canonical(X)[:, list(pattern)]
+    return np.asarray(np.isclose(found, list(pattern.values()), rtol=1e-12, atol=0).all(axis=1))
 
 
 def _numbers(cells: Sequence[Plain | None]) -> Floats:
@@ -95,12 +69,12 @@ def _number_meets(values: Floats, limit: object) -> Flags:
     return Limit(limit).excess(values) <= 0
 
 
-def _variable_meets(field: Field, column: Floats, limit: object) -> Flags:
-    if isinstance(field, ListedField):
-        return np.isin(column, _allowed_options(field, limit))
+def _part_meets(field: Field, column: Floats, limit: object) -> Flags:
+    if field.listed:
+        return np.isin(column, _allowed_options(field.listed[0], limit))
     # Only a variable with steps has values that can be hit exactly.
-    if isinstance(field, NumberField) and field.grid and not isinstance(limit, (Constraint, tuple)):
-        return np.isin(column, [field.encode(value)[0] for value in _alternatives(limit)])
+    if field.numbers[0].grid and not isinstance(limit, (Constraint, tuple)):
+        return np.isin(column, [field.encode(value)[0] for value in alternatives(limit)])
     return _number_meets(column, limit)
 
 
@@ -115,15 +89,7 @@ def _allowed_options(field: ListedField, limit: object) -> list[int]:
         return found
     if isinstance(limit, tuple):
         raise ValueError(f"{brief(limit)} could be a range or some values; give Between or a list")
-    return [index for value in _alternatives(limit) for index in field.find(value)]
-
-
-def _order_meets(field: PermutationField, X: Floats, limit: object) -> Flags:
-    # Equal items are interchangeable, so each stands for the first of its kind.
-    first = np.array([field.find(label)[0] for label in field.labels])
-    wanted = np.array(field.encode(limit), dtype=np.intp)
-    same: Flags = np.equal(first[field.indices(X)], first[wanted]).all(axis=1)
-    return same
+    return [index for value in alternatives(limit) for index in field.find(value)]
 
 
 def _further_output_meets(table: Table, name: str, limit: object, samples: Table) -> Flags:
@@ -142,7 +108,7 @@ def _further_output_meets(table: Table, name: str, limit: object, samples: Table
             [_number_meets(np.asarray(row, dtype=float), limit).all() for row in rows], dtype=bool
         )
     cells = [row.get(name) for row in table.further()]
-    wanted = [plain(value) for value in _alternatives(limit)]
+    wanted = [plain(value) for value in alternatives(limit)]
     if isinstance(limit, Constraint):
         if isinstance(sample, str) and all(isinstance(value, str) for value in seen):
             raise ValueError(f"it is text, so give a value or a list of values, such as {brief(sample)}")

@@ -14,8 +14,8 @@ from .._base.checks import as_float, brief, listing
 from .._base.errors import EvaluationError, ProblemError, describe, warn
 from .._base.types import Design, Extras, Flags, Floats
 from .._schema.schema import Schema, other_length
-from .._tables.cells import is_sequence
-from .containers import named_outputs, single
+from .._tables.cells import is_sequence, single
+from .containers import named_outputs
 from .evaluator import awaited
 from .named import further_per_design, per_design
 from .outputs import REMARK, add_further, elements_of, remarks
@@ -36,7 +36,7 @@ class Cheap:
         self._names = variables_taken(function, schema.variables)
         self._fields = [field for field in schema.fields if field.name in self._names]
         # Whether a design for which it raises merely does not pass.
-        self._skips_errors = False
+        self.skips_errors = False
         names, lengths = self._try_out()
         self.schema = schema.with_lengths(lengths).with_cheap(names)
         self._required = [(name, lengths.get(name, 1)) for name in schema.output_names if name in names]
@@ -45,7 +45,7 @@ class Cheap:
     def skipping_errors(self) -> Cheap:
         """The same, where an exception only stops its design."""
         lenient = copy.copy(self)
-        lenient._skips_errors = True
+        lenient.skips_errors = True
         return lenient
 
     def _try_out(self) -> tuple[set[str], dict[str, int]]:
@@ -153,7 +153,7 @@ class Cheap:
 
     def _raised(self, error: Exception, X: Floats, rows: Floats, extras: list[Extras] | None) -> None:
         """Ends the run, or fills the ``rows`` of the designs that are at fault with NaN."""
-        if not self._skips_errors:
+        if not self.skips_errors:
             design = self.schema.designs(X)[0] if len(X) == 1 else self._arguments(X)[0]
             raise EvaluationError(
                 f"cheap raised {describe(error)} at {brief(design)}. For a design that it cannot judge it should "
@@ -196,10 +196,11 @@ class Cheap:
 
     def violations(self, X: Floats) -> Floats:
         """For each design, the summed relative excess over the cheap constraints. It is infinite without a value."""
+        import json
+
         schema = self.schema
         outputs = np.zeros((len(X), len(schema.outputs)))
         outputs[:, schema.cheap_columns()] = self.outputs(X)
-        total = np.zeros(len(X))
-        for name in filter(schema.cheap.__contains__, schema.constraints):
-            total += np.maximum(schema.excesses(name, outputs), 0).sum(axis=1) / schema.limits[name].scale
-        return np.where(schema.has_failed(outputs), math.inf, total)
+        criteria, columns = schema.criteria_plan(), set(schema.cheap_columns())
+        criteria |= {"limits": [one for one in criteria["limits"] if one["output"] in columns], "arrays": []}
+        return _core.violations(json.dumps(criteria), outputs, np.zeros(len(X), dtype=np.bool_))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
 import inspect
 import numbers
@@ -13,7 +12,7 @@ import numpy as np
 
 from .._base.checks import as_float
 from .._base.errors import ProblemError
-from .._tables.cells import time_remark
+from .._tables.cells import single
 
 _ABSENT = object()
 
@@ -44,25 +43,6 @@ def told_outputs(told: Any, required: Sequence[str]) -> Any:
     return (
         outputs if not isinstance(outputs, dict) else {name: single(cell) for name, cell in outputs.items()}
     )
-
-
-def single(value: Any) -> Any:
-    """The one entry of an array, a tensor or a series that has just one. Anything else stays as it is."""
-    shape = getattr(value, "shape", None)
-    if (
-        isinstance(shape, tuple)
-        and not isinstance(value, np.generic)
-        and all(length == 1 for length in shape)
-    ):
-        if np.ma.isMaskedArray(value):
-            return as_float(value)
-        if time_remark("", value):
-            return np.asarray(value).flat[0]
-        if hasattr(value, "item"):
-            # A sparse or symbolic array, for one, may refuse.
-            with contextlib.suppress(Exception):
-                return value.item()
-    return value
 
 
 def _column_names(returned: Any) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -12,8 +12,6 @@ import numpy as np
 from .._base.checks import listing
 from .._base.errors import ProblemError
 from .._base.types import Extras, Floats, Ids
-from .._schema.fields import NumberField
-from .._schema.groups import MixtureField
 from .._schema.schema import Schema, other_length
 from .._tables.cells import is_sequence
 from .containers import named_outputs
@@ -142,9 +140,9 @@ class VectorizedEvaluator(BatchEvaluator):
             if field.name not in outputs:
                 continue
             echo = outputs[field.name]
-            if isinstance(field, MixtureField) and hasattr(echo, "keys"):
+            if field.is_group and isinstance(echo, Mapping):
                 echo = [dict(zip(echo, amounts, strict=True)) for amounts in zip(*echo.values(), strict=True)]
-            if isinstance(field, NumberField):
+            if field.name in schema.numbers:
                 echo = _column(f"output {field.name!r}", echo, count)
                 if np.array_equal(echo, X[:, field.start]):
                     continue

@@ -12,12 +12,10 @@ import numpy as np
 from .._base.checks import as_float, brief, listing, suggestion
 from .._base.errors import ProblemError
 from .._base.types import Array, Design, Extras, Floats, Plain
-from .._schema.fields import Field, ListedField, PermutationField
-from .._schema.groups import GroupField
-from .._schema.labels import equal, plain
+from .._schema.fields import Field
+from .._schema.labels import plain
 from .._schema.schema import Schema
-from .._tables.cells import is_sequence, time_remark
-from .containers import single
+from .._tables.cells import is_sequence, single, time_remark
 
 OTHER_CONTAINERS = "an object with those attributes, or a frame with those columns, will do too"
 # A further output with more elements than this is not kept.
@@ -131,30 +129,15 @@ def further_value(output: Any) -> Plain | None:
 
 def require_echo(field: Field, given: Any, output: Any) -> None:
     """Refuses an output that has a variable's name and another value, since results show one value per name."""
-    given_number, output_number = as_float(given), as_float(single(output))
     if given is None and field.conditions:
-        same = output is None or (output_number is not None and math.isnan(output_number))
-    elif isinstance(field, GroupField):
-        same = _is_same_group(field, given, output)
-    elif isinstance(field, PermutationField):
-        same = hasattr(output, "__len__") and len(output) == len(given) and all(map(equal, given, output))
-    elif given_number is None or output_number is None:
-        same = isinstance(field, ListedField) and (equal(given, output) or equal(given, single(output)))
+        same = output is None or math.isnan(as_float(single(output)) or 0)
     else:
-        # NaN reports a failure, and the tolerance lets a model work in float32.
-        same = math.isnan(output_number) or math.isclose(given_number, output_number, rel_tol=2e-7)
+        same = field.is_echo(given, output)
     if not same:
         raise ProblemError(
             f"output {field.name!r} has the name of a variable, so it must have its value {brief(given)}, "
             f"but it is {brief(output)}; give it another name"
         )
-
-
-def _is_same_group(field: GroupField, given: Any, output: Any) -> bool:
-    try:
-        return field.encode(given) == field.encode(output) or np.allclose(given, output, rtol=2e-7, atol=0)
-    except (ValueError, TypeError):
-        return False
 
 
 def real_array(what: str, returned: Any) -> Floats:

@@ -21,9 +21,10 @@ from .._base.types import Array, Extras, Flags, Floats
 from .._functions.cheap import Cheap
 from .._records.table import MISSING, Note, Table, is_missing
 from .._result import Result, findings_of
-from .._schema.fields import Field, ListedField, NumberField, OutsideError, PermutationField
+from .._schema.fields import Field, ListedField, NumberField, OutsideError
 from .._schema.groups import GroupField, VectorField
 from .._schema.schema import Schema, other_length
+from .._schema.variables.permutations import PermutationField
 from .._session.cheap_outputs import completed
 from .._tables.cells import is_blank, read_number
 from .._tables.names import match_names

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,12 +16,9 @@ from .._base.types import Design, Extras, Floats
 from .._functions.containers import told_outputs
 from .._functions.outputs import read_outputs
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
-from .._schema.fields import ChoiceField, Field, NumberField, PermutationField
-from .._schema.groups import GroupField, VectorField
-from .._schema.labels import equal
 from .._schema.schema import Schema
 from .._session.session import Actual
-from .._tables.cells import is_blank, read_number, says_failed, unprinted
+from .._tables.cells import is_blank, read_number, says_failed
 from .._tables.names import match_names
 
 # Six digits, whether rounded or cut off.
@@ -46,44 +43,6 @@ class Outcome(NamedTuple):
     actual: Actual | None
 
 
-class _Rounded(NumberField):
-    """A number that rounding may have put outside its bounds, or off its steps."""
-
-    def check(self, columns: Sequence[float]) -> list[float]:
-        return list(columns)
-
-
-class _PrintedChoice(ChoiceField):
-    """A choice that may have been written to a cell with ``str``, as the csv module and pandas do."""
-
-    def encode(self, value: Any) -> list[float]:
-        try:
-            return super().encode(value)
-        except ValueError:
-            found = [index for index, option in enumerate(self.options) if equal(str(option), value)]
-            if len(found) != 1:
-                raise
-            return [found[0]]
-
-
-class _PrintedOrder(PermutationField):
-    """A permutation whose tuple may have been written to one cell."""
-
-    def encode(self, value: Any) -> list[float]:
-        return super().encode(unprinted(value))
-
-
-def _lenient(field: Field) -> Field:
-    lenient = copy.copy(field)
-    if isinstance(lenient, GroupField):
-        lenient._parts, lenient.is_strict = tuple(map(_lenient, field.parts)), False
-    elif isinstance(field, NumberField):
-        lenient.__class__ = _Rounded
-    else:
-        lenient.__class__ = _PrintedChoice if isinstance(field, ChoiceField) else _PrintedOrder
-    return lenient
-
-
 class TellReader:
     """Finds which design is meant, and reads its outputs."""
 
@@ -91,15 +50,15 @@ class TellReader:
         self._schema = schema
         self._exact_reader = DesignReader(schema)
         lenient = copy.copy(schema)
-        lenient.fields = tuple(map(_lenient, schema.fields))
+        lenient.fields = tuple(field.lenient() for field in schema.fields)
         self._reader = DesignReader(lenient)
         # Among outputs, the name of a mixture's part may be that of a further output.
         self._output_reader = DesignReader(lenient, by_own_names=False)
         # For each column of X. The indices of choices and permutations must be exact.
         self._relative, self._absolute = np.zeros(schema.width), np.zeros(schema.width)
-        for field in schema.parts:
+        for field in schema.numbers.values():
             # No rounding changes a whole number of up to six digits.
-            if isinstance(field, NumberField) and not (field.integer and max(-field.low, field.high) < 1e6):
+            if not (field.integer and max(-field.low, field.high) < 1e6):
                 self._relative[field.start] = RELATIVE_TOLERANCE
                 if not field.log and not field.integer:
                     self._absolute[field.start] = RANGE_TOLERANCE * (field.high - field.low)
@@ -112,13 +71,7 @@ class TellReader:
 
     def as_told(self, X: Floats) -> Floats:
         """Designs as ``design`` reads them, which cannot tell equal values of a permutation apart."""
-        X = X.copy()
-        for field in self._schema.fields:
-            if isinstance(field, PermutationField) and len(set(field.labels)) < len(field.labels):
-                X[:, field.columns] = np.reshape(
-                    list(map(field.encode, field._values(X))), (-1, len(field.labels))
-                )
-        return X
+        return np.hstack([field.canonical(X) for field in self._schema.fields])
 
     def nearest(self, x: Floats, pending: Floats, known: Callable[[], Floats]) -> int:
         """The row of ``pending`` that ``x`` is a rounding of. ``known`` gives the designs that have outputs."""
@@ -185,7 +138,11 @@ class TellReader:
         """The variables of the design that was evaluated: ``actual``, or else ``x``."""
         if actual is None:
             return self._schema.designs(x[None])[0]
-        return {field.name: _as_it_came(field, actual) for field in self._schema.fields}
+        X = actual.x[None]
+        return {
+            field.name: None if field.absent(X)[0] else field.as_it_came(X, actual.labels)
+            for field in self._schema.fields
+        }
 
     def _outputs(self, outputs: Any, x: Floats, actual: Actual | None) -> tuple[list[float], Extras]:
         """The required and the further outputs, checked like those of a function."""
@@ -227,19 +184,6 @@ class TellReader:
             f"the outputs name variables too, with other values than the design {call(self.variables(x, actual))}; "
             "give those that came out differently as actual="
         )
-
-
-def _as_it_came(field: Field, actual: Actual) -> Any:
-    """A variable of a design that may lie outside the problem."""
-    X = actual.x[None]
-    if field.absent(X)[0]:
-        return None
-    if isinstance(field, VectorField):
-        return tuple(_as_it_came(part, actual) for part in field.parts)
-    if field.headers[0] in actual.labels:
-        labels = tuple(actual.labels[header] for header in field.headers)
-        return labels[0] if isinstance(field, ChoiceField) else labels
-    return field.cells(X)[0][0] if isinstance(field, NumberField) else field.values(X)[0]
 
 
 def _number(name: str, cell: Any) -> float:

@@ -9,7 +9,7 @@ from typing import Any
 from .._base.checks import brief, suggestion
 from .._base.errors import ProblemError
 from .._tables.cells import is_sequence
-from .fields import ChoiceField, Condition, Field, NumberField
+from .fields import Condition, Field
 
 MOST_VALUES = 100_000
 
@@ -45,9 +45,7 @@ def apply_conditions(only_if: Any, fields: Sequence[Field]) -> Rules:
             except ValueError as error:
                 raise ProblemError(f"variable {name!r}: only_if on {other!r}: {error}") from None
             own.setdefault(name, []).append((owner, Condition(part.start, values)))
-            labels = (
-                [part.labels[int(value)] for value in values] if isinstance(part, ChoiceField) else values
-            )
+            labels = [part.listed[0].labels[int(value)] for value in values] if part.listed else values
             rules.setdefault(name, {})[other] = list(labels)
     _inherit(own, by_name)
     return rules
@@ -55,10 +53,10 @@ def apply_conditions(only_if: Any, fields: Sequence[Field]) -> Rules:
 
 def _values(part: Field, wanted: Any) -> tuple[float, ...]:
     """What the part's column may hold."""
-    if not isinstance(part, ChoiceField) and not (isinstance(part, NumberField) and part.integer):
+    if part.headers != (part.name,) or not all(number.integer for number in part.numbers):
         raise ValueError("a condition must be on one choice or integer")
     # An option may itself be a list.
-    is_option = isinstance(part, ChoiceField) and part.candidates(wanted)
+    is_option = any(choice.candidates(wanted) for choice in part.listed)
     is_list = not is_option and (is_sequence(wanted) or isinstance(wanted, (set, frozenset)))
     listed = list(islice(wanted, MOST_VALUES + 1)) if is_list else [wanted]
     if not 1 <= len(listed) <= MOST_VALUES:

@@ -27,8 +27,7 @@ from .._tables.cells import (
     unprinted,
 )
 from .._tables.names import match_names
-from .fields import Field, ListedField, NumberField, OutsideError, PermutationField
-from .groups import GroupField
+from .fields import MissingError, OutsideError
 from .schema import Schema, other_length
 
 TOLD_AS_FAILED = "told as failed"
@@ -43,7 +42,7 @@ class DesignReader:
 
     def __init__(self, schema: Schema, *, by_own_names: bool = True) -> None:
         self._schema = schema
-        self._groups = [field for field in schema.fields if isinstance(field, GroupField) and by_own_names]
+        self._groups = [field for field in schema.fields if field.names and by_own_names]
         uses = Counter(name for field in self._groups for name in field.names)
         # The own names of parts, such as "resin" for "paint[resin]", where they can mean nothing else.
         self._own_names = {name for name, count in uses.items() if count == 1} - schema.reserved
@@ -59,7 +58,7 @@ class DesignReader:
         if keys not in self._matches:
             matches = self._matches[keys] = match_names(self._schema.reserved, keys)
             for field in self._groups:
-                if field.names and field.name not in matches:
+                if field.name not in matches:
                     headers = dict(zip(field.names, field.headers, strict=True))
                     unmatched = [
                         name for name in self._own_names & headers.keys() if headers[name] not in matches
@@ -112,9 +111,7 @@ class DesignReader:
     def _is_subheader(self, row: Row) -> bool:
         """Whether a row has words where numbers belong, and nothing that could be a design's."""
         cells = {name: cell for name, cell in self.cells(row.cells).items() if not is_missing(cell)}
-        listed = {
-            h: part for part in self._schema.parts if isinstance(part, ListedField) for h in part.headers
-        }
+        listed = {header: part for part in self._schema.listed.values() for header in part.headers}
         return (
             # A lone word is more likely a slip.
             len(cells) > 1
@@ -141,14 +138,11 @@ class DesignReader:
             return all(is_blank(row[key]) for key in row.keys())  # noqa: SIM118 (a Series iterates over values)
         if not all(map(is_blank, cells.values())):
             return False
+        # Unless all variables are choices, of which one may be None or an empty text.
+        fields, listed = self._schema.fields, self._schema.listed
         return not (
-            all(isinstance(field, ListedField) and field.name in cells for field in self._schema.fields)
-            and any(
-                option is cells[field.name]
-                for field in self._schema.fields
-                if isinstance(field, ListedField)
-                for option in field.options
-            )
+            all(field.name in listed and field.name in cells for field in fields)
+            and any(option is cells[field.name] for field in fields for option in listed[field.name].options)
         )
 
     def is_design(self, row: Mapping[Any, Any]) -> bool:
@@ -171,7 +165,7 @@ class DesignReader:
 
         In that case it comes with a message that says why, and with the labels of any unknown choices.
         """
-        cells = self.cells(row)
+        cells, indexed = self.cells(row), self.indexed(row)
         x = [math.nan] * self._schema.width
         fault = ""
         labels: Extras = {}
@@ -179,25 +173,24 @@ class DesignReader:
             try:
                 if field.conditions and not field.exists_in(x):
                     x[field.columns] = field.resting
-                elif isinstance(field, GroupField):
-                    x[field.columns] = field.read(self._parts(field, cells, row))
                 else:
-                    x[field.columns] = field.encode(_value(field, cells, row))
+                    keys = indexed.get(field.name)
+                    parts = (
+                        {f"{field.name}[{label}]": row[key] for label, key in keys.items()} if keys else {}
+                    )
+                    x[field.columns] = field.read_row(cells, parts)
             except ValueError as error:
-                message = f"{where}, variable {field.name!r}: {error}"
+                why = (
+                    _why_missing(field.name, cells, list(row.keys()))
+                    if isinstance(error, MissingError)
+                    else error
+                )
+                message = f"{where}, variable {field.name!r}: {why}"
                 if not isinstance(error, OutsideError):
                     raise ProblemError(message) from None
                 x[field.columns] = error.columns
                 fault, labels = fault or message, labels | error.labels
         return x, fault, labels
-
-    def _parts(self, field: GroupField, cells: dict[str, Any], row: Mapping[Any, Any]) -> dict[str, Any]:
-        """The cells by header. Where a row has both, a part counts for more than the whole."""
-        keys = self.indexed(row).get(field.name, {})
-        parts = {f"{field.name}[{label}]": row[key] for label, key in keys.items()}
-        if parts and is_blank(cells.get(field.name)):
-            return parts
-        return field.by_header(_value(field, cells, row)) | parts
 
     def elements(self, row: Mapping[Any, Any], name: str) -> list[Any] | None:
         """The cells of a constrained output, if the row has it as an array: in one cell, or in a column each."""
@@ -246,22 +239,11 @@ class DesignReader:
         return outputs
 
 
-def _value(field: Field, cells: dict[str, Any], row: Mapping[Any, Any]) -> Any:
-    if isinstance(field, PermutationField) and all(header in cells for header in field.headers):
-        return [cells[header] for header in field.headers]
-    if field.name in cells:
-        return cells[field.name]
-    if isinstance(field, NumberField) and field.low == field.high:
-        return field.low
-    keys = list(row.keys())
-    raise ValueError(f"it is missing; the names are {listing(keys)}{_why_missing(field.name, cells, keys)}")
-
-
 def _why_missing(name: str, cells: dict[str, Any], keys: list[Any]) -> str:
-    """A hint at the likely cause, or an empty string."""
-    texts = [str(key) for key in keys]
+    """A phrase, with a hint at the likely cause."""
+    texts, hint = [str(key) for key in keys], suggestion(name, set(keys) - set(cells))
     if not cells and any(text.startswith(("Unnamed: ", "sep=")) for text in texts):
-        return "; if other rows stand above the names, read the table with skiprows=, or give the file's path"
-    if not cells and any(separator in text for text in texts for separator in ";\t|"):
-        return "; read the table with the right sep=, or give the file's path"
-    return suggestion(name, set(keys) - set(cells))
+        hint = "; if other rows stand above the names, read the table with skiprows=, or give the file's path"
+    elif not cells and any(separator in text for text in texts for separator in ";\t|"):
+        hint = "; read the table with the right sep=, or give the file's path"
+    return f"it is missing; the names are {listing(keys)}{hint}"

@@ -6,6 +6,7 @@ The methods that take the user's values raise ``ValueError`` with a phrase; the 
 from __future__ import annotations
 
 import contextlib
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,14 +15,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.checks import brief, listing
+from .. import _core
+from .._base.checks import as_float, brief, listing
 from .._base.types import Array, Extras, Flags, Floats, Plain
-from .._tables.cells import is_blank, read_number
-from .labels import Recogniser, labels_for, spellings_for
-from .rounding import has_lost_its_point, is_rounding_of, lost_point
+from .._tables.cells import is_blank, read_number, single
+from .labels import Recogniser, equal, labels_for, spellings_for
+from .rounding import FLOAT_NOISE, has_lost_its_point, is_rounding_of, lost_point
 
-# The relative error of a number with the 15 digits that spreadsheets keep.
-FLOAT_NOISE = 1e-14
+# An output that repeats a variable may differ by this share, so that a model can work in float32.
+FLOAT32_NOISE = 2e-7
 # The share of a step by which adding steps up may miss one.
 STEP_NOISE = 1e-5
 # No earlier study had a value of so many times the largest that this one allows.
@@ -39,6 +41,10 @@ class OutsideError(ValueError):
         self.labels = labels or {}
 
 
+class MissingError(ValueError):
+    """A row has no column for a variable."""
+
+
 class Condition(NamedTuple):
     """That a column of ``X`` hold one of some values."""
 
@@ -47,12 +53,18 @@ class Condition(NamedTuple):
 
 
 class Field(ABC):
-    """A variable of a problem, or a part of one."""
+    """A variable of a problem, or a part of one. Each part is a ``NumberField`` or a ``ListedField``."""
 
     # It exists only where all hold. Elsewhere the core's designs have its `resting` values.
     conditions: tuple[Condition, ...] = ()
     # What a text file holds in the place of some of its cells, by their type and value.
     spellings: Mapping[tuple[type, Plain], str] = MappingProxyType({})
+    # The parts' own names, if they have any, which a table may use in the place of the headers.
+    names: tuple[str, ...] = ()
+    # Whether it refuses what rounding or printing has made of a value.
+    is_strict = True
+    # Whether reading scales its parts, so that they are not quite the cells that they came from.
+    is_scaled = False
 
     def __init__(self, name: str, start: int, headers: Sequence[str]) -> None:
         self.name = name
@@ -69,6 +81,26 @@ class Field(ABC):
     def parts(self) -> Sequence[Field]:
         """The plain numbers or choices that it consists of, or else itself."""
         return (self,)
+
+    @property
+    def is_group(self) -> bool:
+        """Whether it has parts other than itself."""
+        return self.parts[0] is not self
+
+    @property
+    def elements(self) -> Sequence[Field]:
+        """The parts that can change by themselves, as those of a mixture or a subset cannot."""
+        return ()
+
+    @property
+    def numbers(self) -> Sequence[NumberField]:
+        """The parts that are numbers."""
+        return ()
+
+    @property
+    def listed(self) -> Sequence[ListedField]:
+        """The parts that hold indices into a list."""
+        return ()
 
     @property
     @abstractmethod
@@ -118,6 +150,48 @@ class Field(ABC):
     def encode(self, value: Any) -> list[float]:
         """The columns of ``X`` for a value or its label."""
 
+    def read_row(self, cells: Mapping[str, Any], parts: Mapping[str, Any]) -> list[float]:
+        """The columns of ``X`` from a row's cells by name, and from those of them that are called ``name[...]``."""
+        if self.name not in cells:
+            raise MissingError
+        return self.encode(cells[self.name])
+
+    def lenient(self) -> Field:
+        """The same, for a design that may have been rounded or printed."""
+        lenient = copy.copy(self)
+        lenient.is_strict = False
+        return lenient
+
+    def canonical(self, X: Floats) -> Floats:
+        """Its columns of ``X`` as ``encode`` gives them, which differs only where some values are equal."""
+        return X[:, self.columns]
+
+    def as_it_came(self, X: Floats, labels: Extras) -> Any:
+        """Its value in one design that may lie outside the problem, with the ``labels`` of an ``OutsideError``."""
+        if self.headers[0] in labels:
+            return self.joined([labels[header] for header in self.headers])
+        return self._values(X)[0]
+
+    def joined(self, cells: Sequence[Any]) -> Any:
+        """One value for a cell per header."""
+        return cells[0] if self.headers == (self.name,) else tuple(cells)
+
+    def is_echo(self, given: Any, output: Any) -> bool:
+        """Whether a function's output is the value that it was given."""
+        one, other = as_float(given), as_float(single(output))
+        if one is None or other is None:
+            return equal(given, output) or equal(given, single(output))
+        # NaN reports a failure.
+        return math.isnan(other) or math.isclose(one, other, rel_tol=FLOAT32_NOISE)
+
+    def pattern(self, limit: Any) -> dict[int, float] | None:
+        """What ``where`` asks of a variable with several columns, by place. ``None`` if it is a limit on each part."""
+        return dict(enumerate(self.encode(limit)))
+
+    @abstractmethod
+    def describe(self) -> dict[str, Any]:
+        """The variable as a run file holds it. Its ``kind`` is a key of ``variables.KINDS``."""
+
     @abstractmethod
     def check(self, columns: Sequence[float]) -> list[float]:
         """The user's own columns of ``X``, if they are valid."""
@@ -129,13 +203,6 @@ class Field(ABC):
     @abstractmethod
     def plan(self) -> list[dict[str, Any]]:
         """The core's ``Variable``, or several in a row."""
-
-    def could_be(self, cell: Any) -> bool:
-        """Whether a cell is of the kind that one of its columns holds."""
-        try:
-            return math.isfinite(read_number(cell))
-        except ValueError:
-            return False
 
     def sweep(self, count: int) -> Floats:
         """Up to ``count`` values of its column that cover its range, and none if one axis cannot show it."""
@@ -155,10 +222,24 @@ class NumberField(Field):
     """A real or integer variable."""
 
     def __init__(
-        self, name: str, start: int, low: float, high: float, *, log: bool, grid: Grid | None, integer: bool
+        self,
+        name: str,
+        start: int,
+        low: float,
+        high: float,
+        *,
+        log: bool = False,
+        grid: Grid | None = None,
+        integer: bool = False,
+        step: float | None = None,
     ) -> None:
         super().__init__(name, start, [name])
         self.low, self.high, self.log, self.grid, self.integer = low, high, log, grid, integer
+        self.step = step  # As it was given.
+
+    @property
+    def numbers(self) -> Sequence[NumberField]:
+        return (self,)
 
     @property
     def size(self) -> float:
@@ -167,16 +248,14 @@ class NumberField(Field):
     @property
     def resting(self) -> list[float]:
         middle = math.sqrt(self.low) * math.sqrt(self.high) if self.log else self.low / 2 + self.high / 2
+        if self.grid:
+            # Run files hold this value, so a tie between two steps must keep going to the even one.
+            first, stride, denominator, _ = self.grid
+            middle = (first + round((middle * denominator - first) / stride) * stride) / denominator
         return [self._nearest(middle)]
 
     def _nearest(self, value: float) -> float:
-        """The nearest value that it allows."""
-        inside = min(max(value, self.low), self.high)
-        if not self.grid:
-            return inside
-        first, stride, denominator, size = self.grid
-        allowed = min(round((inside * denominator - first) / stride), size - 1)
-        return min(max((first + allowed * stride) / denominator, self.low), self.high)
+        return _core.snap(value, self.low, self.high, self.grid)
 
     def _values(self, X: Floats) -> list[Any]:
         column = X[:, self.start]
@@ -192,16 +271,38 @@ class NumberField(Field):
         return [self._values(X) if is_whole else column.tolist()]
 
     def encode(self, value: Any) -> list[float]:
-        number = read_number(value)
+        found = read_number(value)
         # Far beyond the bounds, and within them but for a decimal point.
-        if isinstance(value, str) and abs(number) > FAR_BEYOND * max(-self.low, self.high) and number % 10:
-            meant = number / 1000
-            if self.low <= meant <= self.high and not self.integer and has_lost_its_point(number, meant):
-                raise ValueError(lost_point(number, meant))
-        return self.check([number])
+        if isinstance(value, str) and abs(found) > FAR_BEYOND * max(-self.low, self.high) and found % 10:
+            meant = found / 1000
+            if self.low <= meant <= self.high and not self.integer and has_lost_its_point(found, meant):
+                raise ValueError(lost_point(found, meant))
+        return self.check([found])
+
+    def read_row(self, cells: Mapping[str, Any], parts: Mapping[str, Any]) -> list[float]:
+        return (
+            [self.low] if self.low == self.high and self.name not in cells else super().read_row(cells, parts)
+        )
+
+    def as_it_came(self, X: Floats, labels: Extras) -> Any:
+        return self.cells(X)[0][0]
+
+    def describe(self) -> dict[str, Any]:
+        if self.integer:
+            return {"kind": "integer", "low": self.low, "high": self.high}
+        # Adding zero makes one bound of 0.0 and -0.0.
+        return {
+            "kind": "real",
+            "low": self.low + 0.0,
+            "high": self.high + 0.0,
+            "log": self.log,
+            "step": self.step,
+        }
 
     def check(self, columns: Sequence[float]) -> list[float]:
         (value,) = columns
+        if not self.is_strict:
+            return [value]
         if not math.isfinite(value):
             raise ValueError(f"{value!r} is not a finite number")
         nearest = self._nearest(value)
@@ -232,16 +333,12 @@ class NumberField(Field):
 
     def sweep(self, count: int) -> Floats:
         values = (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
-        if self.grid:
-            first, stride, denominator, size = self.grid
-            places = np.minimum(np.round((values * denominator - first) / stride), size - 1)
-            values = (first + places * stride) / denominator
-        return np.unique(values)
+        return np.unique(list(map(self._nearest, values)))
 
 
 def whole_number(name: str, start: int, low: int, high: int) -> NumberField:
     """An integer variable."""
-    return NumberField(name, start, low, high, log=False, grid=Grid(low, 1, 1, high - low + 1), integer=True)
+    return NumberField(name, start, low, high, grid=Grid(low, 1, 1, high - low + 1), integer=True)
 
 
 class ListedField(Field):
@@ -256,6 +353,14 @@ class ListedField(Field):
         self._recogniser = Recogniser(self.options, self.labels)
         self.as_array = _array_of(self.options)
 
+    @property
+    def listed(self) -> Sequence[ListedField]:
+        return (self,)
+
+    def _array(self, X: Floats) -> Array:
+        chosen: Array = self.as_array[self.indices(X)]
+        return chosen[:, 0] if self.headers == (self.name,) else chosen
+
     def indices(self, X: Floats) -> Array:
         return X[:, self.columns].astype(np.intp)
 
@@ -266,11 +371,6 @@ class ListedField(Field):
     def candidates(self, cell: Any) -> list[int]:
         """The indices of the options that a cell may stand for."""
         return self._recogniser.find(cell)
-
-    def could_be(self, cell: Any) -> bool:
-        with contextlib.suppress(ValueError):
-            return not is_blank(cell) and bool(self.candidates(cell))
-        return False
 
     def find(self, cell: Any) -> list[int]:
         """Like ``candidates``, also for a rounded number. Raises if there is none, or if they differ."""
@@ -311,107 +411,3 @@ def _array_of(options: Sequence[Any]) -> Array:
         ):
             return np.array(options)
     return np.fromiter(options, dtype=object, count=len(options))
-
-
-class ChoiceField(ListedField):
-    """One of the options."""
-
-    def __init__(self, name: str, start: int, options: Sequence[Any]) -> None:
-        super().__init__(name, start, [name], options)
-        # What says which options are alike: their order in the list, or a row of numbers from 0 to 1 for each.
-        self.ordered = False
-        self.features: Floats | None = None
-
-    @property
-    def resting(self) -> list[float]:
-        return [len(self.options) // 2 if self.ordered else 0]
-
-    @property
-    def size(self) -> float:
-        return len(self.options)
-
-    def _values(self, X: Floats) -> list[Any]:
-        return [self.options[index] for index in self.indices(X)[:, 0].tolist()]
-
-    def _array(self, X: Floats) -> Array:
-        chosen: Array = self.as_array[self.indices(X)[:, 0]]
-        return chosen
-
-    def encode(self, value: Any) -> list[float]:
-        try:
-            return [self.find(value)[0]]
-        except UnknownOption as error:
-            raise self._outside(error, [value]) from None
-
-    def check(self, columns: Sequence[float]) -> list[float]:
-        if not (0 <= columns[0] < len(self.options) and columns[0] == int(columns[0])):
-            raise ValueError(f"{columns[0]!r} is not the index of a choice, 0 to {len(self.options) - 1}")
-        return list(columns)
-
-    def is_valid(self, X: Floats, outside: bool) -> bool:
-        column = X[:, self.start]
-        is_index = (column >= 0) & (column < len(self.options)) & (column == column.round())
-        return bool((is_index | (np.isnan(column) & outside)).all())
-
-    def plan(self, size: int = 1) -> list[dict[str, Any]]:
-        """That of ``size`` such choices."""
-        count = len(self.options)
-        if self.features is not None:
-            return [{"kind": "catalogue", "features": self.features.tolist(), "size": size}]
-        if self.ordered:
-            return whole_number(self.name, self.start, 0, count - 1).plan() * size
-        return [{"kind": "choice", "count": count}] * size
-
-    def sweep(self, count: int) -> Floats:
-        return np.unique(np.linspace(0, len(self.options) - 1, count).round())
-
-
-class PermutationField(ListedField):
-    """All of the options, in some order."""
-
-    def __init__(self, name: str, start: int, options: Sequence[Any]) -> None:
-        super().__init__(name, start, [f"{name}[{place}]" for place in range(len(options))], options)
-
-    @property
-    def size(self) -> float:
-        return math.prod(map(float, range(1, len(self.options) + 1)))
-
-    @property
-    def resting(self) -> list[float]:
-        return list(range(len(self.options)))
-
-    def _values(self, X: Floats) -> list[Any]:
-        return [tuple([self.options[index] for index in order]) for order in self.indices(X).tolist()]
-
-    def _array(self, X: Floats) -> Array:
-        ordered: Array = self.as_array[self.indices(X)]
-        return ordered
-
-    def encode(self, value: Any) -> list[float]:
-        if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != len(self.options):
-            raise ValueError(f"{brief(value)} is not an ordering of {listing(self.labels)}")
-        order: dict[float, None] = {}
-        for item in value:
-            try:
-                unused = next((index for index in self.find(item) if index not in order), None)
-            except UnknownOption as error:
-                raise self._outside(error, value) from None
-            if unused is None:
-                raise ValueError(f"{brief(item)} stands too often in {brief(value)}")
-            order[unused] = None
-        return list(order)
-
-    def check(self, columns: Sequence[float]) -> list[float]:
-        if sorted(columns) != list(range(len(self.options))):
-            raise ValueError(
-                f"{brief(columns)} is not an ordering of the indices 0 to {len(self.options) - 1}"
-            )
-        return list(columns)
-
-    def is_valid(self, X: Floats, outside: bool) -> bool:
-        orders = X[:, self.columns]
-        is_order = (np.sort(orders) == np.arange(len(self.options))).all(axis=1)
-        return bool((is_order | (np.isnan(orders).all(axis=1) & outside)).all())
-
-    def plan(self) -> list[dict[str, Any]]:
-        return [{"kind": "permutation", "length": len(self.options)}]

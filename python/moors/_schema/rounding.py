@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 
 DIGITS = 6
+# The relative error of a number with the 15 digits that spreadsheets keep.
+FLOAT_NOISE = 1e-14
 # A gap of this share of the spacing is too small to be meant, whatever digits the number has.
 SMALL_SHARE = 0.01
 # Zero has no digits to compare, so what arithmetic leaves of it is judged by the spacing.

@@ -12,14 +12,12 @@ import numpy as np
 
 from .._base.checks import brief, flag
 from .._base.errors import ProblemError
-from .._base.types import Array, Design, Flags, Floats, Plain
+from .._base.types import Array, Design, Floats, Plain
 from .conditions import apply_conditions
 from .constraints import Constraint, Limit
 from .fields import Field
-from .groups import GroupField
-from .layout import lay_out, require_name
 from .units import Unit, checked_units
-from .variables import Variable
+from .variables import Variable, lay_out, require_name
 
 # The elements of all arrays among the constrained outputs.
 MOST_ELEMENTS = 100_000
@@ -47,6 +45,9 @@ class Schema:
     ) -> None:
         self.fields = lay_out(variables)
         self.parts = tuple(part for field in self.fields for part in field.parts)
+        # Each part is one of these two, by name.
+        self.numbers = {part.name: part for field in self.fields for part in field.numbers}
+        self.listed = {part.name: part for field in self.fields for part in field.listed}
         self.only_if = {} if only_if is None else apply_conditions(only_if, self.fields)
         self.variables = dict(variables)
         self.width = self.fields[-1].columns.stop
@@ -59,7 +60,8 @@ class Schema:
         self.output_names = self.outputs = tuple(dict.fromkeys([*self.objectives, *self.constraints]))
         # Of the outputs that are known to be arrays.
         self.lengths: dict[str, int] = {}
-        self._starts = {name: start for start, name in enumerate(self.outputs)}
+        # The first column of each output.
+        self.starts = {name: start for start, name in enumerate(self.outputs)}
         # All that the cheap function returns, further outputs too.
         self.cheap: frozenset[str] = frozenset()
         # The required outputs that only an evaluation gives.
@@ -83,14 +85,14 @@ class Schema:
                 raise ProblemError(f"objective {name!r} is named more than once in minimize and maximize")
         taken = {*self.variables, *self.outputs}
         for field in self.fields:
-            if field.name in self._starts and (isinstance(field, GroupField) or field.conditions):
+            if field.name in self.starts and (field.is_group or field.conditions):
                 raise ProblemError(
                     f"variable {field.name!r} is not always one number, so it cannot be an objective or a "
                     "constraint itself; return what should count under another name"
                 )
             for header in field.headers:
                 if header != field.name and header in taken:
-                    kind = "a part of" if isinstance(field, GroupField) else "a place of permutation"
+                    kind = "a part of" if field.is_group else "a place of permutation"
                     raise ProblemError(f"the name {header!r} is needed for {kind} {field.name!r}")
                 taken.add(header)
 
@@ -101,11 +103,11 @@ class Schema:
 
     def place(self, name: str) -> slice:
         """The columns of an output."""
-        return slice(self._starts[name], self._starts[name] + self.lengths.get(name, 1))
+        return slice(self.starts[name], self.starts[name] + self.lengths.get(name, 1))
 
     def may_be_array(self, name: str) -> bool:
         """Whether a name is that of a constrained output which is neither an objective nor a variable."""
-        return self._starts.get(name, -1) >= len(self.objectives) and name not in self.variables
+        return self.starts.get(name, -1) >= len(self.objectives) and name not in self.variables
 
     def with_lengths(self, lengths: Mapping[str, int]) -> Schema:
         """The same problem, in which some outputs are arrays of these lengths. Itself, if that is nothing new."""
@@ -115,7 +117,7 @@ class Schema:
         if not new:
             return self
         wider = copy.copy(self)
-        wider.lengths, wider._starts = self.lengths | new, {}
+        wider.lengths, wider.starts = self.lengths | new, {}
         outputs: list[str] = []
         if (total := sum(wider.lengths.values())) > MOST_ELEMENTS:
             raise ProblemError(
@@ -123,7 +125,7 @@ class Schema:
                 f"is {MOST_ELEMENTS:,}; return the worst of each group of elements"
             )
         for name in self.output_names:
-            wider._starts[name] = len(outputs)
+            wider.starts[name] = len(outputs)
             headers = [f"{name}[{place}]" for place in range(wider.lengths.get(name, 0))]
             for header in self.reserved.intersection(headers if name in new else ()):
                 raise ProblemError(f"the name {header!r} is needed for an element of output {name!r}")
@@ -143,7 +145,7 @@ class Schema:
     def sources(self, other: Schema) -> list[int]:
         """For each column of the outputs, the one that stands for it in a schema with other ``lengths``."""
         return [
-            other._starts[name] + (element if name in other.lengths else 0)
+            other.starts[name] + (element if name in other.lengths else 0)
             for name in self.output_names
             for element in range(self.lengths.get(name, 1))
         ]
@@ -163,7 +165,7 @@ class Schema:
 
     def tightest(self, name: str, outputs: Floats) -> Array:
         """For each row of outputs, the column of a constrained output's element that is worst off."""
-        return np.asarray(self.excesses(name, outputs).argmax(axis=1) + self._starts[name])
+        return np.asarray(self.excesses(name, outputs).argmax(axis=1) + self.starts[name])
 
     def shown(self, X: Floats) -> Floats:
         """A copy of the core's designs as users get them, with NaN where a variable does not exist."""
@@ -185,11 +187,6 @@ class Schema:
         """Each row of ``X`` as the arguments of the function."""
         rows = zip(*[field.values(X) for field in self.fields], strict=True)
         return list(map(dict, map(zip, repeat(tuple(self.variables)), rows)))
-
-    def has_failed(self, outputs: Floats) -> Flags:
-        """For each row of outputs, whether one is NaN or an objective is infinite, as the core judges it."""
-        is_infinite = np.isinf(outputs[:, : len(self.objectives)])
-        return np.asarray(np.isnan(outputs).any(axis=1) | is_infinite.any(axis=1))
 
     def plan(self) -> dict[str, Any]:
         """The problem's part of the core's ``Plan``."""

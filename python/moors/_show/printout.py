@@ -16,8 +16,10 @@ from .._base.checks import suggestion
 from .._base.text import call, counted, even_rows, unused
 from .._base.types import Plain
 from .._records.table import Table
-from .._schema.groups import GroupField, MixtureField, SubsetField
+from .._schema.groups import GroupField
 from .._schema.units import NO_UNIT, Unit
+from .._schema.variables.mixtures import MixtureField
+from .._schema.variables.subsets import SubsetField
 from .regions import range_rows, region_note
 
 MOST_ROWS = 12

@@ -103,6 +103,25 @@ def unprinted(cell: Any) -> Any:
     return cell
 
 
+def single(value: Any) -> Any:
+    """The one entry of an array, a tensor or a series that has just one. Anything else stays as it is."""
+    shape = getattr(value, "shape", None)
+    if (
+        isinstance(shape, tuple)
+        and not isinstance(value, np.generic)
+        and all(length == 1 for length in shape)
+    ):
+        if np.ma.isMaskedArray(value):
+            return as_float(value)
+        if time_remark("", value):
+            return np.asarray(value).flat[0]
+        if hasattr(value, "item"):
+            # A sparse or symbolic array, for one, may refuse.
+            with contextlib.suppress(Exception):
+                return value.item()
+    return value
+
+
 def is_sequence(cell: Any) -> bool:
     """Whether a cell holds a list, a tuple, an array or a series."""
     return isinstance(cell, (list, tuple, range)) or (hasattr(cell, "__array__") and np.ndim(cell) > 0)

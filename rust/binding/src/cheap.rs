@@ -3,13 +3,11 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use moors_core::base::matrix::{Matrix, MatrixRef};
-use moors_core::base::random::Rng;
 use moors_core::problem::cheap::CheapFunction;
-use moors_core::space::{Space, Variable};
-use numpy::{PyArray2, PyReadonlyArray2};
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 
-use crate::convert::{bad_json, shaped, to_numpy};
+use crate::convert::{shaped, to_numpy};
 
 /// It maps a matrix of designs to one of outputs. An exception cannot pass through the core, and so waits here.
 #[derive(Debug)]
@@ -54,13 +52,4 @@ impl CheapFunction for Callback {
     fn is_broken(&self) -> bool {
         self.error().is_some()
     }
-}
-
-/// Random designs of a space, the same on every call.
-#[pyfunction]
-pub fn sample<'py>(py: Python<'py>, variables: &str, count: usize) -> PyResult<Bound<'py, PyArray2<f64>>> {
-    let space = Space::new(&serde_json::from_str::<Vec<Variable>>(variables).map_err(bad_json)?);
-    let mut designs = Matrix::new(space.columns());
-    space.sample(count, &mut Rng::new(0), &mut designs);
-    Ok(to_numpy(py, designs))
 }

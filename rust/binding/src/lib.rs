@@ -12,6 +12,7 @@ mod noise;
 mod normal_constraint;
 mod ray_tai_seow;
 mod run;
+mod space;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
@@ -23,7 +24,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("SAFETY", moors_core::methods::adaptive::SAFETY)?;
     module.add_function(wrap_pyfunction!(noise::estimate, module)?)?;
     module.add_function(wrap_pyfunction!(archive::archived_rows, module)?)?;
-    module.add_function(wrap_pyfunction!(cheap::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(space::sample, module)?)?;
+    module.add_function(wrap_pyfunction!(space::snap, module)?)?;
     module.add_class::<cpos::IntervalOperators>()?;
     module.add_class::<emulator::Emulator>()?;
     ray_tai_seow::register(module)?;

@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 from ..._base.checks import as_float
 from ..._base.errors import ProblemError
 from ..._base.types import Floats
-from ..._schema.fields import FLOAT_NOISE, Field, ListedField, NumberField, PermutationField
-from ..._schema.groups import MixtureField
-from ..._schema.rounding import has_lost_its_point, is_rounding_of, lost_point
+from ..._schema.fields import Field, ListedField, NumberField
+from ..._schema.rounding import FLOAT_NOISE, has_lost_its_point, is_rounding_of, lost_point
 from ..._schema.schema import Schema
 from ..._tables.cells import is_blank, read_number
 from .layout import workbook_text
@@ -77,8 +76,7 @@ class Edits:
         self._schema = schema
         self._precisions = {
             field.name: Precision.of((cells.get(field.name), x[field.start]) for cells, x in rows)
-            for field in schema.parts
-            if isinstance(field, NumberField)
+            for field in schema.numbers.values()
         }
 
     def of(self, cells: Mapping[str, Any], x: Floats, where: str) -> dict[str, Any]:
@@ -98,17 +96,17 @@ class Edits:
             return None
         if not field.exists_in(x):
             # It counts only if another edit makes the variable exist.
-            return own if isinstance(field, PermutationField) else own[0]
+            return field.joined(own)
         _require_its_point(field, own, x)
-        if isinstance(field, NumberField):
-            return None if self._is_unchanged(field, own[0], planned[0]) else read_number(own[0])
-        assert isinstance(field, ListedField)
+        for number in field.numbers:
+            return None if self._is_unchanged(number, own[0], planned[0]) else read_number(own[0])
         # A told design may have a choice that the problem lacks, and then has no index to compare.
-        if math.isnan(planned[0]) or all(map(_shows_option, [field] * len(own), own, map(int, planned))):
+        if math.isnan(planned[0]) or all(
+            map(_shows_option, [*field.listed] * len(own), own, map(int, planned))
+        ):
             return None
-        value = own if isinstance(field, PermutationField) else own[0]
         # An unknown choice is refused, since it is most likely a slip, or text that has been made a date.
-        field.encode(value)
+        field.encode(value := field.joined(own))
         return value
 
     def _is_unchanged(self, field: NumberField, cell: Any, planned: float) -> bool:
@@ -149,25 +147,33 @@ def _require_its_point(field: Field, cells: list[Any], x: Floats) -> None:
 def unscaled(schema: Schema, edits: dict[str, Any], cells: Mapping[str, Any], x: Floats) -> dict[str, Any]:
     """The edits of a told design, without those that are only its mixtures' being scaled to their totals."""
     for field in schema.fields:
-        if isinstance(field, MixtureField) and not edits.keys().isdisjoint(field.headers):
+        if field.is_scaled and not edits.keys().isdisjoint(field.headers):
             told = dict(zip(field.headers, x[field.columns].tolist(), strict=True))
             own = {
                 name: told[name] if is_blank(cells.get(name)) else read_number(cells[name]) for name in told
             }
             # The cells that were not edited may be roundings of what was told.
             finest = min(last_place(cells[name], own[name]) for name in edits.keys() & told.keys())
-            tolerance = abs(sum(own.values()) - field.total) / 10 + finest / 2
+            tolerance = abs(sum(own.values()) - sum(told.values())) / 10 + finest / 2
             with contextlib.suppress(ValueError):
-                if max(map(abs, field.read(own) - x[field.columns])) <= tolerance:
+                if max(map(abs, field.read_row({}, own) - x[field.columns])) <= tolerance:
                     edits = {name: value for name, value in edits.items() if name not in told}
     return edits
 
 
 def is_far(field: Field, value: Any, planned: float) -> bool:
     """Whether an edited variable is nowhere near its plan. Any other choice is."""
-    return not isinstance(field, NumberField) or abs(value - planned) > FAR * (
-        (field.high - field.low) or math.inf
-    )
+    return all(abs(value - planned) > FAR * ((one.high - one.low) or math.inf) for one in field.numbers)
+
+
+def could_be(field: Field, cell: Any) -> bool:
+    """Whether a cell is of the kind that a part's columns hold."""
+    with contextlib.suppress(ValueError):
+        if not is_blank(cell):
+            return (
+                bool(field.listed[0].candidates(cell)) if field.listed else math.isfinite(read_number(cell))
+            )
+    return False
 
 
 def _shows_option(field: ListedField, cell: Any, index: int) -> bool:

@@ -27,7 +27,7 @@ from ..._tables.cells import FAILED, Numeral, folded, is_blank, is_missing, read
 from ..._tables.files import read_file
 from ..._tables.names import match_names
 from ..tell_reader import Outcome, TellReader
-from .edits import Edits, is_far, shows_number, unscaled
+from .edits import Edits, could_be, is_far, shows_number, unscaled
 from .layout import id_header, measured
 
 # A sheet is another run's if most of its variables, and at least so many, are far from this run's designs.
@@ -125,7 +125,7 @@ def _require_unrenamed(
         place: header
         for header, part in reversed(missing)
         for place, (_, column) in enumerate(columns)
-        if any(map(part.could_be, column))
+        if any(could_be(part, cell) for cell in column)
     }
     for place, header in suspects.items():
         key = columns[place][0]

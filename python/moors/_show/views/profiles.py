@@ -9,7 +9,9 @@ import numpy as np
 
 from ..._analysis.columns import Column
 from ..._base.types import Array, Floats
-from ..._schema.groups import GroupField, MixtureField, SubsetField
+from ..._schema.groups import GroupField
+from ..._schema.variables.mixtures import MixtureField
+from ..._schema.variables.subsets import SubsetField
 from .scene import Scene
 
 # A line along the elements, shares of a whole, or the values that are chosen.

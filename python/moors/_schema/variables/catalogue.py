@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.checks import brief, listing
-from .._base.errors import ProblemError
-from .._base.types import Floats
-from .._tables.cells import is_missing, read_number
-from .._tables.read import read_table
-from .fields import ChoiceField
-from .labels import plain
+from ..._base.checks import brief, listing
+from ..._base.errors import ProblemError
+from ..._base.types import Floats
+from ..._tables.cells import is_missing, read_number
+from ..._tables.read import read_table
+from ..fields import ListedField
+from ..labels import plain
 
 MOST_PROPERTIES = 2_500
 MOST_FEATURES = 24
@@ -40,7 +40,7 @@ class Features(NamedTuple):
     rows: Sequence[Sequence[float]]
 
 
-def features_of(properties: Any, field: ChoiceField) -> Floats | None:
+def features_of(properties: Any, field: ListedField) -> Floats | None:
     """A row of numbers from 0 to 1 for each option, or ``None`` if no property tells them apart."""
     if isinstance(properties, Features):
         features = np.array(properties.rows, dtype=np.float64).reshape(len(field.options), -1)
@@ -56,7 +56,7 @@ def features_of(properties: Any, field: ChoiceField) -> Floats | None:
     return np.asarray(((kept - kept.min(axis=0)) / np.ptp(kept, axis=0)).round(DECIMALS))
 
 
-def _numbers(properties: Any, field: ChoiceField) -> Floats:
+def _numbers(properties: Any, field: ListedField) -> Floats:
     """The numeric columns with a row for each option, and NaN in their gaps."""
     index, columns = _read(properties, field)
     if len(columns) > MOST_PROPERTIES:
@@ -70,7 +70,7 @@ def _numbers(properties: Any, field: ChoiceField) -> Floats:
     return np.column_stack(kept)
 
 
-def _read(properties: Any, field: ChoiceField) -> tuple[list[Any], list[Sequence[Any]]]:
+def _read(properties: Any, field: ListedField) -> tuple[list[Any], list[Sequence[Any]]]:
     """The labels of the rows, if they have any, and the columns."""
     if hasattr(properties, "to_frame") and not hasattr(properties, "columns"):  # A series.
         properties = properties.to_frame()
@@ -110,7 +110,7 @@ def _numeric(cells: Sequence[Any]) -> Floats | None:
     return np.where(np.isfinite(numbers), numbers, math.nan)
 
 
-def _places(field: ChoiceField, labels: Iterable[Any]) -> dict[int, list[int]]:
+def _places(field: ListedField, labels: Iterable[Any]) -> dict[int, list[int]]:
     """For each option that is among the labels, where it stands."""
     places: dict[int, list[int]] = {}
     # Looking for an object that is no option takes a comparison with each.
@@ -123,7 +123,7 @@ def _places(field: ChoiceField, labels: Iterable[Any]) -> dict[int, list[int]]:
     return places
 
 
-def _rows_of(field: ChoiceField, keys: list[Sequence[Any]], count: int) -> list[int]:
+def _rows_of(field: ListedField, keys: list[Sequence[Any]], count: int) -> list[int]:
     """The row of each option: by the first of the ``keys`` that holds the options, and otherwise in order."""
     options, hint = range(len(field.options)), ""
     for labels in keys:
