@@ -183,3 +183,9 @@ WAYS_IN = {
 def test_a_duration_is_a_count_whose_unit_is_named(run):
     with pytest.warns(UserWarning, match="count of nanoseconds"):
         assert run().F[0, 0] == 5
+
+
+def test_a_first_row_of_yes_and_no_is_a_subset(file):
+    file.write_text("inlet,bend\n-,-\nyes,no\nno,yes\n")
+    problem = line_problem(None, variables={"on": moors.Subset(["inlet", "bend"])})
+    assert moors.Optimizer(problem, initial=file).ask() == [{"on": ("inlet",)}, {"on": ("bend",)}]

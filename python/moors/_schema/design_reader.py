@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 from collections import Counter
@@ -15,6 +16,8 @@ from .._base.checks import listing, suggestion
 from .._base.errors import ProblemError
 from .._base.types import Extras
 from .._tables.cells import (
+    FAILED,
+    Numeral,
     Row,
     escape,
     folded,
@@ -27,14 +30,14 @@ from .._tables.cells import (
     unprinted,
 )
 from .._tables.names import match_names
-from .fields import MissingError, OutsideError
+from .fields import Field, MissingError, OutsideError
 from .schema import Schema, other_length
 
 TOLD_AS_FAILED = "told as failed"
 # How many rows of units, types or descriptions may stand below the names.
 MOST_SUBHEADERS = 3
-# A unit may start with a digit only as 1/s does.
-_STARTS_AS_NUMBER = re.compile(r"[\s\[({]*[-+−]?\.?\d(?!/)")
+# A number or a formula. A unit may start with a digit only as 1/s does.
+_STARTS_AS_VALUE = re.compile(r"=|[\s\[({]*[-+−]?\.?\d(?!/)")
 
 
 class DesignReader:
@@ -58,14 +61,12 @@ class DesignReader:
         if keys not in self._matches:
             matches = self._matches[keys] = match_names(self._schema.reserved, keys)
             for field in self._groups:
-                if field.name not in matches:
-                    headers = dict(zip(field.names, field.headers, strict=True))
-                    unmatched = [
-                        name for name in self._own_names & headers.keys() if headers[name] not in matches
-                    ]
-                    taken = set(matches.values())
-                    found = match_names(unmatched, [key for key in keys if key not in taken])
-                    matches.update((headers[name], key) for name, key in found.items())
+                headers = (
+                    dict(zip(field.names, field.headers, strict=True)) if field.name not in matches else {}
+                )
+                wanted = [name for name in self._own_names & headers.keys() if headers[name] not in matches]
+                found = match_names(wanted, list({*keys} - {*matches.values()}))
+                matches.update((headers[name], key) for name, key in found.items())
         return self._matches[keys]
 
     def cells(self, row: Mapping[Any, Any]) -> dict[str, Any]:
@@ -81,10 +82,8 @@ class DesignReader:
 
     def _find_indexed(self, keys: Iterable[Any], matches: dict[str, Any]) -> dict[str, dict[str, Any]]:
         schema = self._schema
-        names, headers = (
-            {*schema.variables, *schema.output_names},
-            {key: name for name, key in matches.items()},
-        )
+        names = {*schema.variables, *schema.output_names}
+        headers = {key: name for name, key in matches.items()}
         spelled = {folded(form): name for name in sorted(names) for form in (escape(name), name)}
         found: dict[str, dict[str, Any]] = {}
         for key in keys:
@@ -93,9 +92,8 @@ class DesignReader:
             for place in range(1, len(text)) if text.endswith("]") and text not in names else ():
                 stem = text[:place]
                 if text[place] == "[" and (stem in names or (stem[-1] != " " and folded(stem) in spelled)):
-                    found.setdefault(stem if stem in names else spelled[folded(stem)], {})[
-                        text[place + 1 : -1]
-                    ] = key
+                    name = stem if stem in names else spelled[folded(stem)]
+                    found.setdefault(name, {})[text[place + 1 : -1]] = key
                     break
         return found
 
@@ -110,26 +108,23 @@ class DesignReader:
 
     def _is_subheader(self, row: Row) -> bool:
         """Whether a row has words where numbers belong, and nothing that could be a design's."""
+        schema = self._schema
         cells = {name: cell for name, cell in self.cells(row.cells).items() if not is_missing(cell)}
-        listed = {header: part for part in self._schema.listed.values() for header in part.headers}
-        return (
-            # A lone word is more likely a slip.
-            len(cells) > 1
-            and not cells.keys() <= listed.keys()
-            and all(isinstance(cell, str) and not _STARTS_AS_NUMBER.match(cell) for cell in cells.values())
-            and not any(
-                says_failed(cell) or str(cell).startswith(("=", "['", "('", "{")) for cell in cells.values()
-            )
-            and not any(listed[name].candidates(cells[name]) for name in cells.keys() & listed.keys())
-        )
+        for field in schema.fields:
+            with contextlib.suppress(ValueError):
+                if not cells.keys().isdisjoint([field.name, *field.headers]):
+                    return not self._read(field, cells, row.cells)
+        words = [
+            cell for cell in cells.values() if isinstance(cell, str) and not _STARTS_AS_VALUE.match(cell)
+        ]
+        has_numbers = not cells.keys().isdisjoint([*schema.numbers, *schema.outputs])
+        # A lone word is more likely a slip.
+        return has_numbers and len(words) == len(cells) > 1 and not any(map(says_failed, words))
 
     def says_failed(self, row: Mapping[Any, Any]) -> bool:
         """Whether the cell of an output says so."""
-        schema, keys, indexed = self._schema, self.keys(row), self.indexed(row)
-        names = [name for name in schema.simulated if name not in schema.variables]
-        own = [keys[name] for name in names if name in keys]
-        own += [key for name in names for key in indexed.get(name, {}).values()]
-        return any(says_failed(row[key]) for key in own)
+        cells = self.output_cells(row, "")
+        return any(says_failed(cell) for name, cell in cells.items() if name not in self._schema.variables)
 
     def is_empty(self, row: Mapping[Any, Any]) -> bool:
         """Whether a row is one of the blank ones that spreadsheets leave."""
@@ -165,32 +160,24 @@ class DesignReader:
 
         In that case it comes with a message that says why, and with the labels of any unknown choices.
         """
-        cells, indexed = self.cells(row), self.indexed(row)
-        x = [math.nan] * self._schema.width
-        fault = ""
+        cells, x, fault = self.cells(row), [math.nan] * self._schema.width, ""
         labels: Extras = {}
         for field in self._reading_order:
             try:
-                if field.conditions and not field.exists_in(x):
-                    x[field.columns] = field.resting
-                else:
-                    keys = indexed.get(field.name)
-                    parts = (
-                        {f"{field.name}[{label}]": row[key] for label, key in keys.items()} if keys else {}
-                    )
-                    x[field.columns] = field.read_row(cells, parts)
+                exists = not field.conditions or field.exists_in(x)
+                x[field.columns] = self._read(field, cells, row) if exists else field.resting
             except ValueError as error:
-                why = (
-                    _why_missing(field.name, cells, list(row.keys()))
-                    if isinstance(error, MissingError)
-                    else error
-                )
+                why = _why_missing(field.name, cells, row) if isinstance(error, MissingError) else error
                 message = f"{where}, variable {field.name!r}: {why}"
                 if not isinstance(error, OutsideError):
                     raise ProblemError(message) from None
                 x[field.columns] = error.columns
                 fault, labels = fault or message, labels | error.labels
         return x, fault, labels
+
+    def _read(self, field: Field, cells: Mapping[str, Any], row: Mapping[Any, Any]) -> list[float]:
+        keys = self.indexed(row).get(field.name, {}) if field.is_group else {}
+        return field.read_row(cells, {f"{field.name}[{label}]": row[key] for label, key in keys.items()})
 
     def elements(self, row: Mapping[Any, Any], name: str) -> list[Any] | None:
         """The cells of a constrained output, if the row has it as an array: in one cell, or in a column each."""
@@ -219,28 +206,39 @@ class DesignReader:
                     lengths[name] = len(cells)
         return lengths
 
-    def outputs(self, row: Mapping[Any, Any], where: str) -> list[float]:
-        """The objectives and constrained outputs, with NaN for those that the row lacks."""
-        schema, cells, outputs = self._schema, self.cells(row), []
+    def output_cells(self, row: Mapping[Any, Any], where: str) -> dict[str, Any]:
+        """A cell for each of the schema's ``outputs``. One cell can say of a whole array that it has no value."""
+        schema, keys = self._schema, self.keys(row)
+        found: list[Any] = []
         for name in schema.output_names:
+            length, own = schema.lengths.get(name, 1), [row[keys[name]] if name in keys else None]
             try:
-                length, own = schema.lengths.get(name, 1), [cells.get(name)]
                 if schema.may_be_array(name) and (length > 1 or not isinstance(own[0], float)):
-                    own = self.elements(row, name) or own
-                gaps = [is_missing(cell) or says_failed(cell) for cell in own]
-                if len(own) != length and not all(gaps):
+                    own = own if says_failed(own[0]) else self.elements(row, name) or own
+                if len(own) != length and not all(is_missing(cell) or says_failed(cell) for cell in own):
                     raise other_length(name, len(own), length)
-                values = [math.nan if gap else read_number(cell) for cell, gap in zip(own, gaps, strict=True)]
             except ProblemError as error:
                 raise ProblemError(f"{where}: {error}") from None
-            except ValueError as error:
-                raise ProblemError(f"{where}, output {name!r}: {error}") from None
-            outputs += values if len(values) == length else [math.nan] * length
-        return outputs
+            found += own if len(own) == length else own[:1] * length
+        return dict(zip(schema.outputs, found, strict=True))
+
+    def outputs(self, row: Mapping[Any, Any], where: str) -> list[float]:
+        """The objectives and constrained outputs, with NaN for those that the row lacks."""
+        return [output_number(where, name, cell) for name, cell in self.output_cells(row, where).items()]
 
 
-def _why_missing(name: str, cells: dict[str, Any], keys: list[Any]) -> str:
+def output_number(where: str, name: str, cell: Any) -> float:
+    """The number in an output's cell, or NaN if it says that there is none."""
+    try:
+        return math.nan if is_missing(cell) or says_failed(cell) else read_number(cell)
+    except ValueError as error:
+        hint = "" if isinstance(cell, Numeral) else f". Write a number or {FAILED!r}, or leave it empty"
+        raise ProblemError(f"{where}, output {name!r}: {error}{hint}") from None
+
+
+def _why_missing(name: str, cells: dict[str, Any], row: Mapping[Any, Any]) -> str:
     """A phrase, with a hint at the likely cause."""
+    keys = list(row.keys())
     texts, hint = [str(key) for key in keys], suggestion(name, set(keys) - set(cells))
     if not cells and any(text.startswith(("Unnamed: ", "sep=")) for text in texts):
         hint = "; if other rows stand above the names, read the table with skiprows=, or give the file's path"

@@ -280,9 +280,8 @@ class NumberField(Field):
         return self.check([found])
 
     def read_row(self, cells: Mapping[str, Any], parts: Mapping[str, Any]) -> list[float]:
-        return (
-            [self.low] if self.low == self.high and self.name not in cells else super().read_row(cells, parts)
-        )
+        is_implied = self.low == self.high and self.name not in cells
+        return [self.low] if is_implied else super().read_row(cells, parts)
 
     def as_it_came(self, X: Floats, labels: Extras) -> Any:
         return self.cells(X)[0][0]
@@ -367,6 +366,12 @@ class ListedField(Field):
     def cells(self, X: Floats) -> list[list[Plain | None]]:
         labels, indices = (*self.labels, None), np.nan_to_num(X[:, self.columns], nan=-1).astype(np.intp)
         return [[labels[index] for index in column] for column in indices.T.tolist()]
+
+    def check(self, columns: Sequence[float]) -> list[float]:
+        if not self.is_valid(np.pad([columns], [(0, 0), (self.start, 0)]), outside=False):
+            wanted = "an ordering of the indices" if len(columns) > 1 else "one of the indices"
+            raise ValueError(f"{brief(self.joined(columns))} is not {wanted} 0 to {len(self.options) - 1}")
+        return list(columns)
 
     def candidates(self, cell: Any) -> list[int]:
         """The indices of the options that a cell may stand for."""

@@ -17,13 +17,13 @@ from ..._functions.outputs import further_value
 from ..._intake.read import align_echoes
 from ..._records.export import checked_path
 from ..._records.table import Note, Table
-from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader
-from ..._schema.schema import Schema, other_length
+from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader, output_number
+from ..._schema.schema import Schema
 from ..._session.arrays import gathered
 from ..._session.cheap_outputs import completed
 from ..._session.epoch import id_array
 from ..._session.session import Session
-from ..._tables.cells import FAILED, Numeral, folded, is_blank, is_missing, read_number, says_failed
+from ..._tables.cells import Numeral, folded, is_blank, is_missing, read_number, says_failed
 from ..._tables.files import read_file
 from ..._tables.names import match_names
 from ..tell_reader import Outcome, TellReader
@@ -71,7 +71,7 @@ class Entries:
 def read_sheet(path: object, schema: Schema) -> Sheet:
     """The rows of a file that has the columns of a sheet."""
     file, id_name = checked_path(path), id_header(schema)
-    reader = DesignReader(schema)
+    what, reader = f"the sheet file {str(file)!r}", DesignReader(schema)
     contents = read_file("the sheet", file, {*reader.names, id_name})
     rows = contents.rows[reader.subheaders(contents.rows) :]
     others = contents.others + ["a column without a name"] * bool(contents.unnamed)
@@ -81,27 +81,28 @@ def read_sheet(path: object, schema: Schema) -> Sheet:
     try:
         schema = schema.with_lengths(reader.lengths(row.cells for row in rows))
     except ProblemError as error:
-        raise ProblemError(f"the sheet file {str(file)!r}: {error}") from None
+        raise ProblemError(f"{what}: {error}") from None
     names, reader = {*schema.reserved, id_name}, DesignReader(schema)
     keys = reader.keys(rows[0].cells) | match_names([id_name], list(rows[0].cells))
     spare = [
         key for key in rows[0].cells if key not in keys.values() and key.strip() not in names | schema.cheap
     ]
+    arrays = {header: name for name in schema.lengths for header in schema.outputs[schema.place(name)]}
+    if missing := [
+        name for name in (id_name, *measured(schema)) if not {name, arrays.get(name)} & keys.keys()
+    ]:
+        hint = "; results that were not asked for go to Optimizer.add" if id_name in missing else ""
+        raise ProblemError(f"{what} has no column {missing[0]!r}; it has {listing(rows[0].cells)}{hint}")
     sheet = [
         SheetRow(
             where,
-            _with_elements({name: cells[key] for name, key in keys.items()}, reader, schema, where),
+            {name: cells[key] for name, key in keys.items()} | reader.output_cells(cells, where),
             {key.strip(): _further(cells[key]) for key in spare if not is_blank(cells[key])},
         )
         for where, cells in rows
     ]
-    if missing := [name for name in (id_name, *measured(schema)) if name not in sheet[0].cells]:
-        hint = "; results that were not asked for go to Optimizer.add" if id_name in missing else ""
-        raise ProblemError(
-            f"the sheet file {str(file)!r} has no column {missing[0]!r}; it has {listing(rows[0].cells)}{hint}"
-        )
     strange = {key: [row.cells[key] for row in rows] for key in spare}
-    _require_unrenamed(f"the sheet file {str(file)!r}", schema, keys, strange, contents.unnamed)
+    _require_unrenamed(what, schema, keys, strange, contents.unnamed)
     return Sheet(schema, sheet, others, contents.doubts)
 
 
@@ -113,44 +114,19 @@ def _require_unrenamed(
     unnamed: list[list[Any]],
 ) -> None:
     """A sheet may leave variables out. But an edit under a changed header must not be passed over for the plan."""
-    missing = [
-        (header, part)
-        for variable in schema.fields
-        for part in variable.parts
-        for header in part.headers
-        if header not in keys
-    ]
+    missing = [(header, part) for part in schema.parts for header in part.headers if header not in keys]
     columns = [*strange.items(), *(("", column) for column in unnamed)]
-    suspects = {
-        place: header
-        for header, part in reversed(missing)
-        for place, (_, column) in enumerate(columns)
-        if any(could_be(part, cell) for cell in column)
-    }
-    for place, header in suspects.items():
-        key = columns[place][0]
-        alike = next(
-            (own for own, _ in missing if folded(own) in re.findall(r"[^\s(/_-]+", folded(key))), None
-        )
-        # Where all variables have a column that could be theirs, or some have kept their own, it is no list of outputs.
+    suspects = [
+        key for key, cells in columns if any(could_be(part, cell) for _, part in missing for cell in cells)
+    ]
+    for key in suspects:
+        alike = [header for header, _ in missing if folded(header) in re.split(r"[\s(/_-]+", folded(key))]
+        # A list of outputs alone has none of the variables, and too few columns that could be theirs.
         if alike or len(suspects) >= len(missing) or len(missing) < schema.width:
             raise ProblemError(
-                f"{what} has no column {alike or header!r}, and {repr(key) if key else 'one without a name'} may be "
-                "that column. Restore its name; or, if all went as planned, add an empty column with that name"
+                f"{what} has no column {(alike or missing[0])[0]!r}, and {repr(key) if key else 'a nameless one'} may "
+                "be that column. Restore its name; or, if all went as planned, add an empty column with that name"
             )
-
-
-def _with_elements(cells: dict[str, Any], reader: DesignReader, schema: Schema, where: str) -> dict[str, Any]:
-    """The row with a cell for each element of an array. The array's own column may say that it has failed."""
-    for name, length in schema.lengths.items():
-        if name in cells and name not in schema.cheap:
-            elements, whole = reader.elements(cells, name), cells.pop(name)
-            if says_failed(whole) or (elements is None and is_missing(whole)):
-                elements = [whole] * length
-            if elements is None or len(elements) != length:
-                raise ProblemError(f"{where}: {other_length(name, len(elements or [whole]), length)}")
-            cells.update(zip(schema.outputs[schema.place(name)], elements, strict=True))
-    return cells
 
 
 def _further(cell: Any) -> Any:
@@ -233,17 +209,9 @@ class SheetReader:
     def _outputs(self, row: SheetRow) -> tuple[dict[str, float], bool] | None:
         """The measured outputs and whether one says "failed", or ``None`` if the row is not finished."""
         cells = {name: row.cells[name] for name in self._measured}
-        failed = [name for name, cell in cells.items() if says_failed(cell)]
-        values = dict.fromkeys(cells, math.nan)
-        for name, cell in cells.items():
-            try:
-                if name not in failed and not is_missing(cell):
-                    values[name] = read_number(cell)
-            except ValueError as error:
-                raise ProblemError(
-                    f"{row.where}, output {name!r}: {error}. Write a number or {FAILED!r}, or leave it empty"
-                ) from None
-        return (values, bool(failed)) if failed or not any(map(is_missing, cells.values())) else None
+        values = {name: output_number(row.where, name, cell) for name, cell in cells.items()}
+        has_failed = any(map(says_failed, cells.values()))
+        return (values, has_failed) if has_failed or not any(map(is_missing, cells.values())) else None
 
     def _note_unfinished(self, row: SheetRow, is_begun: bool) -> None:
         if has_outputs(row, self._schema):
@@ -303,10 +271,10 @@ class SheetReader:
             return
         if (outputs := self._outputs(row)) is None:
             return self._note_unfinished(row, is_begun=True)
-        (values, has_failed), schema = outputs, self._schema
+        schema = self._schema
         x, fault, labels = self._design_reader.any_design(row.cells, row.where)
-        required = self._design_reader.outputs({**row.cells, **values}, row.where)
-        note = Note(row.extras | labels, TOLD_AS_FAILED * has_failed, fault=fault)
+        required = self._design_reader.outputs(row.cells, row.where)
+        note = Note(row.extras | labels, TOLD_AS_FAILED * outputs[1], fault=fault)
         X, outside = np.array([x], dtype=np.float64), np.array([bool(fault)])
         given = Table.of(schema, "given", X, np.array([required]), outside=outside, notes={0: note})
         align_echoes(given)

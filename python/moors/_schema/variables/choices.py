@@ -1,26 +1,41 @@
-"""Choices, alone or as vectors."""
+"""Choices, alone or as vectors, and what the other variables that are made from a list share with them."""
 
 from __future__ import annotations
 
 import copy
 import numbers
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from dataclasses import field as option
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..._base.checks import as_float, flag, whole
+from ..._base.checks import as_float, brief, flag, whole
+from ..._base.errors import ProblemError
 from ..._base.types import Array, Floats
 from ..fields import Field, ListedField, UnknownOption, whole_number
 from ..groups import MOST_ELEMENTS, VectorField
 from ..labels import equal
 from .catalogue import Features, features_of
-from .listed import Listed, options_of, require_distinct
 
+MOST_OPTIONS = 100_000
 # Fewer values than this are alike in any order.
 LEAST_ORDERED = 3
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A variable that is given its values."""
+
+    values: Iterable[Any]
+
+    def __post_init__(self) -> None:
+        # A generator could serve only one problem.
+        if isinstance(self.values, Iterator):
+            object.__setattr__(self, "values", tuple(self.values))
 
 
 @dataclass(frozen=True)
@@ -81,11 +96,6 @@ class ChoiceField(ListedField):
             key: hint for key, hint in hints.items() if hint
         }
 
-    def check(self, columns: Sequence[float]) -> list[float]:
-        if not (0 <= columns[0] < len(self.options) and columns[0] == int(columns[0])):
-            raise ValueError(f"{columns[0]!r} is not the index of a choice, 0 to {len(self.options) - 1}")
-        return list(columns)
-
     def is_valid(self, X: Floats, outside: bool) -> bool:
         column = X[:, self.start]
         is_index = (column >= 0) & (column < len(self.options)) & (column == column.round())
@@ -120,6 +130,28 @@ class ChoiceVector(VectorField):
 
     def plan(self) -> list[dict[str, Any]]:
         return self.members[0].plan(len(self.parts))
+
+
+def options_of(variable: Listed, most: int = MOST_OPTIONS) -> list[Any]:
+    """Its checked values."""
+    kind, values = type(variable).__name__, variable.values
+    if isinstance(values, (set, frozenset)):
+        raise ProblemError(f"a set has no fixed order, so runs could not be repeated; give {kind} a list")
+    if isinstance(values, (str, bytes)) or not isinstance(values, Iterable):
+        raise ProblemError(f"{kind} needs a list of values, got {brief(values)}")
+    options = list(islice(values, most + 1))
+    if not options:
+        raise ProblemError(f"{kind} needs at least one value")
+    if len(options) > most:
+        raise ProblemError(f"{kind} takes at most {most:,} values")
+    return options
+
+
+def require_distinct(labels: Iterable[tuple[Any, Any]]) -> None:
+    """Refuses a pair of a type and a label that stands twice."""
+    ((_, label), uses), *_ = Counter(labels).most_common(1)
+    if uses > 1:
+        raise ProblemError(f"{label!r} stands {uses} times among its values")
 
 
 def choice_field(name: str, start: int, variable: Choice) -> Field:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..._base.types import Floats
 from ..._tables.cells import unprinted
 from ..fields import ListedField, UnknownOption
 from ..labels import equal
-from .listed import Listed, options_of
+from .choices import Listed, options_of
 
 
 class Permutation(Listed):
@@ -72,13 +72,6 @@ class PermutationField(ListedField):
 
     def describe(self) -> dict[str, Any]:
         return {"kind": "permutation", "values": list(self.labels)}
-
-    def check(self, columns: Sequence[float]) -> list[float]:
-        if sorted(columns) != list(range(len(self.options))):
-            raise ValueError(
-                f"{brief(columns)} is not an ordering of the indices 0 to {len(self.options) - 1}"
-            )
-        return list(columns)
 
     def is_valid(self, X: Floats, outside: bool) -> bool:
         orders = X[:, self.columns]

@@ -18,8 +18,7 @@ from ..constraints import Constraint
 from ..fields import OutsideError, UnknownOption, whole_number
 from ..groups import MOST_ELEMENTS, GroupField
 from ..labels import labels_for
-from .choices import ChoiceField, alternatives
-from .listed import Listed, options_of, require_distinct
+from .choices import ChoiceField, Listed, alternatives, options_of, require_distinct
 
 _WORDS = {"true": 1, "yes": 1, "x": 1, "false": 0, "no": 0}
 
