@@ -21,6 +21,7 @@ from ._lab.optimizer import Optimizer
 from ._load import load
 from ._model import Model
 from ._problem import Problem
+from ._program.program import Program
 from ._result import Result
 from ._schema.constraints import AtLeast, AtMost, Between, EqualTo
 from ._schema.variables import Choice, Integer, Mixture, Permutation, Real, Subset
@@ -47,6 +48,7 @@ __all__ = [
     "Permutation",
     "Problem",
     "ProblemError",
+    "Program",
     "RayTaiSeow",
     "Real",
     "Result",

@@ -16,6 +16,7 @@ from ._functions.arrays import ArrayEvaluator
 from ._functions.cheap import Cheap
 from ._functions.evaluator import Evaluator
 from ._functions.named import ScalarEvaluator, VectorizedEvaluator
+from ._program.program import Program, program_evaluator
 from ._schema.constraints import AtMost, Constraint, EqualTo
 from ._schema.schema import Schema
 from ._schema.variables import Integer, Permutation, Variable
@@ -49,7 +50,7 @@ class Problem:
     array, whose every element must meet the limit.
 
     Args:
-        function: The model. ``None`` for a problem that is evaluated by hand.
+        function: The model, or a ``Program``. ``None`` for a problem that is evaluated by hand.
         variables: For each name ``(low, high)``, ``Real``, ``Integer``, ``Choice``, ``Permutation``,
             ``Subset`` or ``Mixture``.
         minimize: The name or names of the outputs to make small.
@@ -92,7 +93,11 @@ class Problem:
         rules = None if cheap is None else Cheap(cheap, schema, vectorized)
         schema = schema if rules is None else rules.schema
         form = VectorizedEvaluator if vectorized else ScalarEvaluator
-        evaluator = None if function is None else form(function, schema)
+        evaluator: Evaluator | None
+        if isinstance(function, Program):
+            evaluator = program_evaluator(function, schema, vectorized)
+        else:
+            evaluator = None if function is None else form(function, schema)
         self._definition = Definition(schema, evaluator, rules, vectorized, dict(only_if or {}))
 
     @classmethod

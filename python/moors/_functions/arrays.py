@@ -12,7 +12,7 @@ from .._base.types import Extras, Floats
 from .._schema.schema import Schema
 from .evaluator import BatchEvaluator, awaited, entry
 from .outputs import real_array, remarks
-from .signature import require_one_argument
+from .signature import require_arguments
 
 _PARTS = (("F", "objectives"), ("G", "inequalities"), ("H", "equalities"))
 _PAIR_HINT = " (a pair is always (F, G); for equalities alone, return (F, None, H))"
@@ -23,7 +23,7 @@ class ArrayEvaluator(BatchEvaluator):
 
     def __init__(self, function: Callable[..., Any], schema: Schema, counts: tuple[int, int, int]) -> None:
         super().__init__(function, schema)
-        require_one_argument("the function", function, "the array X", may_be_async=True)
+        require_arguments("the function", function, "the array X", may_be_async=True)
         self._counts = counts
 
     def _call(self, X: Floats) -> Any:

@@ -82,17 +82,16 @@ def takes_in_order(function: Callable[..., Any], names: tuple[str, ...]) -> bool
     return function.__code__.co_varnames[: function.__code__.co_argcount][: len(names)] == names
 
 
-def require_one_argument(
-    what: str, function: Callable[..., Any], argument: str, *, may_be_async: bool = False
+def require_arguments(
+    what: str, function: Callable[..., Any], *arguments: str, may_be_async: bool = False
 ) -> None:
-    """Refuses a function that cannot be called with one positional argument."""
+    """Refuses a function that cannot be called with these positional arguments."""
     if inspect.iscoroutinefunction(function) and not may_be_async:
         raise ProblemError(f"{what} must be an ordinary function, not an async one")
     signature = _signature(function)
     try:
         if signature is not None:
-            signature.bind(None)
+            signature.bind(*arguments)
     except TypeError:
-        raise ProblemError(
-            f"{what} must take one argument, {argument}; its parameters are {signature}"
-        ) from None
+        wanted = " and ".join(arguments) if arguments[1:] else f"one argument, {arguments[0]}"
+        raise ProblemError(f"{what} must take {wanted}; its parameters are {signature}") from None

@@ -18,7 +18,7 @@ from .._base.errors import ProblemError, warn
 from .._base.text import counted
 from .._base.types import StopReason
 from .._functions import stop_signals
-from .._functions.signature import require_one_argument
+from .._functions.signature import require_arguments
 from .._opening.opening import open_session
 from .._opening.request import Request
 from .._problem import Problem, definition_of
@@ -104,7 +104,7 @@ def solve(
     if callback is not None:
         if not callable(callback):
             raise ProblemError(f"callback must be callable, got {brief(callback)}")
-        require_one_argument("callback", callback, "a view of the run")
+        require_arguments("callback", callback, "a view of the run")
     skips_errors = one_of("on_error", on_error, ("raise", "skip")) == "skip"
     progress = None if progress is None else flag("progress", progress)
     asynchronous = flag("asynchronous", asynchronous)
