@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ._algorithms.ev_moga import boxes_per_objective
-from ._analysis.caveats import caveats
 from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
 from ._analysis.findings import Findings
 from ._analysis.indicators import dominated_volume
 from ._analysis.limits import within
 from ._analysis.reference import minimized_reference
+from ._analysis.words import violations
 from ._base.checks import whole
 from ._base.extras import require
 from ._base.types import Array, Design, Floats, StopReason
 from ._records.history import History
-from ._show.printout import printout, why_empty
+from ._show.printout import notebook_view, printout, why_empty
 
 if TYPE_CHECKING:
     from os import PathLike
@@ -54,11 +54,9 @@ class Result:
         return len(self._front)
 
     def __repr__(self) -> str:
-        return printout(self._findings, caveats(self._findings))
+        return printout(self._findings)
 
     def _repr_html_(self) -> str:
-        from ._show.notebook import notebook_view
-
         return notebook_view(self._findings)
 
     @cached_property
@@ -106,7 +104,7 @@ class Result:
     @property
     def violations(self) -> dict[str, float]:
         """The constraints that ``closest`` breaks, each with the amount in its own units: for an array, the worst."""
-        return self._findings.violations
+        return violations(self._findings.closest)
 
     @property
     def evaluations(self) -> int:
@@ -292,9 +290,9 @@ class Result:
         """
         require("matplotlib", purpose="Result.plot", extra="plot")
         from ._show.plots.draw import draw
-        from ._show.views.scene import Request
+        from ._show.views.scene import PlotOptions
 
-        return draw(self._findings, kind, ax, Request(x, y, color, label))
+        return draw(self._findings, kind, ax, PlotOptions(x, y, color, label))
 
     def report(self, path: str | PathLike[str]) -> None:
         """Writes a web page for exploring the front: one file, which works offline. It needs plotly.
@@ -343,4 +341,4 @@ class Result:
 
 def findings_of(result: Result) -> Findings:
     """What lies beneath a result, for the layers above it."""
-    return result._findings
+    return result._findings  # noqa: SLF001 (the one way in, which gives users no further name)

@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import sys
 import warnings
 
 import numpy as np
@@ -155,6 +156,75 @@ def odd_axes(limit):
     return run(problem, budget=80)
 
 
+def absent_logarithm():
+    """Logarithmic variables that exist only with a damper, which no design of the front has."""
+    variables = {
+        "x": (0, 1),
+        "damper": moors.Choice(["no", "yes"]),
+        "rate": moors.Real(1e-3, 10, log=True),
+        "rates": moors.Real(1e-3, 10, log=True, size=3),
+    }
+    problem = moors.Problem(
+        lambda x, damper, **_: {"a": x + 2 * (damper == "yes"), "b": 1 - x + 2 * (damper == "yes")},
+        variables=variables,
+        minimize=["a", "b"],
+        only_if={name: {"damper": "yes"} for name in ("rate", "rates")},
+    )
+    return run(problem, budget=40)
+
+
+def largest_floats(limit=0):
+    """Outputs of every kind that span all the floats."""
+
+    def function(x):
+        size = x * sys.float_info.max
+        return {"a": size, "b": -size, "load": size / 2, "loads": [size / 2, -1e308], "spare": size}
+
+    constraints = dict.fromkeys(["load", "loads"], moors.AtMost(limit))
+    problem = moors.Problem(
+        function, variables={"x": (-1, 1)}, minimize=["a", "b"], constraints=constraints, units={"a": "Hz"}
+    )
+    return run(problem, budget=11, initial={"x": np.linspace(-1, 1, 11)})
+
+
+@functools.cache
+def amplifier():
+    """Logarithmic variables with units, and more columns than a sheet of paper is wide."""
+    bounds = {
+        "capacitor": (1e-13, 1e-10),
+        "resistor": (1e2, 1e6),
+        "bias_current": (1e-6, 3e-3),
+        "inductor": (2e-9, 3e-8),
+        "gate_width": (1e-6, 1e-3),
+    }
+
+    def function(capacitor, resistor, bias_current, inductor, gate_width):
+        gain = math.log10(resistor * bias_current * 1e5) + 0.1 * math.log10(gate_width / inductor)
+        speed = 1e8 * (9 + math.log10(bias_current / capacitor / resistor))
+        margins = {f"margin_at_corner_{corner}": gain + corner for corner in range(6)}
+        return {"gain": gain, "bandwidth": speed, "power": 1.8 * bias_current} | margins
+
+    problem = moors.Problem(
+        function,
+        variables={name: moors.Real(*ends, log=True) for name, ends in bounds.items()},
+        maximize=["gain", "bandwidth"],
+        constraints={"power": moors.AtMost(2e-3)},
+        units=dict(zip(bounds, ["F", "Ω", "A", "H", "m"], strict=True)) | {"bandwidth": "Hz", "power": "W"},
+        name="Amplifier",
+    )
+    return run(problem, budget=120)
+
+
+def surveyed():
+    """Twelve given designs, of which the five lowest are over the limit."""
+    height = np.linspace(20, 75, 12)
+    table = {"height": height, "mass": height, "stress": 16 * (42 / height) ** 4}
+    problem = moors.Problem(
+        None, variables={"height": (10, 80)}, minimize="mass", constraints={"stress": moors.AtMost(16)}
+    )
+    return moors.solve(problem, budget=0, initial=table)
+
+
 def all_failed():
     try:
         run(bracket_problem(lambda **_: 1 / 0), budget=5, on_error="skip")
@@ -178,4 +248,9 @@ ODD_RESULTS = {
     "infeasible without history": lambda: run(bracket_problem(limit=5), history=False),
     "narrowed to nothing": lambda: mixed().where(mass=moors.AtMost(0)),
     "all failed": all_failed,
+    "absent logarithm": absent_logarithm,
+    "largest floats": lambda: largest_floats(1e308),
+    "largest violations": lambda: largest_floats(-1.7e308),
+    "largest penalty": lambda: result_with([*arc(9, 0.5), [1e308, 1e308], [1e308, 5]]),
+    "largest lone objective": lambda: result_with([[1e308], [0], [-1e308]]),
 }

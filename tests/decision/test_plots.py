@@ -1,15 +1,29 @@
 """Result.plot."""
 
 import io
+import typing
 
 import matplotlib
 import numpy as np
 import pytest
-from fronts import AWKWARD, ODD_RESULTS, arc, awkward, infeasible, mixed, result_with, solved, sphere
+from fronts import (
+    AWKWARD,
+    ODD_RESULTS,
+    arc,
+    awkward,
+    infeasible,
+    mixed,
+    result_with,
+    solved,
+    sphere,
+    surveyed,
+)
 from matplotlib import pyplot
 from matplotlib.text import Text
 
 import moors
+from moors._result import PlotKind
+from moors._show.plots import draw
 
 KINDS = ["scatter", "parallel", "pairs", "levels", "convergence"]
 
@@ -229,6 +243,52 @@ def test_every_kind_copes_with(name):
         empty = not len(result) and result.closest is None and kind != "convergence"
         assert empty == any(text.get_text() == "No design to show" for text in figure.axes[0].texts)
     rendered(result.plot())
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("absent logarithm", {"x": "rate", "color": "rate"}),
+        ("largest floats", {"x": "load", "y": "spare", "color": "loads[0]"}),
+        ("largest violations", {"x": "x", "y": "load"}),
+    ],
+)
+def test_every_kind_is_drawn_to_the_end_with(name, options):
+    result = ODD_RESULTS[name]()
+    for figure in [*map(result.plot, [*KINDS[1:], "profiles"]), result.plot(**options)]:
+        texts = {text.get_text() for text in texts_of(rendered(figure))}
+        assert not texts & {"inf", "-inf", "nan"}
+
+
+def test_the_ticks_tell_the_true_values_of_the_largest_floats():
+    (ax,) = rendered(result_with([[-1e308, 1e308], [1e308, -1e308]]).plot()).axes
+    ticks = {text.get_text(): text.get_position()[0] for text in ax.get_xticklabels()}
+    assert dots(ax, "front")[:, 0] == pytest.approx([ticks["-1e+308"], ticks["1e+308"]])
+
+
+def test_axes_of_the_users_choice_show_every_design_and_the_limit():
+    result = surveyed()
+    (ax,) = result.plot(x="height", y="stress").axes
+    shown = [dots(ax, name) for name in ("infeasible designs", "front", "other feasible designs")]
+    assert list(map(len, shown)) == [5, 1, 6]
+    np.testing.assert_array_equal(np.vstack(shown), result.given.to_pandas()[["height", "stress"]])
+    assert all(ax.viewLim.contains(*point) for point in np.vstack(shown))
+    assert [(line.get_label(), line.get_ydata()[0]) for line in ax.lines] == [("limit", 16)]
+
+
+def test_such_axes_mark_failed_and_outside_designs_and_count_the_far_off():
+    rows = {"x": [0.1, 0.2, 0.3, 0.4, 0.5, 1.5, 0.9], "f": [1, 2, 3, 4, 1e12, 0, None]}
+    problem = moors.Problem(lambda x: {"f": np.nan}, variables={"x": (0, 1)}, minimize="f")
+    with pytest.warns(UserWarning, match="outside|failed"):
+        result = moors.solve(problem, budget=1, initial=rows)
+    figure = result.plot(x="x", y="f")
+    assert dots(figure.axes[0], "outside the problem").tolist() == [[1.5, 0]]
+    assert "The axes leave out 1 far-off design." in figure.texts[1].get_text()
+    assert dots(result.plot(x="x", y="x").axes[0], "failed designs").tolist() == [[0.9, 0.9]]
+
+
+def test_the_kinds_are_those_that_the_signature_names():
+    assert list(draw.KINDS) == list(typing.get_args(PlotKind))
 
 
 def test_every_algorithm_gives_a_result_to_plot(algorithm):

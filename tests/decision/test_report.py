@@ -1,17 +1,28 @@
-"""Result.report, in headless Chromium. Every test also checks that the page logs nothing and fetches nothing."""
+"""Result.report, in headless Chromium."""
 
-import contextlib
 import itertools
-import os
 import shutil
+import subprocess
 
 import numpy as np
 import pytest
-from fronts import AWKWARD, ODD_RESULTS, arc, awkward, infeasible, mixed, result_with, run, sphere
-from playwright.sync_api import expect, sync_playwright
+from fronts import (
+    AWKWARD,
+    ODD_RESULTS,
+    amplifier,
+    arc,
+    awkward,
+    infeasible,
+    mixed,
+    result_with,
+    run,
+    sphere,
+    surveyed,
+)
+from playwright.sync_api import expect
 
 import moors
-from moors._show.report import data
+from moors._show.report import cast
 from support import line_problem, parabolas
 
 # The point of the screen at which the scatter draws the values [x, y].
@@ -21,47 +32,6 @@ PIXEL_OF = """([x, y]) => {
   const share = (value, { range: [low, high] }) => (value - low) / (high - low);
   return [box.left + box.width * share(x, plot.layout.xaxis), box.bottom - box.height * share(y, plot.layout.yaxis)];
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    return browser.new_page()
-
-
-@pytest.fixture
-def show(tab, tmp_path):
-    """Opens a result's report."""
-    path, complaints, requests = tmp_path / "report.html", [], set()
-    listeners = {
-        "console": lambda message: complaints.append(message.text),
-        "pageerror": lambda error: complaints.append(error),
-        "request": lambda request: requests.add(request.url),
-    }
-
-    def open_report(result, width=1280):
-        result.report(path)
-        # Tall enough for the whole page, so that the mouse reaches all of it.
-        tab.set_viewport_size({"width": width, "height": 2400})
-        tab.goto(path.as_uri())
-        assert tab.wait_for_selector("body[data-state]").get_attribute("data-state") == "ready"
-        return tab
-
-    with contextlib.ExitStack() as stack:
-        for event, listener in listeners.items():
-            tab.on(event, listener)
-            stack.callback(tab.remove_listener, event, listener)
-        yield open_report
-    assert complaints == []
-    assert requests == {path.as_uri()}
 
 
 def drag(page, start, end):
@@ -79,9 +49,7 @@ def assert_all_views_show(page, rows):
     expect(page.locator("#count")).to_contain_text(f"{len(rows)} of")
     assert table_rows(page) == rows
     assert page.evaluate("scatter.data.find(({ name }) => name === 'front').customdata") == rows
-    # The first trace is the designs outside the limits, the last two are the chosen one, and a null ends a line.
-    lines = page.evaluate("lines.data.slice(1, -2).flatMap(({ x }) => x).filter((x) => x === null).length")
-    assert lines == len(rows)
+    assert page.locator(".strip .within").count() == len(rows)
 
 
 def type_limit(page, label, text):
@@ -184,6 +152,87 @@ def test_the_names_of_a_long_catalogue_do_not_overprint_in_the_slices(show):
     assert all(one["x"] + one["width"] <= other["x"] for one, other in itertools.pairwise(boxes))
 
 
+# The labels in each plot that overprint another.
+OVERPRINTS = """() => [...document.querySelectorAll(".js-plotly-plot")].flatMap((plot) => {
+  const labels = [...plot.querySelectorAll("[class$=tick] text, [class$=title] text")];
+  const boxes = labels.map((label) => label.getBoundingClientRect());
+  const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return labels.filter((_, place) => boxes.some((box) => meet(box, boxes[place]))).map((label) => label.textContent);
+})"""
+CUT_OFF = """() => [...document.querySelectorAll("table, svg")]
+  .filter((one) => one.getBoundingClientRect().right > document.body.getBoundingClientRect().right)
+  .map((one) => one.textContent)"""
+# For each axis, the pixels by which the chosen design's line passes to the side of it, and its height from 0 to 1.
+CROSSINGS = """() => [...document.querySelectorAll(".strip")].flatMap((strip) => {
+  const path = strip.querySelector(".chosen");
+  const corners = [...path.getAttribute("d").matchAll(/L(\\S+) ([\\d.]+)/g)];
+  return [...strip.querySelectorAll(".track")].map((track, place) => {
+    const { x, y } = new DOMPoint(+corners[place][1], +corners[place][2]).matrixTransform(path.getScreenCTM());
+    const box = track.getBoundingClientRect();
+    return [x - box.left - box.width / 2, (box.bottom - y) / box.height];
+  });
+})"""
+
+
+def test_no_label_overprints_and_nothing_is_cut_off_at_any_width(show):
+    page = show(amplifier(), width=1400)
+    page.select_option("#across", label="resistor")
+    for width in (1400, 1000, 640, 380):
+        page.set_viewport_size({"width": width, "height": 2400})
+        page.wait_for_function("() => scatter.layout.width === scatter.clientWidth")
+        assert page.evaluate(OVERPRINTS) == []
+        assert page.locator(".driver").first.locator("[class^=x][class$=tick]").count() >= 2 * 5
+        assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_the_ticks_follow_a_zoom(show):
+    page = show(result_with([[row, -row] for row in range(101)]))
+    page.evaluate("Plotly.relayout(scatter, { 'xaxis.range': [41, 44] })")
+    expect(page.locator("#scatter .xtick")).to_have_text(["41", "42", "43", "44"])
+
+
+def test_on_paper_the_lines_meet_their_axes_and_the_table_is_whole(show):
+    result = amplifier()
+    page = show(result, width=1400)
+    page.get_by_label("Other outputs").check()
+    page.emulate_media(media="print")
+    try:
+        page.wait_for_selector("#paper-tables table")
+        misses, heights = np.array(page.evaluate(CROSSINGS)).T
+        assert page.evaluate(CUT_OFF) == []
+        assert page.evaluate(OVERPRINTS) == []
+    finally:
+        page.emulate_media(media="null")
+    assert abs(misses).max() < 0.5
+    knee = np.array([result.knee()["gain"], result.knee()["bandwidth"]])
+    assert heights[:2] == pytest.approx((knee - result.F.min(axis=0)) / np.ptp(result.F, axis=0), abs=0.002)
+    if shutil.which("pdftotext"):
+        text = subprocess.run(["pdftotext", "-", "-"], input=page.pdf(), capture_output=True).stdout.decode()
+        printed = set(text.split())
+        assert all(f"{design['margin_at_corner_5']:.5g}" in printed for design in result.designs)
+
+
+def test_other_axes_show_every_design_and_the_limit(show):
+    page = show(surveyed())
+    page.select_option("#up", label="stress")
+    drawn = dict(page.evaluate("scatter.data.map(({ name, y }) => [name, y])"))
+    assert [len(drawn[name]) for name in ("infeasible designs", "front", "other feasible designs")] == [
+        5,
+        1,
+        6,
+    ]
+    assert drawn["limit"] == [16, 16]
+    assert page.evaluate("scatter.layout.yaxis.range[1]") > max(drawn["infeasible designs"])
+
+
+def test_the_largest_floats_keep_their_values(show):
+    page = show(ODD_RESULTS["largest floats"]())
+    expect(page.locator("#table tbody tr").first).to_contain_text("-1.7977e+308")
+    type_limit(page, "a at least", "1e308")
+    assert_all_views_show(page, [8, 9, 10])
+    assert page.locator("#scatter .scatterlayer .point").count() == 11 + 1
+
+
 def test_values_with_units_fit_the_panel_of_a_laptop(show):
     beam = moors.problems.i_beam()
     units = dict.fromkeys(["deflection", *beam.variables], "cm") | {"area": "cm²", "stress": "kN/cm²"}
@@ -224,19 +273,30 @@ def test_a_front_of_10_000_is_all_there_but_not_all_drawn(show):
 
 
 def test_a_larger_front_is_sampled_and_keeps_its_numbers(show, monkeypatch):
-    monkeypatch.setattr(data, "MOST_DESIGNS", 10)
+    monkeypatch.setattr(cast, "MOST_DESIGNS", 10)
     page = show(result_with(arc(101, 0.5)))
     expect(page.locator(".notice:visible")).to_contain_text("sample of 11 of the 101 designs")
     assert table_rows(page) == [0, 11, 22, 33, 44, 50, 56, 67, 78, 89, 100]
 
 
-@pytest.mark.parametrize("name", ["one objective", "odd axes", "unmet equality", "all failed"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "one objective",
+        "odd axes",
+        "unmet equality",
+        "all failed",
+        "absent logarithm",
+        "largest floats",
+        "largest penalty",
+    ],
+)
 def test_the_page_copes_with(show, name):
     result = ODD_RESULTS[name]()
     page = show(result)
     assert repr(result).startswith(page.inner_text(".finding"))
     assert page.locator("#explorer").is_visible() == (name != "all failed")
-    assert not any(word in page.inner_text("body") for word in ("NaN", "undefined", "null"))
+    assert not any(word in page.inner_text("body") for word in ("NaN", "undefined", "null", "Infinity"))
 
 
 def test_the_page_shows_boxes_on_each_pair_of_variables(show):
@@ -286,8 +346,9 @@ def test_failures_that_differ_only_in_a_number_are_counted_together(tmp_path):
 
     result = run(line_problem(function), on_error="skip")
     result.report(tmp_path / "report.html")
-    row = f"<td>{result.failures}</td><td>RuntimeError: no mesh at …"
-    assert row in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert f"{result.failures} of 400 evaluations failed. The first was at" in page
+    assert page.count("RuntimeError: no mesh at") == 1
 
 
 def test_values_and_limits_are_in_the_unit_that_is_shown(show):

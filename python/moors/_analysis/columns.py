@@ -12,12 +12,15 @@ from .._base.types import Array, Floats, Plain
 from .._records.table import Table
 from .._schema.fields import Field, ListedField, NumberField
 from .._schema.groups import GroupField
+from .._schema.schema import Schema
 from .._schema.units import NO_UNIT, Unit
 
 Role = Literal["minimize", "maximize", "variable", "constraint", "output"]
 
 # The least share of a variable's range that its axis shows: at one of its bounds, and elsewhere.
 AT_BOUND, WITHIN_BOUNDS = 0.1, 0.005
+# Neither matplotlib nor plotly can lay out an axis near the largest float.
+LARGEST_DRAWN, SHRINK = 1e300, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +38,38 @@ class Column:
     group: str | None = None
     # The standard errors, if the values are estimates.
     errors: Floats | None = None
+    # The least and the most that a constraint allows, either of which may be infinite.
+    allowed: tuple[float, float] | None = None
+    # What all these numbers have been multiplied by, to be `drawable`.
+    shrink: float = 1
+
+    @property
+    def size(self) -> float:
+        return float(abs(self.values[np.isfinite(self.values)]).max(initial=0))
+
+    def drawable(self) -> Column:
+        """In numbers whose ranges and margins do not overflow. Ticks divide by the ``shown_unit`` to undo that."""
+        if self.size <= LARGEST_DRAWN:
+            return self
+        return replace(
+            self,
+            values=self.values * SHRINK,
+            field=None,
+            errors=None if self.errors is None else self.errors * SHRINK,
+            allowed=self.allowed and (self.allowed[0] * SHRINK, self.allowed[1] * SHRINK),
+            shrink=SHRINK,
+        )
+
+    @property
+    def limits(self) -> list[float]:
+        return [end for end in self.allowed or () if abs(end) <= LARGEST_DRAWN]
 
     @property
     def shown_unit(self) -> Unit:
         """The unit with the prefix that suits the values."""
         if self.levels:
             return NO_UNIT
-        return self.unit.suited_to(float(abs(self.values[np.isfinite(self.values)]).max(initial=0)))
+        return self.unit.suited_to(self.size) if self.shrink == 1 else Unit(self.unit.symbol, self.shrink)
 
     @property
     def title(self) -> str:
@@ -74,7 +102,9 @@ class Column:
         if self.levels:
             return -0.5, len(self.levels) - 0.5
         finite = self.values[np.isfinite(self.values)]
-        low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
+        if not len(finite):
+            return (self.field.low, self.field.high) if self.field else (0.0, 0.0)
+        low, high = float(finite.min()), float(finite.max())
         if self.role != "variable" or self.field is None or self.field.grid:
             return low, high
         # On a tight axis, the last digits of a variable that hardly moves would look like a trend.
@@ -122,7 +152,12 @@ def columns_of(table: Table) -> dict[str, Column]:
         columns.setdefault(name, Column(name, "constraint", values))
     errors = table.standard_errors()
     return {
-        name: replace(column, unit=schema.unit(name), errors=errors.get(name))
+        name: replace(
+            column,
+            unit=schema.unit(name),
+            errors=errors.get(name),
+            allowed=None if column.levels else allowed_range(schema, name),
+        )
         for name, column in columns.items()
     }
 
@@ -140,7 +175,21 @@ def element_column(table: Table, name: str) -> Column | None:
     schema = table.schema
     if name in schema.output_names or name not in schema.outputs:
         return None
-    return Column(name, "constraint", table.outputs[:, schema.outputs.index(name)], unit=schema.unit(name))
+    return output_column(schema, name, table.outputs[:, schema.outputs.index(name)])
+
+
+def output_column(schema: Schema, name: str, values: Floats) -> Column:
+    """Any values of an output, or of an element of one."""
+    whole = name.rpartition("[")[0] if name in schema.outputs and name not in schema.output_names else name
+    return Column(name, "output", values, unit=schema.unit(name), allowed=allowed_range(schema, whole))
+
+
+def allowed_range(schema: Schema, name: str) -> tuple[float, float] | None:
+    """The least and the most that a constraint on a name allows."""
+    if name not in schema.limits:
+        return None
+    ends = {sign: value + sign * slack for sign, value, slack in schema.limits[name].sides}
+    return ends.get(-1, -np.inf), ends.get(1, np.inf)
 
 
 def columns_like(table: Table, columns: Sequence[Column]) -> list[Floats]:
@@ -150,7 +199,7 @@ def columns_like(table: Table, columns: Sequence[Column]) -> list[Floats]:
         own |= {column.name: column for column in further_columns(table)}
         own |= {column.name: one for column in columns if (one := element_column(table, column.name))}
     return [
-        own[column.name].with_levels(column.levels).values
+        own[column.name].with_levels(column.levels).values * column.shrink
         if column.name in own
         else np.full(len(table), np.nan)
         for column in columns

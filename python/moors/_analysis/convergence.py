@@ -9,7 +9,9 @@ import numpy as np
 
 from .._base.text import even_rows
 from .._base.types import Array, Floats
+from .._records.table import Table
 from .choosing import has_range
+from .columns import Column
 from .dominance import is_nondominated
 from .findings import Findings
 from .reference import MARGIN
@@ -28,112 +30,91 @@ class Convergence:
     """A measure after each of some counts of evaluations. It is NaN while there is nothing to measure."""
 
     evaluations: Array
-    values: Floats
-    label: str
+    measure: Column
     # Whether it needs a logarithmic axis.
     log: bool = False
     # For a hypervolume in m objectives, the m-th root of the last one, which cannot overflow.
     radius: float = 0
 
 
-def convergences(compared: Sequence[Findings]) -> list[Convergence | None]:
-    """That of each run. Hypervolumes share one reference and one scale, so that the runs can be compared."""
-    first = compared[0].schema
-    if any(
-        (own.schema.minimize, own.schema.maximize) != (first.minimize, first.maximize) for own in compared
-    ):
-        return [convergence(findings) for findings in compared]
-    front = np.concatenate([findings.whole.F for findings in compared]) * first.signs
-    runs = [
-        convergence(findings, front[is_nondominated(front)] if front.size else None) for findings in compared
-    ]
-    largest = max((run.radius for run in runs if run), default=0)
-    return [
-        replace(
-            run,
-            values=run.values * (run.radius / largest) ** len(first.signs),
-            label=run.label.replace("final", "the best run's") if len(runs) > 1 else run.label,
-        )
-        if run and run.radius
-        else run
-        for run in runs
-    ]
+def convergences(compared: Sequence[Findings]) -> list[Convergence]:
+    """That of each run with a history. Hypervolumes share one reference and one scale, so that they can be compared."""
+    schema, best_front = compared[0].schema, None
+    is_alike = len({(own.schema.minimize, own.schema.maximize) for own in compared}) == 1
+    if is_alike and (front := np.concatenate([own.whole.F for own in compared]) * schema.signs).size:
+        best_front = front[is_nondominated(front)]
+    runs = [run for own in compared if (run := convergence(own, best_front))]
+    largest = max(run.radius for run in runs)
+    for place, run in enumerate(runs):
+        if run.radius and is_alike and len(runs) > 1:
+            values = run.measure.values * (run.radius / largest) ** len(schema.signs)
+            measure = Column(run.measure.name.replace("final", "the best run's"), "output", values)
+            runs[place] = replace(run, measure=measure)
+    return runs
 
 
 def convergence(findings: Findings, best_front: Floats | None = None) -> Convergence | None:
     """The progress of the whole run, or ``None`` without a history.
 
     It is the least violation if nothing is feasible or there is no objective, the best value of a lone objective,
-    and otherwise the hypervolume. Designs of the front that came with their outputs count from the start.
+    and otherwise the hypervolume. Designs that came with their outputs count from the start.
     Its reference lies beyond ``best_front``, which is minimised, or else beyond the run's own.
     """
     if findings.history is None:
         return None
-    history, front, signs = findings.verdict.judged(findings.history), findings.whole, findings.schema.signs
-    steps = even_rows(len(history), MOST_STEPS) + 1
+    table, front, schema = findings.judged, findings.whole, findings.schema
+    count, given, signs = len(findings.history), len(findings.given), schema.signs
+    steps = even_rows(count, MOST_STEPS) + 1
     if not len(front) or not len(signs):
-        least = _least_so_far(history.violation, np.inf)[steps - 1]
+        least = _least_so_far(table.violation)[given + steps - 1]
         known = least[np.isfinite(least)]
-        return Convergence(
-            steps, least, "least violation so far", log=bool(known.any() and known[0] > 10 * known[-1])
-        )
+        is_steep = bool(known.any() and known[0] / 10 > known[-1])
+        return Convergence(steps, Column("least violation so far", "output", least), is_steep)
     if len(signs) == 1:
-        values = np.where(history.feasible, history.F[:, 0] * signs[0], np.inf)
-        best = _least_so_far(values, _given_front(findings).min(initial=np.inf))[steps - 1] * signs[0]
-        (name,) = front.schema.objectives
-        return Convergence(steps, best, front.schema.unit(name).title(f"best {name} so far"))
+        best = _least_so_far(np.where(table.feasible, table.F[:, 0] * signs[0], np.inf))[given + steps - 1]
+        (name,) = schema.objectives
+        return Convergence(
+            steps, Column(f"best {name} so far", "output", best * signs[0], unit=schema.unit(name))
+        )
     is_exact = len(signs) <= MOST_EXACT_OBJECTIVES
     most_steps = min(max(MOST_SORTED // len(front), 10), MOST_STEPS) if is_exact else MOST_STEPS
     # Most happens early, so half of the steps are spaced by ratio.
-    early = np.geomspace(1, max(len(history), 1), min(len(history), most_steps // 2)).round().astype(np.intp)
-    steps = np.union1d(early, even_rows(len(history), most_steps // 2) + 1)
-    return hypervolumes_after(findings, steps, exact=is_exact, best_front=best_front)
+    early = np.geomspace(1, max(count, 1), min(count, most_steps // 2)).round().astype(np.intp)
+    steps = np.union1d(early, even_rows(count, most_steps // 2) + 1)
+    measure = front.F * signs if best_front is None else best_front
+    radii = volume_radii(table, given + steps, measure, exact=is_exact)
+    radius = float(radii.max(initial=0))
+    label = f"hypervolume, % of final{'' if is_exact else ' (estimate)'}"
+    return Convergence(
+        steps, Column(label, "output", 100 * (radii / (radius or 1)) ** len(signs)), radius=radius
+    )
 
 
-def _given_front(findings: Findings) -> Floats:
-    """The minimised objectives of the designs of the front that came with their outputs."""
-    front = findings.whole
-    given: Floats = front.F[np.isin(front.ids, findings.given.ids)] * front.schema.signs
-    return given
-
-
-def _least_so_far(values: Floats, start: float) -> Floats:
-    least = np.minimum(np.minimum.accumulate(values), start)
+def _least_so_far(values: Floats) -> Floats:
+    least = np.minimum.accumulate(values)
     return np.where(np.isfinite(least), least, np.nan)
 
 
-def hypervolumes_after(
-    findings: Findings, steps: Array, *, exact: bool, best_front: Floats | None = None
-) -> Convergence:
-    """The hypervolume after each count of evaluations, for a feasible result with a history."""
-    assert findings.history is not None
-    history, front, given = findings.verdict.judged(findings.history), findings.whole, _given_front(findings)
-    signs = front.schema.signs
-    rows = np.flatnonzero(history.feasible)
-    # A design is known after `times` evaluations.
-    times = np.concatenate([np.zeros(len(given), dtype=np.intp), rows + 1])
-    measure = front.F * signs if best_front is None else best_front
-    depths = _depths(np.concatenate([given, history.F[rows] * signs]), measure)
-    counts = (depths > 0).all(axis=1) & np.isfinite(depths).all(axis=1)
-    times, depths = times[counts], depths[counts]
-    if not exact:
-        sample = even_rows(len(times), MOST_ESTIMATED)
-        times, depths = times[sample], depths[sample]
-    batches = np.split(depths, np.searchsorted(times, steps, side="right"))[:-1]
-    radii = (
-        np.array(_exact(batches)) ** (1 / len(signs)) if exact else np.array(_estimated(batches, len(signs)))
+def volume_radii(table: Table, counts: Array, front: Floats, *, exact: bool) -> Floats:
+    """For some counts of first rows, the m-th root of their hypervolume, up to a minimised front's reference."""
+    rows = np.flatnonzero(table.feasible)
+    depths = _depths(table.F[rows] * table.schema.signs, front)
+    useful = np.flatnonzero((depths > 0).all(axis=1) & np.isfinite(depths).all(axis=1))
+    useful = useful if exact else useful[even_rows(len(useful), MOST_ESTIMATED)]
+    batches = np.split(depths[useful], np.searchsorted(rows[useful], counts))[:-1]
+    objectives = front.shape[1]
+    return (
+        np.array(_exact(batches)) ** (1 / objectives) if exact else np.array(_estimated(batches, objectives))
     )
-    radius = float(radii.max(initial=0))
-    label = f"hypervolume, % of final{'' if exact else ' (estimate)'}"
-    return Convergence(steps, 100 * (radii / (radius or 1)) ** len(signs), label, radius=radius)
 
 
 def _depths(F: Floats, front: Floats) -> Floats:
     """How far each design is better than the front's default reference, in units of the front's range."""
-    best = front.min(axis=0)
+    # Halved, so that the difference of any finite numbers is finite.
+    F, best, worst = F / 2, front.min(axis=0) / 2, front.max(axis=0) / 2
     # Where the front has no range, the run's own spread shows how it came there.
     spread = np.median(F, axis=0) - best
-    span = np.where(has_range(front), front.max(axis=0) - best, np.where(spread > 0, spread, np.inf))
+    span = np.where(has_range(front), worst - best, np.where(spread > 0, spread, np.inf))
     with np.errstate(over="ignore"):
         depths: Floats = 1 + MARGIN - (F - best) / span
     return depths

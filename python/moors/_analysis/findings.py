@@ -16,6 +16,7 @@ from .._base.errors import ProblemError
 from .._base.types import Array, Design, Floats, StopReason
 from .._records.table import Table
 from .._schema.schema import Schema
+from .choosing import knee_row, scaled
 from .verdict import Verdict
 
 if TYPE_CHECKING:
@@ -101,15 +102,19 @@ class Findings:
         return self.verdict.least_violating.take(~self.verdict.least_violating.feasible)
 
     @property
-    def violations(self) -> dict[str, float]:
-        """The constraints that the ``closest`` design breaks, each with the amount in its own units."""
-        outputs = self.closest.outputs
-        return {
-            name: excess
-            for name in self.schema.constraints
-            for excess in self.schema.excesses(name, outputs).max(axis=1).tolist()
-            if excess > 0
-        }
+    def is_search(self) -> bool:
+        """Whether the algorithm and the seed have any part in them, as they have not in a mere merger."""
+        return self.evaluations > 0 or self.stop_reason != "budget" or not len(self.given)
+
+    @property
+    def mark(self) -> str:
+        """What makes the design special that is shown first. Without an objective, nothing does."""
+        return {0: "", 1: "best"}.get(len(self.schema.objectives), "knee") if self.feasible else "closest"
+
+    @property
+    def marked(self) -> int:
+        """That design's row."""
+        return knee_row(scaled(self.front)) if self.mark and len(self.front) else 0
 
     @property
     def samples(self) -> Table:
@@ -128,9 +133,14 @@ class Findings:
         return self.samples if self.kept is None else self.verdict.samples_of(self.kept)
 
     @property
+    def judged(self) -> Table:
+        """The ``samples``, each with the outputs by which its design is judged."""
+        return self.verdict.judged(self.samples)
+
+    @property
     def allowed(self) -> Table:
-        """The ``samples`` within the bounds and choices, each with the outputs by which its design is judged."""
-        table = self.verdict.judged(self.samples)
+        """The ``judged`` rows that lie within the bounds and choices."""
+        table = self.judged
         return table.take(~table.outside) if table.outside.any() else table
 
     @property

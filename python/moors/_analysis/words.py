@@ -1,7 +1,12 @@
-"""Values and requirements as a reader sees them."""
+"""Values, requirements and breaches of them, as a reader sees them."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._records.table import Table
 from .._schema.constraints import words
 from .._schema.schema import Schema
 from .._schema.units import NO_UNIT, Unit
@@ -34,3 +39,42 @@ def requirement(schema: Schema, name: str) -> str:
         return suited.after(f"{value / suited.factor:.10g}")
 
     return words(schema.constraints[name], exactly)
+
+
+def listed(texts: Iterable[str], most: int, separator: str = ", ") -> str:
+    """The first few, and how many more there are."""
+    items = list(texts)
+    return separator.join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def breaches(design: Table) -> list[str]:
+    """A line for each constraint that the design in a table of one row, or none, breaks."""
+    schema, outputs, lines = design.schema, design.outputs, []
+    for name, amount in violations(design).items():
+        (worst,), unit = schema.tightest(name, outputs).tolist(), schema.unit(name)
+        # An output that is a variable too has that variable's type.
+        value = design.columns()[name][0] if name in schema.variables else float(outputs[0, worst])
+        broken = np.count_nonzero(schema.excesses(name, outputs) > 0)
+        more = f" ({broken:,} of its {schema.lengths[name]:,} elements are off)" if broken > 1 else ""
+        lines.append(
+            f"{schema.outputs[worst]} is {show(value, unit)} and must be "
+            f"{requirement(schema, name)}: off by {show(amount, unit)}{more}"
+        )
+    cheap = (name for name in schema.output_names if name in schema.cheap)
+    gaps = (name for name in cheap if np.isnan(outputs[:, schema.place(name)]).any())
+    return lines + [f"{name} is nan, and cheap must give it a value" for name in gaps]
+
+
+def violations(design: Table) -> dict[str, float]:
+    """The constraints that the design in a table of one row, or none, breaks, with the amounts in their units."""
+    return {
+        name: excess
+        for name in design.schema.constraints
+        for excess in design.schema.excesses(name, design.outputs).max(axis=1).tolist()
+        if excess > 0
+    }
+
+
+def first_of(most: int, count: int, things: str) -> str:
+    """The note of a picture that has no room for all."""
+    return f"These are the first {most} of {count:,} {things}." if count > most else ""

@@ -12,18 +12,18 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..._analysis.columns import Column
+from ..._analysis.columns import Column, output_column
 from ..._analysis.findings import Findings
 from ..._analysis.model.output import OutputModel
-from ..._analysis.model.slices import Sweep, leading_names, leading_sweeps
+from ..._analysis.model.slices import leading_names, leading_sweeps
 from ..._base.checks import one_of
 from ..._base.errors import ProblemError
 from ..._base.types import Floats
-from ..._schema.units import Unit
 from ..printout import why_empty
 from ..views.scene import scene_of
-from .draw import ShownOnce, add_heading
-from .style import FAINT, FRONTS, MUTED, as_typed, star, tidy
+from ..views.slices import drawable_slices
+from .sheet import add_heading, new_figure
+from .style import FAINT, FRONTS, MUTED, as_typed, say, star, tidy
 from .ticks import label
 
 MOST_PANELS = 12
@@ -53,8 +53,7 @@ def draw_model(findings: Findings, outputs: Sequence[OutputModel], kind: str) ->
 def _grid(count: int, across: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
     across = min(count, across)
     rows = math.ceil(count / across)
-    size = max(width * across, LEAST_WIDTH), height * rows + HEADING_HEIGHT
-    figure = pyplot.figure(figsize=size, layout="constrained", FigureClass=ShownOnce)
+    figure = new_figure(max(width * across, LEAST_WIDTH), height * rows + HEADING_HEIGHT)
     axes = [figure.add_subplot(rows, across, place + 1) for place in range(count)]
     for ax in axes:
         tidy(ax)
@@ -66,10 +65,7 @@ def _caption(output: OutputModel, title: str = "") -> str:
 
 
 def _decline(ax: Axes, output: OutputModel) -> None:
-    ax.set(xticks=[], yticks=[])
-    ax.spines[:].set_visible(False)
-    text = textwrap.fill(output.doubt, 26)
-    ax.annotate(text, (0.5, 0.5), xycoords="axes fraction", ha="center", va="center", color=MUTED, size=9)
+    say(ax, textwrap.fill(output.doubt, 26))
 
 
 def _importance(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure, str, str]:
@@ -100,12 +96,14 @@ def _fit(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure, st
         if not len(actual):
             _decline(ax, output)
             continue
-        ends = [min(actual.min(), predicted.min()), max(actual.max(), predicted.max())]
-        ax.plot(ends, ends, color=FAINT, linewidth=1)
+        column = output_column(findings.schema, output.name, np.array([actual, predicted])).drawable()
+        ax.plot(column.extent, column.extent, color=FAINT, linewidth=1)
         sizes = 5 + 70 * weights / weights.max()
-        ax.scatter(actual, predicted, s=sizes, color=FRONTS[0], alpha=0.55, linewidths=0, zorder=3)
+        ax.scatter(
+            column.values[0], column.values[1], s=sizes, color=FRONTS[0], alpha=0.55, linewidths=0, zorder=3
+        )
         for axis, name in ((ax.xaxis, "actual"), (ax.yaxis, "predicted")):
-            label(axis, Column(name, "output", actual, unit=findings.schema.unit(output.name)), 4)
+            label(axis, replace(column, name=name), 4)
     note = "Each design is predicted without itself and its neighbours. A larger dot stands for more of the space."
     return figure, "how well the model predicts", note
 
@@ -114,6 +112,7 @@ def _slices(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure,
     scene, schema = scene_of(findings, 2), findings.schema
     if not len(scene.designs):
         raise ProblemError(f"there is no design to slice through: {why_empty(findings)}")
+    design = scene.designs.X[[scene.marked]]
     explained = [output for output in outputs if not output.doubt]
     sweeps = leading_sweeps(schema, explained, MOST_SLICED_VARIABLES, SLICE_POINTS)
     if not sweeps:
@@ -130,12 +129,13 @@ def _slices(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure,
         for ax in row[1:]:
             ax.sharey(row[0])
             ax.tick_params(labelleft=False)
-        for ax, sweep in zip(row, sweeps, strict=True):
-            _slice(ax, sweep, output, scene.designs.X[[scene.marked]], schema.unit(sweep.field.name))
+        column, slices, (own,) = drawable_slices(output, sweeps, design)
+        for ax, sweep, ((means,), (deviations,)) in zip(row, sweeps, slices, strict=True):
+            _slice(ax, replace(sweep.axis, unit=schema.unit(sweep.field.name)), means, deviations)
+            ax.scatter(sweep.on_axis(design[:, sweep.field.start]).values, own, **star(0.6))
             if output is not explained[-1]:
                 ax.set_xlabel("")
                 ax.tick_params(labelbottom=False)
-        column = Column(output.name, "output", np.array(row[0].get_ylim()), unit=schema.unit(output.name))
         label(row[0].yaxis, column, 4)
         row[0].set_ylabel(_caption(output, column.title), **as_typed())
     note = f"One variable moves, and the others stay at the {scene.mark} design (star). The band is two std."
@@ -144,9 +144,7 @@ def _slices(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure,
     return figure, f"slices through the {scene.mark} design", note
 
 
-def _slice(ax: Axes, sweep: Sweep, output: OutputModel, design: Floats, unit: Unit) -> None:
-    (means,), (deviations,) = sweep.through(design, output)
-    axis = replace(sweep.axis, unit=unit)
+def _slice(ax: Axes, axis: Column, means: Floats, deviations: Floats) -> None:
     if axis.field is None:
         ax.errorbar(axis.values, means, 2 * deviations, fmt="o", color=FRONTS[0], markersize=4)
         ax.margins(x=0.15)
@@ -155,7 +153,6 @@ def _slice(ax: Axes, sweep: Sweep, output: OutputModel, design: Floats, unit: Un
             axis.values, means - 2 * deviations, means + 2 * deviations, color=FRONTS[0], alpha=0.18, lw=0
         )
         ax.plot(axis.values, means, color=FRONTS[0])
-    ax.scatter(sweep.on_axis(design[:, sweep.field.start]).values, output.means(design), **star(0.6))
     if axis.log:
         ax.set_xscale("log")
     label(ax.xaxis, axis, 4)

@@ -47,7 +47,7 @@ def layers_of(ax: Axes) -> list[Layer]:
 def new_layer(ax: Axes, scene: Scene) -> Layer:
     """The next layer. Without a label from the user, it is named after its run."""
     layers, findings = layers_of(ax), scene.findings
-    name = scene.request.label
+    name = scene.options.label
     if name is None:
         name = f"{type(findings.algorithm).__name__}, seed {findings.seed}"
         if any(layer.name == name for layer in layers):

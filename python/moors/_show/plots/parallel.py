@@ -18,8 +18,9 @@ from ..._base.types import Floats
 from ..views.profiles import variable_profiles
 from ..views.scene import Scene
 from .profiles import MOST_PANELS, draw_profile, panel_heights
-from .shading import add_shade_key, omissions, paint_of
-from .style import ACCENT, ALLOWED, MUTED, as_typed, panels
+from .shading import add_shade_key, paint_of
+from .sheet import Sheet
+from .style import ACCENT, ALLOWED, MUTED, as_typed, stacked
 from .ticks import level_ticks, plain
 
 MOST_CRITERIA = 30
@@ -29,25 +30,6 @@ MOST_AXES = 16
 HEIGHT, AXES_HEIGHT = 5.2, 3.8
 
 _ROLES = {"minimize": "minimise", "maximize": "maximise"}
-
-
-def _columns(scene: Scene) -> list[Column]:
-    criteria = scene.criteria[:MOST_CRITERIA]
-    return criteria + scene.leading_variables(MOST_AXES - len(criteria))
-
-
-def parallel_note(scene: Scene) -> str:
-    columns = _columns(scene)
-    colours = (
-        "" if scene.request.color or not columns else f"The colour of a line follows {columns[0].name}. "
-    )
-    return colours + omissions(scene, columns)
-
-
-def parallel_size(scene: Scene) -> tuple[float, float]:
-    return float(np.clip(1.25 * len(_columns(scene)), 7, 16)), HEIGHT + sum(
-        panel_heights(variable_profiles(scene)[:MOST_PANELS])
-    )
 
 
 class Scale(NamedTuple):
@@ -71,7 +53,7 @@ def _scale(column: Column, low: float, high: float) -> Scale:
         return Scale(low, high, *level_ticks(column))
     factor = column.shown_unit.factor
     if not has_range(np.array([low, high])):
-        return Scale(low, low, [low], [show(low / factor)])
+        return Scale(low, low, [low], [show(float(low) / factor)])
     log = column.log and high > 100 * low
     if log:
         ticks = 10.0 ** np.asarray(MaxNLocator(5, integer=True).tick_values(np.log10(low), np.log10(high)))
@@ -81,24 +63,26 @@ def _scale(column: Column, low: float, high: float) -> Scale:
         # In units of a power of ten near the range, since the locator takes a tiny range for none.
         unit = 1.0 if integer else 10 ** np.floor(np.log10(high - low))
         ticks = unit * np.asarray(locator.tick_values(low / unit, high / unit))
-    texts = [plain(tick / factor) for tick in ticks]
+    texts = [plain(float(tick) / factor) for tick in ticks]
     return Scale(ticks[0], ticks[-1], ticks.tolist(), texts, log)
 
 
-def parallel(ax: Axes, scene: Scene) -> None:
+def parallel(sheet: Sheet, scene: Scene) -> None:
     """A vector, a mixture or a subset gets a panel below the axes."""
-    if not (shown := variable_profiles(scene)[:MOST_PANELS]):
-        return _axes(ax, scene)
-    figure, grid = ax.figure, panels(ax, 1 + len(shown), 1)
-    grid.set_height_ratios([AXES_HEIGHT, *panel_heights(shown)])
-    _axes(figure.add_subplot(grid[0, 0]), scene)
-    for row, profile in enumerate(shown, 1):
-        draw_profile(figure.add_subplot(grid[row, 0]), profile, scene)
+    columns, note = scene.leading_columns(MOST_CRITERIA, MOST_AXES)
+    if not scene.options.color:
+        note = f"The colour of a line follows {columns[0].name}. {note}"
+    shown = variable_profiles(scene)[:MOST_PANELS]
+    ax = sheet.axes(float(np.clip(1.25 * len(columns), 7, 16)), HEIGHT + sum(panel_heights(shown)), note)
+    ax, *below = stacked(ax, [AXES_HEIGHT, *panel_heights(shown)])
+    _axes(ax, scene, columns)
+    for panel, profile in zip(below, shown, strict=True):
+        draw_profile(panel, profile, scene)
 
 
-def _axes(ax: Axes, scene: Scene) -> None:
+def _axes(ax: Axes, scene: Scene, columns: list[Column]) -> None:
     """The lines take their colour from the first axis, unless the user has named a column."""
-    columns, typed = _columns(scene), as_typed()
+    typed = as_typed()
     scales = [_scale(column, *scene.span(column)) for column in columns]
     heights = np.column_stack([s.heights(column.values) for s, column in zip(scales, columns, strict=True)])
     places = np.arange(len(columns))
@@ -106,11 +90,11 @@ def _axes(ax: Axes, scene: Scene) -> None:
     order = np.random.default_rng(0).permutation(len(heights))
     paths = np.stack(np.broadcast_arrays(places, heights[order]), axis=-1)
     alpha = float(np.clip(6 / np.sqrt(len(heights)), 0.15, 0.9))
-    shade = columns[0] if scene.request.color is None else scene.column(scene.request.color)
+    shade = columns[0] if scene.options.color is None else scene.column(scene.options.color)
     paint = paint_of(shade, ax)
     lines = LineCollection(list(paths), array=paint.pop("c")[order], alpha=alpha, linewidths=1, **paint)
     ax.add_collection(lines)
-    if scene.request.color is not None:
+    if scene.options.color is not None:
         add_shade_key(lines, [ax], shade, pad=0.01)
     outline = [patheffects.withStroke(linewidth=4.6, foreground="white")]
     ax.plot(
@@ -133,8 +117,8 @@ def _axes(ax: Axes, scene: Scene) -> None:
     }
     for place, (column, scale) in enumerate(zip(columns, scales, strict=True)):
         ticks = scale.heights(scale.ticks)
-        if column.name in scene.allowed:
-            band = scale.heights(scene.allowed[column.name])
+        if column.allowed and column.name in scene.broken:
+            band = scale.heights(column.allowed)
             ax.plot([place, place], band, color=ALLOWED, lw=7, alpha=0.6, label="allowed", zorder=2.5)
         ax.plot([place, place], [0, 1], color=MUTED, linewidth=1)
         ax.plot([place] * len(ticks), ticks, "_", color=MUTED, markersize=5)

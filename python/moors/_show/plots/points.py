@@ -10,19 +10,40 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from ..._analysis.choosing import scaled
-from ..._analysis.columns import Column, columns_like
+from ..._analysis.columns import LARGEST_DRAWN, Column
+from ..._analysis.words import first_of
 from ..._base.checks import listing
-from ..views.scene import Scene
+from ..._base.text import counted
+from ..._base.types import Floats
+from ..views.scene import FEW, Range, Scene
 from .noise import add_error_bars
 from .overlay import layers_of, new_layer, tell_apart
-from .shading import add_shade_key, omissions, paint_of
-from .style import ALLOWED, FAINT, LEFT_OUT, MUTED, OTHERS, dot_size, panels, star, tidy
+from .shading import add_shade_key, paint_of
+from .sheet import Sheet
+from .style import ALLOWED, BEHIND, FAINT, LIMIT, MUTED, dot_size, panels, star, tidy
 from .ticks import label
 
 MOST_PAIRED = 10
 MOST_LEVEL_PANELS = 24
 # In degrees: the least by which a 3-D view turns away from an axis, so that all three can be read.
 LEAST_TURN = 20
+
+
+def _is_survey(scene: Scene, columns: list[Column]) -> bool:
+    """Whether the user has asked for axes that show the run as a whole, and not just its trade-off."""
+    is_asked = scene.options.x is not None or scene.options.y is not None
+    return is_asked and any(one.allowed or one.role not in ("minimize", "maximize") for one in columns)
+
+
+def _backdrop(scene: Scene, columns: list[Column]) -> tuple[dict[str, Floats], list[Range]]:
+    """The designs behind the foreground that have a place on the columns, by standing, and the range of each axis."""
+    is_survey = _is_survey(scene, columns)
+    standings = list(BEHIND) if is_survey else ["other feasible designs", "rest of the front"]
+    found = scene.values_behind(columns, standings)
+    placed = {name: values[:, (abs(values) <= LARGEST_DRAWN).all(axis=0)] for name, values in found.items()}
+    everything = np.hstack([np.empty((len(columns), 0)), *placed.values()])
+    windows = [scene.window(*pair, is_wide=is_survey) for pair in zip(columns, everything, strict=True)]
+    return {name: values for name, values in placed.items() if values.size}, windows
 
 
 def _dots(
@@ -32,9 +53,8 @@ def _dots(
     solid, scale = len(columns) == 3, 0.6 if small else 1
     flat: dict[str, Any] = {"depthshade": False} if solid else {}
     layer = new_layer(ax, scene)
-    others, left_out = (columns_like(table, columns) for table in (scene.others, scene.left_out))
-    for letter, column, *behind in zip("xyz", columns, others, left_out, strict=False):
-        low, high = scene.window(column, np.concatenate(behind))
+    behind, windows = _backdrop(scene, columns)
+    for letter, column, (low, high) in zip("xyz", columns, windows, strict=False):
         if layer.place:
             before = getattr(ax, f"get_{letter}lim")()
             low, high = min(low, before[0]), max(high, before[1])
@@ -45,12 +65,22 @@ def _dots(
     # In three dimensions the dominated designs would hide the front.
     if not solid:
         _mark_allowed(ax, scene, columns)
-        if len(scene.others):
-            layer.behind.append(ax.scatter(*others, label="other feasible designs", **OTHERS))
-        if len(scene.left_out):
-            layer.behind.append(ax.scatter(*left_out, label="rest of the front", **LEFT_OUT))
+        is_survey = _is_survey(scene, columns)
+        for standing, values in behind.items():
+            look = BEHIND[standing] | ({"s": 36, "alpha": 1} if is_survey and values.shape[1] <= FEW else {})
+            layer.behind.append(ax.scatter(*values, label=standing, zorder=1, **look))
+        for line, column, (low, high) in zip((ax.axvline, ax.axhline), columns, windows, strict=True):
+            for limit in column.limits if is_survey else ():
+                if low <= limit <= high:
+                    line(limit, **LIMIT)
     count, findings = len(scene.designs), scene.findings
-    name = "near misses" if not findings.feasible else "selected designs" if len(scene.left_out) else "front"
+    name = (
+        "near misses"
+        if not findings.feasible
+        else "selected designs"
+        if "rest of the front" in scene.behind
+        else "front"
+    )
     paint = {"c": layer.colour} if shade is None else paint_of(shade, ax) | {"plotnonfinite": True}
     layer.body = ax.scatter(
         *(column.values for column in columns),
@@ -60,7 +90,7 @@ def _dots(
         linewidths=0.4 if count <= 100 else 0,
         zorder=3,
         # The colours of a choice have their own entries in the legend.
-        label=scene.request.label or (None if shade and shade.levels else name),
+        label=scene.options.label or (None if shade and shade.levels else name),
         **paint | flat,
     )
     if not solid:
@@ -73,39 +103,50 @@ def _dots(
 
 def _mark_allowed(ax: Axes, scene: Scene, columns: list[Column]) -> None:
     """Shades where a design would meet the broken constraints among the columns, which lie across and up."""
-    if not any(column.name in scene.allowed for column in columns):
+    if not any(column.name in scene.broken for column in columns):
         return
     ends = np.array([ax.get_xlim(), ax.get_ylim()])
     for place, column in enumerate(columns):
-        ends[place] = np.clip(scene.allowed.get(column.name, ends[place]), *ends[place])
+        if column.allowed and column.name in scene.broken:
+            ends[place] = np.clip(column.allowed, *ends[place])
     (left, right), (bottom, top) = ends
     paint: dict[str, Any] = {"fc": f"{ALLOWED}26", "ec": ALLOWED, "lw": 1, "label": "allowed"}
     ax.add_artist(Rectangle((left, bottom), right - left, top - bottom, **paint))
 
 
 def _violation(scene: Scene) -> Column | None:
-    return None if scene.findings.feasible else Column("total violation", "output", scene.designs.violation)
+    return (
+        None
+        if scene.findings.feasible
+        else Column("total violation", "output", scene.designs.violation).drawable()
+    )
 
 
 def _asked_shade(scene: Scene) -> Column | None:
-    return None if scene.request.color is None else scene.column(scene.request.color)
+    return None if scene.options.color is None else scene.column(scene.options.color)
 
 
 def _scatter_shade(scene: Scene, axes: list[Column]) -> Column | None:
     """Unless the user has chosen, a criterion for which the axes have no room."""
     rest = [column for column in scene.criteria if column not in axes]
-    is_default = scene.request.x is None and scene.request.y is None
+    is_default = scene.options.x is None and scene.options.y is None
     return _asked_shade(scene) or _violation(scene) or (rest[0] if rest and is_default else None)
 
 
-def scatter_size(scene: Scene) -> tuple[float, float]:
-    return (7.8, 5.4) if len(scene.criteria) > 2 or scene.request.color else (7, 5.2)
-
-
-def scatter(ax: Axes, scene: Scene) -> None:
+def scatter(sheet: Sheet, scene: Scene) -> None:
     """Two columns on the axes, or three if those are 3-D, and one more as colour."""
-    solid, earlier = ax.name == "3d", [layer.body for layer in layers_of(ax)]
-    axes = scene.axes(3 if solid else 2)
+    solid = sheet.given is not None and sheet.given.name == "3d"
+    axes, notes = scene.axes(3 if solid else 2), []
+    if _is_survey(scene, axes):
+        behind, windows = _backdrop(scene, axes)
+        low, high = np.array(windows).T[:, :, None]
+        beyond = sum(int(((own < low) | (own > high)).any(axis=0).sum()) for own in behind.values())
+        notes += [f"The axes leave out {counted(beyond, 'far-off design')}."] if beyond else []
+    if scene.designs.evidence is not None and sheet.given is None:
+        notes.append("A number beside a dot counts its repeats.")
+    is_shaded = len(scene.criteria) > 2 or scene.options.color
+    ax = sheet.axes(7.8 if is_shaded else 7, 5.3, " ".join(notes))
+    earlier = [layer.body for layer in layers_of(ax)]
     shade = _scatter_shade(scene, axes)
     dots = _dots(ax, scene, axes, shade)
     if solid:
@@ -154,23 +195,14 @@ def _stage(ax: Any, columns: list[Column]) -> None:
     ax.zaxis.label.set_rotation(90)
 
 
-def pairs_note(scene: Scene) -> str:
-    count = len(scene.criteria)
-    return f"These are the first {MOST_PAIRED} of {count:,} objectives." if count > MOST_PAIRED else ""
-
-
-def pairs_size(scene: Scene) -> tuple[float, float]:
-    side = min(len(scene.criteria), MOST_PAIRED) - 1
-    return (7, 5.2) if side < 2 else (min(3 + 2 * side, 16), min(2.6 + 1.8 * side, 15))
-
-
-def pairs(ax: Axes, scene: Scene) -> None:
+def pairs(sheet: Sheet, scene: Scene) -> None:
     """A scatter for each pair of criteria."""
     criteria = scene.criteria[:MOST_PAIRED]
     side = len(criteria) - 1
     if side < 2:
-        scatter(ax, scene)
-        return
+        return scatter(sheet, scene)
+    note = first_of(MOST_PAIRED, len(scene.criteria), "objectives")
+    ax = sheet.axes(min(3 + 2 * side, 16), min(2.6 + 1.8 * side, 15), note)
     figure, grid, shade = ax.figure, panels(ax, side, side), _asked_shade(scene)
     axes = []
     for row in range(side):
@@ -188,28 +220,15 @@ def pairs(ax: Axes, scene: Scene) -> None:
         add_shade_key(dots, axes, shade, shrink=0.5)
 
 
-def _level_grid(scene: Scene) -> tuple[list[Column], int, int]:
-    criteria = scene.criteria[:MOST_LEVEL_PANELS]
-    columns = criteria + scene.leading_variables(MOST_LEVEL_PANELS - len(criteria))
-    rows = math.ceil(len(columns) / (3 if len(columns) <= 9 else 4))
-    return columns, rows, math.ceil(len(columns) / rows)
-
-
-def levels_note(scene: Scene) -> str:
-    groups = dict.fromkeys(column.group for column in scene.columns.values() if column.group)
-    elsewhere = f' For {listing(groups, most=5)}, see plot("profiles").' if groups else ""
-    return (omissions(scene, _level_grid(scene)[0]) + elsewhere).strip()
-
-
-def levels_size(scene: Scene) -> tuple[float, float]:
-    columns, rows, across = _level_grid(scene)
-    upright_names = any(len(column.levels or []) > 3 for column in columns)
-    return max(7, 1.2 + 2.6 * across), 1.5 + 2.1 * rows + 0.7 * upright_names
-
-
-def levels(ax: Axes, scene: Scene) -> None:
+def levels(sheet: Sheet, scene: Scene) -> None:
     """Level diagrams (Blasco, Herrero, Sanchis and Martínez 2008): a design has one height in every panel."""
-    columns, rows, across = _level_grid(scene)
+    columns, note = scene.leading_columns(MOST_LEVEL_PANELS, MOST_LEVEL_PANELS)
+    rows = math.ceil(len(columns) / (3 if len(columns) <= 9 else 4))
+    across = math.ceil(len(columns) / rows)
+    if groups := dict.fromkeys(column.group for column in scene.columns.values() if column.group):
+        note += f' For {listing(groups, most=5)}, see plot("profiles").'
+    upright_names = any(len(column.levels or []) > 3 for column in columns)
+    ax = sheet.axes(max(7, 1.2 + 2.6 * across), 1.5 + 2.1 * rows + 0.7 * upright_names, note)
     violation = _violation(scene)
     height = violation or Column(
         "distance from ideal", "output", np.linalg.norm(scaled(scene.designs), axis=1)
@@ -234,7 +253,7 @@ def levels(ax: Axes, scene: Scene) -> None:
         panel.xaxis.label.set_fontweight("normal" if column.role == "variable" else "bold")
         panel.tick_params(labelleft=place % across == 0)
         if place % across == 0:
-            panel.set_ylabel(height.name)
+            label(panel.yaxis, height, ticks=6)
     # Only now is the height that they share known.
     for panel, column in zip(axes, columns, strict=True):
         _mark_allowed(panel, scene, [column])

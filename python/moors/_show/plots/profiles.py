@@ -12,13 +12,15 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from ..._analysis.columns import Column
-from ..._analysis.words import show
+from ..._analysis.words import first_of, show
+from ..._base.errors import ProblemError
 from ..._base.text import even_rows
 from ..._base.types import Array
 from ..views.profiles import Profile, array_profiles, variable_profiles
 from ..views.scene import Scene
 from .shading import add_shade_key, paint_of
-from .style import ACCENT, ALLOWED, FAINT, FRONTS, LEVELS, MUTED, as_typed, panels, star, tidy
+from .sheet import Sheet
+from .style import ACCENT, FAINT, FRONTS, LEVELS, LIMIT, MUTED, as_typed, stacked, star, tidy
 from .ticks import label
 
 MOST_PANELS = 6
@@ -34,41 +36,26 @@ PANEL_HEIGHT = 2.6
 MEMBER_HEIGHT = 0.16
 
 
-def all_profiles(scene: Scene) -> list[Profile]:
-    return variable_profiles(scene) + array_profiles(scene)
-
-
 def panel_heights(shown: Sequence[Profile]) -> list[float]:
     """That of each panel, in inches."""
     rows = (len(one.leading_parts(MOST_MEMBERS)) if one.form == "members" else 0 for one in shown)
     return [max(PANEL_HEIGHT, 0.8 + MEMBER_HEIGHT * count) for count in rows]
 
 
-def profiles_size(scene: Scene) -> tuple[float, float]:
-    return 8, 1.4 + sum(panel_heights(all_profiles(scene)[:MOST_PANELS]))
-
-
-def profiles_note(scene: Scene) -> str:
-    count = len(all_profiles(scene))
-    notes = ["A panel may show an even sample of the designs."] if scene.total > MOST_BARS else []
-    notes += [f"These are the first {MOST_PANELS} of {count:,} profiles."] if count > MOST_PANELS else []
-    return " ".join(notes)
-
-
-def profiles(ax: Axes, scene: Scene) -> None:
+def profiles(sheet: Sheet, scene: Scene) -> None:
     """A panel for each."""
-    shown = all_profiles(scene)[:MOST_PANELS]
-    if len(shown) == 1:
-        return draw_profile(ax, shown[0], scene)
-    figure, grid = ax.figure, panels(ax, len(shown), 1)
-    grid.set_height_ratios(panel_heights(shown))
-    for row, profile in enumerate(shown):
-        draw_profile(figure.add_subplot(grid[row, 0]), profile, scene)
+    if not (found := variable_profiles(scene) + array_profiles(scene)):
+        raise ProblemError("a profiles plot needs a vector, a mixture, a subset or a constrained array")
+    heights, note = panel_heights(found[:MOST_PANELS]), first_of(MOST_PANELS, len(found), "profiles")
+    if len(scene.ids) > MOST_BARS:
+        note = f"A panel may show an even sample of the designs. {note}"
+    for panel, profile in zip(stacked(sheet.axes(8, 1.4 + sum(heights), note), heights), found, strict=False):
+        draw_profile(panel, profile, scene)
 
 
 def draw_profile(ax: Axes, profile: Profile, scene: Scene) -> None:
     """The designs take their colour, or their order, from the first criterion or from the user's column."""
-    leading = scene.axes(1)[0] if scene.request.color is None else scene.column(scene.request.color)
+    leading = scene.axes(1)[0] if scene.options.color is None else scene.column(scene.options.color)
     tidy(ax)
     {"line": _lines, "shares": _shares, "members": _members}[profile.form](ax, profile, scene, leading)
 
@@ -83,6 +70,8 @@ def _lines(ax: Axes, profile: Profile, scene: Scene, shade: Column) -> None:
     places = np.arange(profile.values.shape[1])
     if profile.axis.log:
         ax.set_yscale("log")
+        # Without a value, matplotlib would find no range for it.
+        ax.update_datalim([(0, end) for end in profile.axis.extent])
     if len(profile.values) > 1:
         rows = _in_order(scene, shade, min(MOST_LINES, MOST_POINTS // len(places) + 1))
         paths = np.stack(np.broadcast_arrays(places, profile.values[rows]), axis=-1)
@@ -99,8 +88,8 @@ def _lines(ax: Axes, profile: Profile, scene: Scene, shade: Column) -> None:
         "path_effects": outline,
     }
     ax.plot(places, profile.values[scene.marked], "o-" if is_dotted else "-", label=scene.mark, **look)
-    for limit in profile.limits:
-        ax.axhline(limit, color=ALLOWED, linewidth=1.2, linestyle="--", label="limit", zorder=3)
+    for limit in profile.axis.limits:
+        ax.axhline(limit, **LIMIT)
     label(ax.yaxis, profile.axis, ticks=5)
     ax.set_xlabel("element")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
@@ -112,7 +101,7 @@ def _label_designs(ax: Axes, scene: Scene, leading: Column, rows: Array, top: fl
     ticks, values = even_rows(len(rows), 7), leading.values[rows]
     factor, levels = leading.shown_unit.factor, leading.levels
     texts = [
-        "" if np.isnan(value) else show(levels[int(value)] if levels else float(f"{value / factor:.4g}"))
+        "" if np.isnan(value) else show(levels[int(value)] if levels else float(f"{value:.4g}") / factor)
         for value in values[ticks].tolist()
     ]
     ax.set_xticks(ticks, texts, **as_typed())

@@ -1,4 +1,4 @@
-"""Colours designs by a column, and says what the colours mean and which columns a plot leaves out."""
+"""Colours designs by a column, and says what the colours mean."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 
 from ..._analysis.columns import Column
-from ..views.scene import Scene
 from .style import FAINT, LEVELS, MUTED, RAMP
 from .ticks import label
 
@@ -47,20 +46,3 @@ def add_shade_key(painted: Any, axes: list[Axes], shade: Column, **options: Any)
     bar.solids.set_alpha(1)
     bar.outline.set_visible(False)
     bar.ax.tick_params(color=MUTED, labelsize="small")
-
-
-def omissions(scene: Scene, shown: list[Column]) -> str:
-    """What a plot of all objectives and variables has no room for."""
-    criteria, variables = (
-        sum(column in shown for column in own) for own in (scene.criteria, scene.variables)
-    )
-    notes = []
-    if criteria < len(scene.criteria):
-        notes.append(f"These are the first {criteria} of {len(scene.criteria):,} objectives.")
-    if 0 < variables < len(scene.variables):
-        notes.append(
-            f"Of {len(scene.variables):,} variables, the {variables} that change most along the front are shown."
-        )
-    elif variables < len(scene.variables):
-        notes.append("There is no room for the variables.")
-    return " ".join(notes)

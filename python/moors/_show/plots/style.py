@@ -19,9 +19,23 @@ ALLOWED = "#009E73"
 RAMP = ListedColormap(matplotlib.colormaps["viridis"](np.linspace(0, 0.9, 256)))
 MUTED = "#6B7480"
 FAINT = "#AEB6BF"
+PALE = "#9CC7E0"
 
-OTHERS: dict[str, Any] = {"s": 9, "c": FAINT, "alpha": 0.45, "linewidths": 0, "zorder": 1}
-LEFT_OUT: dict[str, Any] = {"s": 14, "c": "#9CC7E0", "linewidths": 0, "zorder": 2}
+# The look of each of a scene's `STANDINGS`, from the back to the front.
+BEHIND: dict[str, dict[str, Any]] = {
+    "failed designs": {"s": 12, "c": "#222222", "marker": "+", "alpha": 0.5, "linewidths": 0.8},
+    "infeasible designs": {"s": 12, "c": "#CC79A7", "marker": "x", "alpha": 0.6, "linewidths": 1},
+    "outside the problem": {"s": 12, "c": "none", "edgecolors": MUTED, "marker": "s", "linewidths": 0.8},
+    "other feasible designs": {"s": 9, "c": FAINT, "alpha": 0.45, "linewidths": 0},
+    "rest of the front": {"s": 14, "c": PALE, "linewidths": 0},
+}
+LIMIT: dict[str, Any] = {
+    "color": ALLOWED,
+    "linewidth": 1.2,
+    "linestyle": "--",
+    "label": "limit",
+    "zorder": 2.5,
+}
 
 # matplotlib's own font has no Chinese, Japanese or Korean, and it tries only the fonts that it is told of.
 _WIDE_FONTS = (
@@ -64,3 +78,21 @@ def panels(ax: Axes, rows: int, columns: int) -> Any:
     if place is None:
         return figure.add_gridspec(rows, columns, left=box.x0, right=box.x1, bottom=box.y0, top=box.y1)
     return place.subgridspec(rows, columns)
+
+
+def stacked(ax: Axes, heights: list[float]) -> list[Axes]:
+    """Panels one above the other, in the place of ``ax``."""
+    if len(heights) == 1:
+        return [ax]
+    figure, grid = ax.figure, panels(ax, len(heights), 1)
+    grid.set_height_ratios(heights)
+    return [figure.add_subplot(grid[row, 0]) for row in range(len(heights))]
+
+
+def say(ax: Axes, text: str) -> None:
+    """Puts words in the place of a plot."""
+    ax.set(xticks=[], yticks=[])
+    ax.spines[:].set_visible(False)
+    ax.annotate(
+        text, (0.5, 0.5), xycoords="axes fraction", ha="center", va="center", color=MUTED, **as_typed()
+    )

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, Locator, MaxNLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import Locator, MaxNLocator, NullFormatter, ScalarFormatter
 
 from ..._analysis.columns import Column
 from ..._base.text import even_rows
@@ -28,7 +28,7 @@ class PlainNumbers(ScalarFormatter):
         self._factor = factor
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        text = super().__call__(x, pos) if self._factor == 1 else plain(x / self._factor)
+        text = super().__call__(x, pos) if self._factor == 1 else plain(float(x) / self._factor)
         return re.sub(r"(?<![.\d])\d{4,}", lambda digits: f"{int(digits[0]):,}", text)
 
     def get_offset(self) -> str:
@@ -39,15 +39,7 @@ def plain(value: float) -> str:
     """A round number with no more digits than it needs."""
     if abs(value) < 1e8:
         return f"{value + 0.0:,.12g}"
-    return np.format_float_scientific(float(f"{value:.11g}"), trim="-")
-
-
-class _LogNumbers(Formatter):
-    def __init__(self, factor: float) -> None:
-        self._factor = factor
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return plain(x / self._factor)
+    return np.format_float_scientific(value, 10, trim="-").replace(".e", "e") if math.isfinite(value) else ""
 
 
 class _LogTicks(Locator):
@@ -90,7 +82,8 @@ def label(axis: Axis, column: Column, ticks: int = 8) -> None:
         axis.set_ticks(places, names, rotation=90 if is_crowded else 0, **as_typed())
     elif axis.get_scale() == "log":
         axis.set_major_locator(_LogTicks(ticks))
-        axis.set_major_formatter(_LogNumbers(column.shown_unit.factor))
+        factor = column.shown_unit.factor
+        axis.set_major_formatter(lambda x, _: plain(x / factor))
         axis.set_minor_formatter(NullFormatter())
     else:
         integer = column.field is not None and column.field.integer

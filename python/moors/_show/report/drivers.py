@@ -13,6 +13,8 @@ from ..._analysis.model.slices import Sweep, leading_names, leading_sweeps
 from ..._base.errors import ProblemError
 from ..._base.types import Floats
 from ..views.scene import Scene
+from ..views.slices import drawable_slices
+from .axes import axis_data, json_numbers
 
 MOST_OBJECTIVES = 6
 MOST_BARS = 8
@@ -25,6 +27,7 @@ SLICED_DESIGNS = (40, 150)
 MOST_COLUMNS = 100
 # A slice is sent in whole parts of its objective's range, which keeps the file small.
 RESOLUTION = 10_000
+MOST_STEPS = 1_000 * RESOLUTION
 
 
 def drivers(scene: Scene) -> dict[str, Any]:
@@ -43,7 +46,10 @@ def drivers(scene: Scene) -> dict[str, Any]:
     return {
         "size": models[0].size,
         "rows": rows.tolist(),
-        "sweeps": [{"name": sweep.field.name, "values": sweep.axis.values.tolist()} for sweep in sweeps],
+        "sweeps": [
+            {"name": sweep.field.name, "values": json_numbers(sweep.axis.drawable().values)}
+            for sweep in sweeps
+        ],
         "objectives": [_objective(model, sweeps, scene.designs.X[rows]) for model in models],
     }
 
@@ -53,16 +59,18 @@ def _objective(model: OutputModel, sweeps: list[Sweep], X: Floats) -> dict[str, 
     if model.doubt:
         return head
     names = leading_names(list(model.importance), [model], MOST_BARS)
-    slices = [sweep.through(X, model) for sweep in sweeps]
+    axis, slices, own = drawable_slices(model, sweeps, X)
     origin = min((float(part.means.min()) for part in slices), default=0.0)
     unit = (max((float(part.means.max()) for part in slices), default=0.0) - origin) / RESOLUTION or 1.0
 
     def packed(values: Floats) -> Any:
-        return np.nan_to_num(values / unit).round().tolist()
+        return np.clip(values / unit, 0, MOST_STEPS).round().tolist()
 
     return head | {
         "importance": [[name, model.importance[name]] for name in names],
+        "axis": axis_data(axis),
+        "own": json_numbers(own),
         "origin": origin,
-        "unit": unit,
+        "step": unit,
         "slices": [{"means": packed(means - origin), "deviations": packed(std)} for means, std in slices],
     }

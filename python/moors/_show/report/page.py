@@ -14,13 +14,16 @@ from ..._analysis.findings import Findings
 from ..._base.extras import require
 from ..._core import __version__
 from ..._records.export import checked_path
-from ..printout import finding
-from .data import page_data, scene_for_page
-from .summary import failures, notices, ranges, region_title, summary
+from ..printout import failures, finding
+from ..regions import set_name
+from .cast import cast_of
+from .data import page_data
+from .summary import notices, ranges, summary
 
 # They share one scope, and each uses only those before it.
 SCRIPTS = (
     "common.js",
+    "axes.js",
     "selection.js",
     "scatter.js",
     "parallel.js",
@@ -36,26 +39,29 @@ SCRIPTS = (
 
 def write_report(findings: Findings, path: object) -> None:
     """``Result.report``."""
-    target = checked_path(path)
+    checked_path(path).write_text(page_text(findings), encoding="utf-8", errors="backslashreplace")
+
+
+def page_text(findings: Findings) -> str:
+    """The whole file."""
     library = _packed_library(
         require("plotly.offline", purpose="Result.report", extra="report").get_plotlyjs()
     )
-    scene = scene_for_page(findings)
-    page = Template(_asset("page.html")).substitute(
+    cast, region = cast_of(findings), set_name(findings)
+    return Template(_asset("page.html")).substitute(
         title=html.escape(findings.schema.name or "Optimisation report"),
         finding=html.escape(finding(findings)),
         summary=summary(findings),
-        notices=notices(scene),
+        notices=notices(cast.scene),
         ranges=ranges(findings),
-        region_title=region_title(findings),
-        failures=failures(findings),
+        region_title=region[0].upper() + region[1:],
+        failures=failures(findings).html() or '<p class="none">No design failed.</p>',
         version=__version__,
         style=_asset("style.css"),
         script="\n".join(map(_asset, SCRIPTS)),
         library=library,
-        data=_packed(json.dumps(page_data(scene), allow_nan=False, separators=(",", ":"))),
+        data=_packed(json.dumps(page_data(cast), allow_nan=False, separators=(",", ":"))),
     )
-    target.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def _asset(name: str) -> str:

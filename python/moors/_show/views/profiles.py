@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..._analysis.columns import Column
+from ..._analysis.columns import Column, output_column
 from ..._base.types import Array, Floats
 from ..._schema.groups import GroupField
 from ..._schema.variables.mixtures import MixtureField
@@ -20,16 +20,17 @@ Form = Literal["line", "shares", "members"]
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A row for each design of a scene, and a column for each part."""
-
     form: Form
-    values: Floats
     # All the values as one column under the group's name, which says how an axis shows them.
     axis: Column
+    parts: int
     # Those of the parts, unless they are just numbered.
     labels: tuple[str, ...] = ()
-    # Where a constraint's limits lie.
-    limits: tuple[float, ...] = ()
+
+    @property
+    def values(self) -> Floats:
+        """A row for each design of a scene, and a column for each part."""
+        return self.axis.values.reshape(-1, self.parts)
 
     def leading_parts(self, most: int) -> Array:
         """Of the parts that any design has, the ``most`` with the greatest amounts, in their own order."""
@@ -44,23 +45,25 @@ def variable_profiles(scene: Scene) -> list[Profile]:
 
 
 def _of_variable(field: GroupField, columns: list[Column]) -> Profile:
-    values = np.column_stack([column.values for column in columns])
-    axis = replace(columns[0], name=field.name, values=values.ravel())
+    values = np.column_stack([column.values / column.shrink for column in columns])
+    axis = replace(columns[0], name=field.name, values=values.ravel(), shrink=1).drawable()
     if isinstance(field, MixtureField):
-        return Profile("shares", values, replace(axis, field=None), field.names)
+        return Profile("shares", replace(axis, field=None), len(columns), field.names)
     if isinstance(field, SubsetField):
-        return Profile("members", values, axis, tuple(field.items.texts))
-    return Profile("line", values, axis)
+        return Profile("members", axis, len(columns), tuple(field.items.texts))
+    return Profile("line", axis, len(columns))
 
 
 def array_profiles(scene: Scene) -> list[Profile]:
     """One for each constrained array that has values."""
-    schema, profiles = scene.designs.schema, []
-    for name in (name for name in schema.constraints if name in schema.lengths):
-        values = scene.designs.outputs[:, schema.place(name)]
-        limits = tuple(value + sign * slack for sign, value, slack in schema.limits[name].sides)
-        if not np.isnan(values).all():
-            profiles.append(
-                Profile("line", values, replace(scene.columns[name], values=values.ravel()), (), limits)
-            )
-    return profiles
+    schema, outputs = scene.designs.schema, scene.designs.outputs
+    axes = (
+        output_column(schema, name, outputs[:, schema.place(name)].ravel())
+        for name in schema.constraints
+        if name in schema.lengths
+    )
+    return [
+        Profile("line", axis.drawable(), schema.lengths[axis.name])
+        for axis in axes
+        if not np.isnan(axis.values).all()
+    ]

@@ -6,14 +6,18 @@ import numpy as np
 
 from ..._algorithms.regions import free_fields
 from ..._analysis.findings import Findings
+from ..._analysis.words import show
 from ..._base.types import Floats
 from ..._schema.fields import NumberField
+from ..regions import inward
 
 # Pairs are drawn for so many variables.
 MOST_PAIRED = 5
 # More rectangles than this are widened to a grid of about a screen's pixels, on which many fall together.
 MOST_RECTANGLES = 10_000
 PIXELS = 512
+# The stretches of a variable that are spelt out.
+MOST_STRETCHES = 3
 
 
 def shown_fields(findings: Findings) -> list[NumberField]:
@@ -51,3 +55,17 @@ def rectangles(boxes: Floats, across: NumberField, up: NumberField) -> Floats:
 def outlines(flat: Floats) -> Floats:
     """The four corners of each rectangle, counter-clockwise."""
     return np.stack([flat[:, 0, [0, 1, 1, 0]], flat[:, 1, [0, 0, 1, 1]]], axis=2)
+
+
+def range_bar(findings: Findings, field: NumberField) -> tuple[Floats, str]:
+    """The stretches of a variable that the boxes reach: as ``shares`` of its range, and in words."""
+    assert findings.boxes is not None
+    found, unit = spans(findings.boxes, field), findings.schema.unit(field.name)
+    words = [f"{show(low, unit)} to {show(high, unit)}" for low, high in found.tolist()]
+    if findings.has_ranges:
+        words = [" to ".join(inward(float(found[0, 0]), float(found[0, 1]), unit))]
+    elif len(found) > MOST_STRETCHES:
+        words = [
+            f"{len(found):,} parts from {show(float(found[0, 0]), unit)} to {show(float(found[-1, 1]), unit)}"
+        ]
+    return shares(field, found), ", ".join(words)

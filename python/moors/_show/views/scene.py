@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import itertools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._analysis.choosing import end_rows, knee_row, scaled
-from ..._analysis.columns import Column, columns_of, element_column, further_columns
+from ..._analysis.choosing import end_rows, scaled
+from ..._analysis.columns import (
+    LARGEST_DRAWN,
+    Column,
+    columns_like,
+    columns_of,
+    element_column,
+    further_columns,
+)
 from ..._analysis.dominance import is_nondominated
 from ..._analysis.findings import Findings
+from ..._analysis.words import first_of, violations
 from ..._base.checks import brief, listing, suggestion
 from ..._base.errors import ProblemError
 from ..._base.text import even_rows
-from ..._base.types import Array, Floats
+from ..._base.types import Array, Floats, Ids
 from ..._records.table import Table
 
 # Without a feasible design, so many near misses, picked from so many evaluations, stand in for the front.
@@ -26,14 +36,26 @@ MOST_CANDIDATES = 5_000
 MOST_BROKEN = 3
 # The first evaluations of a run cover the whole space, and so show what is typical of it.
 FIRST_EVALUATIONS = 100
-# Of each of the two kinds of faint design behind the front.
+# How a design that is not in the foreground stands, and how many of each standing a plot draws.
+STANDINGS = (
+    "rest of the front",
+    "other feasible designs",
+    "failed designs",
+    "outside the problem",
+    "infeasible designs",
+)
 MOST_BEHIND = 2_000
+# A wide axis reaches this many times the range of the middle half of the designs beyond it. Of few, each counts.
+FEW, FEW_REACH, MANY_REACH = 50, 1_000, 5
 MOST_CURVE_POINTS = 2_000
 # To see how a variable changes along the front, that is cut into so many stretches of each objective.
 STRETCHES = 4
 
 
-class Request(NamedTuple):
+Range = tuple[float, float]
+
+
+class PlotOptions(NamedTuple):
     """What the user has asked of a plot, beyond its kind."""
 
     x: str | None = None
@@ -49,39 +71,56 @@ class Scene:
     findings: Findings
     # The front or a sample of it; or the near misses, the closest first.
     designs: Table
-    # The row of each in the front or among the near misses, and how many rows there are before sampling.
+    # The row of each in the front or among the near misses.
     rows: Array
-    total: int
-    # A row of `designs`, unless that is empty, and what makes it special. Without an objective, nothing does.
+    # The row of `designs` that has the findings' `mark`, unless there is none.
     marked: int
-    mark: str
-    # The part of the run's front that `where`, `thin` or `smart` left out.
-    left_out: Table
-    # The feasible evaluations that are not on the run's front.
-    others: Table
-    request: Request
+    # The ids of the foreground before sampling.
+    ids: Ids
+    options: PlotOptions
+
+    @property
+    def mark(self) -> str:
+        return self.findings.mark
 
     @cached_property
     def columns(self) -> dict[str, Column]:
-        return columns_of(self.designs)
+        return {name: column.drawable() for name, column in columns_of(self.designs).items()}
 
     @cached_property
-    def allowed(self) -> dict[str, tuple[float, float]]:
-        """What the constraints allow that the closest design breaks, the worst broken first."""
-        violations, limits = self.findings.violations, self.designs.schema.limits
-        worst = sorted(violations, key=lambda name: -violations[name] / limits[name].scale)
-        ends = {
-            name: {sign: value + sign * slack for sign, value, slack in limits[name].sides}
-            for name in worst[:MOST_BROKEN]
-            if not self.columns[name].levels
-        }
-        return {name: (end.get(-1, -np.inf), end.get(1, np.inf)) for name, end in ends.items()}
+    def judged(self) -> Table:
+        return self.findings.judged
+
+    @cached_property
+    def behind(self) -> dict[str, Array]:
+        """By their standing, the rows of ``judged`` with each design that is not in the foreground."""
+        table = self.judged
+        is_left = np.zeros(len(table), dtype=bool)
+        is_left[np.unique(table.ids, return_index=True)[1]] = True
+        is_left &= ~np.isin(table.ids, self.ids)
+        tests = [np.isin(table.ids, self.findings.whole.ids), table.feasible, table.failed, table.outside]
+        standings = np.argmax([*tests, is_left], axis=0)
+        found = {name: np.flatnonzero(is_left & (standings == place)) for place, name in enumerate(STANDINGS)}
+        return {name: rows for name, rows in found.items() if len(rows)}
+
+    def values_behind(self, columns: list[Column], standings: Sequence[str]) -> dict[str, Floats]:
+        """For a sample of the designs of each standing, a row with their values in each column."""
+        rows = {name: self.behind[name] for name in standings if name in self.behind}
+        tables = {name: self.judged.take(own[even_rows(len(own), MOST_BEHIND)]) for name, own in rows.items()}
+        return {name: np.array(columns_like(table, columns)) for name, table in tables.items()}
+
+    @cached_property
+    def broken(self) -> list[str]:
+        """The constraints that get an axis because the closest design breaks them, the worst broken first."""
+        amounts, limits = violations(self.findings.closest), self.designs.schema.limits
+        worst = sorted(amounts, key=lambda name: -amounts[name] / limits[name].scale)
+        return [name for name in worst[:MOST_BROKEN] if self.columns[name].allowed]
 
     @property
     def criteria(self) -> list[Column]:
         """What the designs are judged by: any constraints that keep them infeasible, and the objectives."""
         columns = (
-            self.columns[name] for name in dict.fromkeys([*self.allowed, *self.designs.schema.objectives])
+            self.columns[name] for name in dict.fromkeys([*self.broken, *self.designs.schema.objectives])
         )
         # A design that the cheap constraints have stopped has no other outputs.
         return [column for column in columns if not np.isnan(column.values).all() or not len(self.designs)]
@@ -89,7 +128,7 @@ class Scene:
     @property
     def variables(self) -> list[Column]:
         """The variables that are not criteria too, and not shown as profiles."""
-        columns = (c for name, c in self.columns.items() if c.role == "variable" and name not in self.allowed)
+        columns = (c for name, c in self.columns.items() if c.role == "variable" and name not in self.broken)
         return [column for column in columns if column.group is None]
 
     def column(self, name: str) -> Column:
@@ -97,72 +136,82 @@ class Scene:
         if name in self.columns:
             return self.columns[name]
         if element := element_column(self.designs, name):
-            return element
+            return element.drawable()
         known = self.columns | {column.name: column for column in further_columns(self.designs)}
         if name not in known:
             parts = [part for part in known if part.startswith(f"{name}[")]
             hint = f"; name one of its parts, such as {parts[0]!r}" if parts else suggestion(name, known)
             raise ProblemError(f"no column is called {brief(name)}{hint}. There are {listing(known)}")
-        return known[name]
+        return known[name].drawable()
 
-    def leading_variables(self, count: int) -> list[Column]:
-        """The ``count`` variables that change most along the front, in the problem's order."""
-        variables = self.variables
-        if len(variables) <= count:
-            return variables
+    def leading_columns(self, most_criteria: int, most: int) -> tuple[list[Column], str]:
+        """The criteria, and the variables that change most along the front; and a note on those left out."""
+        criteria, variables = self.criteria[:most_criteria], self.variables
+        note, room = first_of(most_criteria, len(self.criteria), "objectives"), max(most - len(criteria), 0)
+        if len(variables) <= room:
+            return criteria + variables, note
         stretches = [np.array_split(np.argsort(column.values), STRETCHES) for column in self.criteria]
         changes = np.array([_change(column, stretches) for column in variables])
-        return [variables[place] for place in np.sort(np.argsort(-changes, kind="stable")[: max(count, 0)])]
+        leading = [variables[place] for place in np.sort(np.argsort(-changes, kind="stable")[:room])]
+        which = f"Of {len(variables):,} variables, the {room} that change most along the front are shown."
+        return (
+            criteria + leading,
+            f"{note} {which if room else 'There is no room for the variables.'}".strip(),
+        )
 
     def axes(self, count: int) -> list[Column]:
         """What a scatter shows. A lone objective or broken constraint stands over the next column."""
         parts = [column for column in self.columns.values() if column.group]
-        columns, (x, y, color, _) = self.criteria + self.variables + parts, self.request
+        columns, (x, y, color, _) = self.criteria + self.variables + parts, self.options
         if x is not None or y is not None:
             rest = itertools.cycle([column for column in columns if column.name not in (x, y)] or columns)
             return [next(rest) if name is None else self.column(name) for name in (x, y, None)[:count]]
         if len(self.criteria) > count:
             columns = [column for column in columns if column.name != color]
         columns = columns[:count]
-        if len(self.allowed or self.designs.schema.objectives) == 1 and count == 2:
+        if len(self.broken or self.designs.schema.objectives) == 1 and count == 2:
             return [columns[-1], columns[0]]
         return columns
 
-    def span(self, column: Column) -> tuple[float, float]:
+    def span(self, column: Column) -> Range:
         """A column's extent, stretched to reach a limit that its designs miss."""
-        (low, high), (least, most) = column.extent, self.allowed.get(column.name, (-np.inf, np.inf))
+        low, high = column.extent
+        if column.name not in self.broken or not column.allowed:
+            return low, high
+        least, most = np.clip(column.allowed, -LARGEST_DRAWN, LARGEST_DRAWN).tolist()
         return min(low, most), max(high, least)
 
-    def window(self, column: Column, behind: Floats) -> tuple[float, float]:
+    def window(self, column: Column, behind: Floats, *, is_wide: bool = False) -> Range:
         """The range of a scatter's axis: the ``span``, and a little more where ``behind`` has designs.
 
-        Early designs can be worse by orders of magnitude, and showing them all would squash the front.
+        Early designs can be worse by orders of magnitude, and showing them all would squash the front. A wide one
+        is for a look at the run as a whole, and leaves out only what would squash the rest.
         """
         low, high = self.span(column)
         if column.levels:
             return low, high
-        behind = behind[np.isfinite(behind)]
+        behind = behind[(abs(behind) <= LARGEST_DRAWN) & ((behind > 0) | (not column.log))]
         if column.errors is not None:
             bars = column.values + 2 * np.outer([-1, 1], column.errors)
-            low, high = (
-                float(np.fmin.reduce(bars, None, initial=low)),
-                float(np.fmax.reduce(bars, None, initial=high)),
-            )
+            low, high = np.fmin.reduce(bars, None, initial=low), np.fmax.reduce(bars, None, initial=high)
         if column.role == "variable":
             low, high = behind.min(initial=low), behind.max(initial=high)
-        elif low == high and len(behind):
-            low, high = (
-                min(low, float(np.quantile(behind, 0.25))),
-                max(high, float(np.quantile(behind, 0.75))),
-            )
+        elif len(behind) and (is_wide or low == high):
+            # Not between two values, since the further may be a huge penalty.
+            low = min(low, np.quantile(behind, 0.25, method="higher"))
+            high = max(high, np.quantile(behind, 0.75, method="lower"))
         size = high - low or abs(low) or 1.0
-        near = behind[(behind > low - size / 4) & (behind < high + size / 4)]
+        reach = size * (0.25 if not is_wide else FEW_REACH if len(behind) <= FEW else MANY_REACH)
+        wanted = np.concatenate(
+            [behind, [end for end in column.limits if is_wide and (end > 0 or not column.log)]]
+        )
+        near = wanted[(wanted > low - reach) & (wanted < high + reach)]
         low, high = float(near.min(initial=low)), float(near.max(initial=high))
         if column.log:
-            ratio = (high / low) ** 0.05 if high > low else 1.05
+            ratio = math.exp(0.05 * (math.log(high) - math.log(low))) if high > low else 1.05
             return low / ratio, high * ratio
         # A limit that is missed needs room to show the side on which it is met.
-        margin = size * (0.12 if column.name in self.allowed else 0.05)
+        margin = float(high - low or size) * (0.12 if column.name in self.broken else 0.05)
         return low - margin, high + margin
 
 
@@ -179,35 +228,14 @@ def _change(column: Column, stretches: list[list[Array]]) -> float:
     return max((float(np.ptp(own)) for own in means), default=0.0)
 
 
-def scene_of(findings: Findings, most: int, request: Request | None = None) -> Scene:
+def scene_of(findings: Findings, most: int, options: PlotOptions | None = None) -> Scene:
     """The scene with about ``most`` designs at most. A sample keeps the marked design and the ends."""
-    whole = findings.whole
-    history = findings.allowed
-    designs = findings.front if findings.feasible else _near_misses(findings.closest, history)
-    rows, marked = np.arange(len(designs)), 0
-    objectives = len(whole.schema.objectives)
-    if len(findings.front) and not objectives:
-        rows = even_rows(len(designs), most)
-    elif len(findings.front):
-        S = scaled(designs)
-        marked = knee_row(S)
-        rows = np.union1d(even_rows(len(designs), most), [marked, *end_rows(S)])
-    return Scene(
-        findings,
-        designs.take(rows),
-        rows,
-        total=len(designs),
-        marked=int(np.searchsorted(rows, marked)),
-        mark={0: "", 1: "best"}.get(objectives, "knee") if findings.feasible else "closest",
-        left_out=_sample(whole, ~np.isin(whole.ids, findings.front.ids)),
-        others=_sample(history, history.feasible & ~np.isin(history.ids, whole.ids)),
-        request=request or Request(),
-    )
-
-
-def _sample(table: Table, wanted: Array) -> Table:
-    rows = np.flatnonzero(wanted)
-    return table.take(rows[even_rows(len(rows), MOST_BEHIND)])
+    designs = findings.front if findings.feasible else _near_misses(findings.closest, findings.allowed)
+    rows, marked = even_rows(len(designs), most if findings.feasible else len(designs)), findings.marked
+    if len(findings.front) and findings.mark:
+        rows = np.union1d(rows, [marked, *end_rows(scaled(designs))])
+    place = int(np.searchsorted(rows, marked))
+    return Scene(findings, designs.take(rows), rows, place, designs.ids, options or PlotOptions())
 
 
 def _near_misses(closest: Table, history: Table) -> Table:
@@ -215,7 +243,10 @@ def _near_misses(closest: Table, history: Table) -> Table:
     rows = np.flatnonzero(~history.failed & ~np.isin(history.ids, closest.ids))
     if not len(rows):
         return closest
-    rows = rows[history.violation[rows] <= np.median(history.violation[rows[:FIRST_EVALUATIONS]])]
+    rows = rows[
+        history.violation[rows]
+        <= np.quantile(history.violation[rows[:FIRST_EVALUATIONS]], 0.5, method="higher")
+    ]
     rows = rows[np.argsort(history.violation[rows], kind="stable")]
     rest, schema = history.take(rows[even_rows(len(rows), MOST_CANDIDATES)]), history.schema
     excesses = [np.maximum(schema.excesses(name, rest.outputs).max(axis=1), 0) for name in schema.constraints]

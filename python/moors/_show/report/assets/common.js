@@ -8,7 +8,6 @@ const FAINT = "#c3c9d0";
 const RAMP = ["#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"];
 const ROLES = { minimize: "minimise", maximize: "maximise", variable: "variable", constraint: "constraint", output: "output" };
 const STAR = { symbol: "star", size: 19, color: ACCENT, line: { color: "white", width: 1 } };
-const PLOT_OPTIONS = { responsive: true, displayModeBar: false, showTips: false };
 
 const byId = (id) => document.getElementById(id);
 const isObjective = (column) => column.role === "minimize" || column.role === "maximize";
@@ -33,13 +32,16 @@ function formatNumber(value, digits = 5) {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "" : value > 0 ? "∞" : "-∞";
   const size = Math.abs(value);
   if (size >= 10 ** digits && size < 1e9) return counted(Math.round(value));
+  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return value.toExponential(digits - 1).replace(/\.?0+e/, "e");
   const rounded = Number(value.toPrecision(digits));
-  if (size !== 0 && (size < 1e-4 || size >= 1e9)) return rounded.toExponential();
   return String(rounded).replace(/(?<![.\d])\d{4,}/, (whole) => counted(Number(whole)));
 }
 
 /** A number in the unit that a column is shown in, with or without the symbol. */
-const inUnit = ({ unit }, value) => Number((value / unit.factor).toPrecision(15));
+function inUnit({ unit }, value) {
+  if (unit.factor === 1 || !Number.isFinite(value)) return value;
+  return Math.min(Math.max(Number((value / unit.factor).toPrecision(15)), -Number.MAX_VALUE), Number.MAX_VALUE);
+}
 const withUnit = ({ unit }, text) => (text && unit.symbol ? `${text}\u00a0${unit.symbol}` : text);
 const formatAmount = (column, value, digits) => withUnit(column, formatNumber(inUnit(column, value), digits));
 
@@ -61,15 +63,14 @@ function formatEstimate(column, row) {
 const formatRange = (column, low, high, digits) => `${formatNumber(inUnit(column, low), digits)} to ${formatAmount(column, high, digits)}`;
 /** What stands under a column's name. */
 const caption = (column) => [ROLES[column.role], column.unit?.symbol].filter(Boolean).join(", ");
-/** A column's name for plotly's axes, whose ticks carry a unit that has a prefix. */
-const axisName = ({ name, unit }) => (unit.symbol && unit.factor === 1 ? `${name} (${unit.symbol})` : name);
+const titleOf = ({ name, unit }) => (unit.symbol ? `${name} (${unit.symbol})` : name);
 
 /** Adds to a column the ends of its range, and as many digits as tell its values apart. */
 function prepare(column) {
   column.values = column.values.map(Number);
   const finite = column.values.filter(Number.isFinite);
   [column.low, column.high] = column.span;
-  column.whole = finite.every((value) => Number.isInteger(value) && Math.abs(value) < 1e12);
+  column.whole = finite.length > 0 && finite.every((value) => Number.isInteger(value) && Math.abs(value) < 1e12);
   const size = Math.max(Math.abs(column.low), Math.abs(column.high));
   const shared = Math.floor(Math.log10(size / (column.high - column.low)));
   column.digits = shared < 12 ? Math.max(5, shared + 3) : 5;
@@ -78,12 +79,12 @@ function prepare(column) {
 /** Where a value lies from 0 to 1 in a column's range, or in another. */
 function shareOf(column, value, low = column.low, high = column.high) {
   if (low === high) return Number.isNaN(value) ? NaN : 0.5;
-  return column.log ? Math.log(value / low) / Math.log(high / low) : (value - low) / (high - low);
+  return column.log ? (Math.log(value) - Math.log(low)) / (Math.log(high) - Math.log(low)) : (value - low) / (high - low);
 }
 
 function valueAt(column, share) {
   const { low, high } = column;
-  return column.log ? low * (high / low) ** share : low + share * (high - low);
+  return column.log ? low ** (1 - share) * high ** share : low + share * (high - low);
 }
 
 /** At most `most` evenly spaced entries, with the first and the last. */
@@ -92,23 +93,24 @@ function sample(list, most) {
   return Array.from({ length: most }, (_, place) => list[Math.round((place * (list.length - 1)) / (most - 1))]);
 }
 
-/** The indices of the levels that get a tick. */
-const levelTicks = (column, most = 12) => sample([...column.levels.keys()], most);
-
-function plotTicks(column, mostLevels) {
-  if (column.unit && column.unit.factor !== 1) return { tickformat: "~s", ticksuffix: column.unit.base };
-  if (!column.levels) return { exponentformat: "e", minexponent: 8, separatethousands: true };
-  const tickvals = levelTicks(column, mostLevels);
-  return { tickmode: "array", tickvals, ticktext: tickvals.map((level) => plotText(column.levels[level])) };
+/** A list in as few even pieces as can be of at most `most` entries. Each begins with the last `shared` of the one before. */
+function pieces(list, most, shared = 0) {
+  const count = Math.max(Math.ceil((list.length - shared) / (most - shared)), 1);
+  const size = Math.ceil((list.length - shared) / count);
+  return Array.from({ length: count }, (_, place) => list.slice(place * size, (place + 1) * size + shared));
 }
 
-function plotAxis(title, more = {}) {
-  const look = { gridcolor: "#eef0f3", linecolor: "#8b949e", showline: true, zeroline: false, automargin: true };
-  return { title: { text: plotText(title), standoff: 10 }, ...look, ...plotTicks({}), ...more };
+/** The colour of a design by its value in a column. */
+const shadeOf = (column, row) => RAMP[Math.round((RAMP.length - 1) * (clamp(shareOf(column, column.values[row])) || 0))];
+
+/** What is drawn anew when the page gets another width, as it does on paper. */
+const sizedViews = [];
+
+function drawAtEachWidth(draw) {
+  sizedViews.push(draw);
+  draw();
 }
 
-function plotLayout(more) {
-  const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1d2630" };
-  const hoverlabel = { bgcolor: "white", bordercolor: FAINT, font, align: "left" };
-  return { font, hoverlabel, margin: { l: 60, r: 12, t: 12, b: 45 }, hovermode: "closest", showlegend: false, ...more };
-}
+// In pixels: what both A4 and US Letter have room for.
+const PAPER_WIDTH = 700;
+const isOnPaper = () => Boolean(document.body.style.width);

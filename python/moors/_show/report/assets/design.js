@@ -1,8 +1,5 @@
 // The chosen design: its values, and the constraints and bounds that hold it where it is.
 
-// A variable within this share of its range from a bound is at that bound.
-const AT_BOUND = 0.001;
-
 // A longer vector is summed up in one line.
 const MOST_LISTED_ELEMENTS = 12;
 
@@ -24,19 +21,12 @@ function objectiveLine(column, row) {
   return valueLine(column, row, gauge(shareOf(column, values[row])), best ? badge("best") : range);
 }
 
-/** "lower" or "upper" if a design's variable is at that bound. */
-function boundOf(column, row) {
-  const [low, high] = column.bounds ?? [];
-  const share = shareOf(column, column.values[row], low, high);
-  return column.bounds && (share <= AT_BOUND ? "lower" : share >= 1 - AT_BOUND ? "upper" : null);
-}
-
 function variableLine(column, row) {
   if (Number.isNaN(column.values[row])) return valueLine(column, row, "", "does not apply");
   if (!column.bounds) return valueLine(column, row);
   const [low, high] = column.bounds;
   if (low === high) return valueLine(column, row, "", "fixed");
-  const bound = boundOf(column, row);
+  const bound = column.reached?.[row];
   const range = formatRange(column, low, high, column.digits);
   return valueLine(column, row, gauge(shareOf(column, column.values[row], low, high)), bound ? badge(`at ${bound} bound`) : range);
 }
@@ -51,24 +41,13 @@ function groupLines({ name, form, labels }, parts, row) {
   return summary(`${counted(parts.length)} values; see its profile`);
 }
 
-/** The name of a constraint, or those of the elements of an array that break it or bind. */
-function criticalNames({ name, elements }, row) {
-  if (!elements) return [name];
-  const [count, places] = elements[row];
-  const more = count > places.length ? [`${counted(count - places.length)} more of ${name}`] : [];
-  return [...places.map((place) => `${name}[${place}]`), ...more];
-}
-
 /** How a design stands to a constraint. `urgency` is 2 if it breaks it, 1 if it is bound by it, and otherwise 0. */
 function standing(constraint, column, row) {
-  const cell = column.values[row];
-  const output = column.levels ? Number(column.levels[cell]) : cell;
-  const excess = Math.max(...constraint.sides.map(({ sign, value, slack }) => sign * (output - value) - slack));
-  const urgency = excess > 0 ? 2 : -excess <= constraint.near ? 1 : 0;
+  const [excess, names] = [Number(constraint.excess[row]), constraint.held[row]];
+  const urgency = excess > 0 ? 2 : names.length ? 1 : 0;
   const remark = [`${formatAmount(column, -excess, 3)} to spare`, badge("binds"), badge(`off by ${formatAmount(column, excess, 3)}`, "broken")];
-  const shown = constraint.elements ? { ...column, name: `${column.name}, at worst` } : column;
-  const line = valueLine(shown, row, constraint.text, Number.isNaN(excess) ? "not evaluated" : remark[urgency]);
-  return { names: criticalNames(constraint, row), urgency, line };
+  const shown = constraint.isArray ? { ...column, name: `${column.name}, at worst` } : column;
+  return { names, urgency, line: valueLine(shown, row, constraint.text, Number.isNaN(excess) ? "not evaluated" : remark[urgency]) };
 }
 
 function showDesign(data, selection) {
@@ -96,13 +75,13 @@ function showDesign(data, selection) {
     const unbound = standings.length ? "No constraint binds it." : "";
     // A part of a subset or a mixture that is merely not used is not held by anything.
     const unheld = new Set(data.profiles.filter(({ form }) => form !== "line").map(({ name }) => name));
-    const held = withRole("variable").filter((column) => !unheld.has(column.group) && boundOf(column, row)).length;
+    const held = withRole("variable").filter((column) => !unheld.has(column.group) && column.reached?.[row]).length;
     const note = [
       names(2) ? `It breaks ${names(2)}.` : names(1) ? `It is at the limit of ${names(1)}.` : unbound,
       held ? `${held} ${held === 1 ? "variable is" : "variables are"} at a bound.` : "",
     ].join(" ");
     byId("design-note").replaceChildren(selection.shown.includes(row) ? "" : badge("outside the limits"), ` ${note}`);
-    byId("design-title").textContent = `Design ${data.rows[row]}${row === data.marked ? `, the ${data.mark}` : ""}`;
+    byId("design-title").textContent = `${data.names[row]}${row === data.marked ? `, the ${data.mark}` : ""}`;
     byId("to-marked").disabled = row === data.marked;
   });
 }

@@ -1,7 +1,7 @@
 // What drives each objective: a model's accuracy, each variable's importance, and slices through the chosen design.
 
-/** The pixels that an upright label needs, with the share of a panel that goes to gaps and margins. */
-const LABEL_PITCH = 24;
+// In pixels: the least width of a slice, and the gap between two.
+const [SLICE_WIDTH, SLICE_GAP] = [150, 44];
 
 function importanceTable({ importance }) {
   const line = ([name, share]) => {
@@ -20,32 +20,54 @@ function nearestSliced(data, row) {
   return Math.max(gaps.indexOf(Math.min(...gaps)), 0);
 }
 
-function drawSlices(plot, data, objective, place) {
+/** A title that is no wider than so many pixels. */
+function shortTitle(column, pixels) {
+  let name = column.name;
+  while (name.length > 4 && textWidth(titleOf({ ...column, name })) > pixels) name = `${name.slice(0, -2)}…`;
+  return titleOf({ ...column, name });
+}
+
+/** As many slices side by side as fit, and the others below them. */
+function drawSlices(holder, data, output, place) {
   const { rows, sweeps } = data.drivers;
-  const named = (wanted) => data.columns.find(({ name }) => name === wanted);
-  const yaxis = plotAxis(axisName(named(objective.name)), plotTicks(named(objective.name)));
-  const layout = plotLayout({ grid: { rows: 1, columns: sweeps.length, xgap: 0.2 }, yaxis, dragmode: false });
-  const mostLevels = Math.max(2, Math.floor(plot.clientWidth / sweeps.length / LABEL_PITCH));
-  const traces = sweeps.flatMap(({ name, values: x }, index) => {
-    const [column, number] = [named(name), index ? index + 1 : ""];
-    const upright = column.levels ? { tickangle: -90, tickfont: { size: 10 } } : {};
-    layout[`xaxis${number}`] = plotAxis(axisName(column), { type: column.log ? "log" : "linear", nticks: 4, ...plotTicks(column, mostLevels), ...upright });
-    const y = objective.slices[index].means[place].map((mean) => objective.origin + objective.unit * mean);
-    const reach = objective.slices[index].deviations[place].map((deviation) => 2 * objective.unit * deviation);
-    const edge = (sign, more) => ({ x, y: y.map((mean, at) => mean + sign * reach[at]), mode: "lines", line: { width: 0 }, hoverinfo: "skip", ...more });
-    const mean = { x, y, line: { color: BLUE }, marker: { color: BLUE }, hovertemplate: "%{y:.4~g} at %{x}<extra></extra>" };
-    const curve = column.bounds
-      ? [edge(-1), edge(1, { fill: "tonexty", fillcolor: `${BLUE}2e` }), { ...mean, mode: "lines" }]
-      : [{ ...mean, mode: "markers", error_y: { array: reach, color: BLUE, thickness: 1, width: 0 } }];
-    const own = { x: [column.values[rows[place]]], y: [named(objective.name).values[rows[place]]], mode: "markers", marker: { ...STAR, size: 14 }, hoverinfo: "skip" };
-    return [...curve, own].map((trace) => ({ ...trace, xaxis: `x${number}` }));
+  const slices = sweeps.map(({ name, values }, index) => {
+    const y = output.slices[index].means[place].map((mean) => output.origin + output.step * mean);
+    const reach = output.slices[index].deviations[place].map((deviation) => 2 * output.step * deviation);
+    const [low, high] = [-1, 1].map((sign) => y.map((mean, at) => mean + sign * reach[at]));
+    return { column: data.columns.find((column) => column.name === name), x: values, y, reach, low, high };
   });
-  Plotly.react(plot, traces, layout, PLOT_OPTIONS);
+  const own = Number(output.own[place]);
+  const up = rangeAround(output.axis, [own, ...slices.flatMap(({ low, high }) => [...low, ...high])], 0.08);
+  const width = holder.clientWidth - MARGINS + SLICE_GAP;
+  const lines = pieces(slices, Math.max(Math.floor(width / SLICE_WIDTH), 1));
+  if (holder.children.length !== lines.length) {
+    for (const plot of holder.children) Plotly.purge(plot);
+    holder.replaceChildren(...lines.map(() => element("div", { className: "slices" })));
+  }
+  const pitch = width / lines[0].length;
+  lines.forEach((line, number) => {
+    const layout = { yaxis: axisUp(output.axis, up, 150, { name: shortTitle(output.axis, 150) }), dragmode: false };
+    const traces = line.flatMap(({ column, x, y, reach, low, high }, index) => {
+      const [suffix, start] = [index ? index + 1 : "", column.values[rows[place]]];
+      const across = column.levels ? column.span : rangeAround(column, x, column.bounds ? 0.02 : 0.1);
+      const domain = [index * pitch, (index + 1) * pitch - SLICE_GAP].map((end) => clamp(end / (width - SLICE_GAP)));
+      const more = { domain, anchor: "y", name: shortTitle(column, 0.8 * pitch), overhang: SLICE_GAP / 2 + LABEL_GAP / 4 };
+      layout[`xaxis${suffix}`] = axisAcross(column, across, pitch - SLICE_GAP, more);
+      const edge = (ends, look) => ({ x, y: ends, mode: "lines", line: { width: 0 }, hoverinfo: "skip", ...look });
+      const text = y.map((mean, at) => plotText(`${formatAmount(output.axis, mean, 4)} at ${formatValue(column, x[at])}`));
+      const mean = { x, y, text, hoverinfo: "text", line: { color: BLUE }, marker: { color: BLUE } };
+      const curve = column.bounds
+        ? [edge(low), edge(high, { fill: "tonexty", fillcolor: `${BLUE}2e` }), { ...mean, mode: "lines" }]
+        : [{ ...mean, mode: "markers", error_y: { array: reach, color: BLUE, thickness: 1, width: 0 } }];
+      const star = { x: [start], y: [own], mode: "markers", marker: { ...STAR, size: 14 }, hoverinfo: "skip", cliponaxis: false };
+      return [...curve, ...limitLines({ limits: [] }, output.axis, [across, up]), star].map((trace) => ({ ...trace, xaxis: `x${suffix}` }));
+    });
+    drawPlot(holder.children[number], traces, layout);
+  });
 }
 
 function showDrivers(data, selection) {
-  byId("drivers").hidden = !data.drivers;
-  if (!data.drivers) return;
+  byId("drivers").hidden = false;
   const { refusal, objectives, sweeps, rows, size } = data.drivers;
   const note = byId("drivers-note");
   if (refusal) {
@@ -57,16 +79,17 @@ function showDrivers(data, selection) {
     const head = element("h3", {}, objective.name, element("small", {}, ` model accuracy (R²) ${objective.accuracy}`));
     const body = objective.doubt ? element("p", { className: "none" }, `Not explained. ${objective.doubt}`) : importanceTable(objective);
     const line = element("div", { className: "driver" }, element("div", {}, head, body));
-    if (!objective.doubt && sweeps.length) plots.set(objective, line.appendChild(element("div", { className: "slices" })));
+    if (!objective.doubt && sweeps.length) plots.set(objective, line.appendChild(element("div")));
     byId("driver-list").append(line);
   }
   let drawn;
   selection.watch(() => {
     const place = nearestSliced(data, selection.chosen);
-    if (place !== drawn) plots.forEach((plot, objective) => drawSlices(plot, data, objective, place));
-    drawn = place;
+    const state = `${place} ${byId("driver-list").clientWidth}`;
+    if (state !== drawn) plots.forEach((plot, objective) => drawSlices(plot, data, objective, place));
+    drawn = state;
     const which = rows[place] === selection.chosen ? "" : ", the nearest to the chosen one that this page has them for";
-    byId("drivers-through").textContent = plots.size ? `Slices through design ${data.rows[rows[place]]}${which}` : "";
+    byId("drivers-through").textContent = plots.size ? `Slices through ${data.names[rows[place]].toLowerCase()}${which}` : "";
   });
   const more = data.columns.filter(isObjective).length > objectives.length ? ` Only the first ${objectives.length} objectives are modelled.` : "";
   note.textContent =

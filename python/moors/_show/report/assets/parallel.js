@@ -1,20 +1,21 @@
-// Parallel coordinates. plotly draws the lines; the axes lie over them as HTML, and take the dragging.
+// Parallel coordinates. The lines are SVG that stretches with the axes, which lie over it as HTML and take the dragging.
 
 const MOST_AXES = 40;
 const MOST_SEGMENTS = 4000;
-const AXIS_WIDTH = 76;
+// In pixels. Axes that would stand closer go on in another strip.
+const AXIS_WIDTH = 80;
 
 /** The values that get a tick: the ends of the range, and round numbers between them. */
 function axisTicks(column) {
   const { low, high } = column;
-  if (column.levels) return levelTicks(column);
-  if (low === high) return [low];
-  const power = 10 ** Math.floor(Math.log10((high - low) / 4));
-  const step = Math.max(power * [1, 2, 5, 10].find((times) => (high - low) / (power * times) <= 5), column.whole ? 1 : 0);
-  const inner = column.log && high > 100 * low
-    ? [0.25, 0.5, 0.75].map((share) => 10 ** Math.round(Math.log10(valueAt(column, share))))
-    : [0, 1, 2, 3, 4, 5].map((count) => (Math.ceil(low / step) + count) * step);
-  return [low, ...inner.filter((value) => Math.abs(shareOf(column, value) - 0.5) < 0.43), high];
+  if (column.levels || low === high) return roundValues(column, [low, high], 12);
+  return [low, ...roundValues(column, [low, high], 6).filter((value) => Math.abs(shareOf(column, value) - 0.5) < 0.43), high];
+}
+
+function svgElement(tag, attributes) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const pair of Object.entries(attributes)) made.setAttribute(...pair);
+  return made;
 }
 
 function placeBand(band, shares) {
@@ -32,7 +33,7 @@ function limitShares(column, range) {
 
 function makeAxis(column, selection) {
   const band = element("div", { className: "band", hidden: true });
-  const ticks = axisTicks(column).map((value) => {
+  const ticks = (column.values.some(Number.isFinite) ? axisTicks(column) : []).map((value) => {
     const text = formatBare(column, value, column.digits - 1);
     return element("span", { className: "tick", style: `bottom: ${100 * shareOf(column, value)}%` }, text);
   });
@@ -64,83 +65,76 @@ function makeAxis(column, selection) {
   return { column, band, node: element("div", { className: `axis ${column.role}` }, name, track) };
 }
 
-function showParallel(data, selection) {
-  const plot = byId("lines");
-  const roles = new Set(["minimize", "maximize", "variable"]);
-  if (!data.feasible) roles.add("constraint");
-  let axes = [];
-  let wanted = [];
-
-  function layAxes() {
-    wanted = data.columns.filter(({ role, group }) => roles.has(role) && !group);
-    axes = wanted.slice(0, MOST_AXES).map((column) => makeAxis(column, selection));
-    byId("axes").replaceChildren(...axes.map(({ node }) => node));
-    byId("parallel").style.minWidth = `${AXIS_WIDTH * axes.length}px`;
-  }
-
-  /** One trace for many designs, with a gap after each. */
-  function lines(rows, line, more = {}) {
-    const trace = { x: [], y: [], mode: "lines", line: { simplify: false, ...line }, hoverinfo: "skip", ...more };
-    for (const row of rows) {
-      trace.x.push(...axes.keys(), null);
-      trace.y.push(...axes.map(({ column }) => clamp(shareOf(column, column.values[row]))), null);
-    }
-    return trace;
-  }
-
-  let drawn = [];
-  function draw() {
-    const { colour, shown, all, chosen, limits } = selection;
-    const most = Math.max(Math.floor(MOST_SEGMENTS / axes.length), 100);
-    const within = new Set(shown);
-    drawn = sample(shown, most);
-    const shade = (row) => Math.round((RAMP.length - 1) * (clamp(shareOf(colour, colour.values[row])) || 0));
-    const opacity = Math.min(0.9, Math.max(0.4, 8 / Math.sqrt(drawn.length)));
-    const traces = [
-      lines(sample(all.filter((row) => !within.has(row)), Math.floor(most / 2)), { color: "#e4e7eb", width: 1 }),
-      ...RAMP.map((color, place) => lines(drawn.filter((row) => shade(row) === place), { color, width: 1 }, { opacity })),
-      lines([chosen], { color: "white", width: 6 }),
-      lines([chosen], { color: ACCENT, width: 3 }, { mode: "lines+markers", marker: { size: 7 } }),
-    ];
-    // The margins and the range put each line's corners on the tracks of style.css.
-    const layout = plotLayout({
-      xaxis: { visible: false, range: [-0.5, axes.length - 0.5] },
-      yaxis: { visible: false, range: [-6 / 296, 1 + 6 / 296] },
-      margin: { l: 0, r: 0, t: 0, b: 0 },
-      width: plot.clientWidth,
-      height: plot.clientHeight,
-    });
-    Plotly.react(plot, traces, layout, { staticPlot: true });
-    for (const { column, band } of axes) placeBand(band, limitShares(column, limits.get(column)));
-    byId("parallel-note").textContent = [
-      drawn.length < shown.length ? `${counted(drawn.length)} of the ${counted(shown.length)} lines are drawn.` : "",
-      axes.length < wanted.length ? `These are the first ${axes.length} of ${counted(wanted.length)} axes.` : "",
-    ].join(" ");
-  }
+/** Some axes side by side. Its `draw` takes the lines, each as a row with its look. */
+function makeStrip(columns, selection) {
+  const axes = columns.map((column) => makeAxis(column, selection));
+  const svg = svgElement("svg", { viewBox: `-0.5 0 ${axes.length} 1`, preserveAspectRatio: "none" });
+  const depth = (column, row) => 1 - clamp(shareOf(column, column.values[row]));
+  let clickable = [];
 
   /** Chooses the design whose line passes nearest to a click. */
-  plot.onclick = (event) => {
-    const box = axes[0].node.querySelector(".track").getBoundingClientRect();
-    const place = (event.clientX - box.left - box.width / 2) / axes[0].node.offsetWidth;
-    const [left, right] = [axes[Math.floor(place)], axes[Math.floor(place) + 1]];
+  svg.onclick = (event) => {
+    const box = svg.getBoundingClientRect();
+    const place = ((event.clientX - box.left) / box.width) * axes.length - 0.5;
+    const [left, right] = [columns[Math.floor(place)], columns[Math.floor(place) + 1]];
     if (!left || !right) return;
-    const height = ({ column }, row) => clamp(shareOf(column, column.values[row]));
-    const miss = (row) =>
-      Math.abs(box.bottom - event.clientY - box.height * (height(left, row) * (1 - (place % 1)) + height(right, row) * (place % 1)));
-    const [nearest] = drawn.filter((row) => miss(row) < 10).sort((a, b) => miss(a) - miss(b));
+    const miss = (row) => Math.abs(event.clientY - box.top - box.height * (depth(left, row) * (1 - (place % 1)) + depth(right, row) * (place % 1)));
+    const [nearest] = clickable.filter((row) => miss(row) < 10).sort((a, b) => miss(a) - miss(b));
     if (nearest !== undefined) selection.choose(nearest);
   };
+
+  function path([row, look]) {
+    const depths = columns.map((column) => depth(column, row));
+    // A design has no line where it has no value.
+    const steps = depths.map((y, x) => (Number.isNaN(y) ? "" : `${depths[x - 1] >= 0 ? "" : `M${x} ${y.toFixed(4)}`}L${x} ${y.toFixed(4)}`));
+    return svgElement("path", { d: steps.join(""), ...look });
+  }
+
+  function draw(lines, rows) {
+    clickable = rows;
+    svg.replaceChildren(...lines.map(path));
+    for (const { column, band } of axes) placeBand(band, limitShares(column, selection.limits.get(column)));
+  }
+  return { draw, node: element("div", { className: "strip" }, svg, ...axes.map(({ node }) => node)) };
+}
+
+function showParallel(data, selection) {
+  const roles = new Set(["minimize", "maximize", "variable"]);
+  if (data.mark === "closest") roles.add("constraint");
+  let [strips, laid] = [[], ""];
+
+  function draw() {
+    const { colour, shown, all, chosen } = selection;
+    const wanted = data.columns.filter(({ role, group }) => roles.has(role) && !group);
+    const columns = wanted.slice(0, MOST_AXES);
+    const room = Math.max(Math.floor(byId("parallel").clientWidth / AXIS_WIDTH), 2);
+    if (laid !== (laid = `${[...roles]} ${room} ${all.length}`)) {
+      strips = pieces(columns, room, 1).map((some) => makeStrip(some, selection));
+      byId("parallel").replaceChildren(...strips.map(({ node }) => node));
+    }
+    const most = Math.max(Math.floor(MOST_SEGMENTS / columns.length), 100);
+    const [within, drawn] = [new Set(shown), sample(shown, most)];
+    const opacity = Math.min(0.9, Math.max(0.4, 8 / Math.sqrt(drawn.length)));
+    const lines = [
+      ...sample(all.filter((row) => !within.has(row)), Math.floor(most / 2)).map((row) => [row, { stroke: "#e4e7eb" }]),
+      ...drawn.map((row) => [row, { class: "within", stroke: shadeOf(colour, row), "stroke-opacity": opacity }]),
+      [chosen, { stroke: "white", "stroke-width": 6 }],
+      [chosen, { class: "chosen", stroke: ACCENT, "stroke-width": 3 }],
+    ];
+    for (const strip of strips) strip.draw(lines, drawn);
+    byId("parallel-note").textContent = [
+      drawn.length < shown.length ? `${counted(drawn.length)} of the ${counted(shown.length)} lines are drawn.` : "",
+      columns.length < wanted.length ? `These are the first ${columns.length} of ${counted(wanted.length)} axes.` : "",
+    ].join(" ");
+  }
 
   for (const [role, label] of [["variable", "Variables"], ["constraint", "Constraints"], ["output", "Other outputs"]]) {
     if (!data.columns.some((column) => column.role === role && !column.group)) continue;
     const onchange = () => {
       if (!roles.delete(role)) roles.add(role);
-      layAxes();
       draw();
     };
     byId("roles").append(element("label", {}, element("input", { type: "checkbox", checked: roles.has(role), onchange }), ` ${label}`));
   }
-  layAxes();
   selection.watch(draw);
-  new ResizeObserver(() => plot.layout.width !== plot.clientWidth && draw()).observe(byId("parallel"));
 }

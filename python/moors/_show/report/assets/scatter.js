@@ -2,6 +2,14 @@
 
 const MOST_DOTS = 1200;
 const MOST_ERROR_BARS = 60;
+// The look of the designs that are not in the foreground, by their standing.
+const BEHIND = {
+  "failed designs": { symbol: "cross-thin", line: { color: "#222222", width: 1 } },
+  "infeasible designs": { symbol: "x-thin", line: { color: "#cc79a7", width: 1.3 } },
+  "outside the problem": { symbol: "square-open", color: "#6b7480" },
+  "other feasible designs": { color: FAINT },
+  "rest of the front": { color: "#9cc7e0" },
+};
 
 /** Rows that look like all of them: one for each cell of the finest grid that leaves few enough. */
 function distinctDots(rows, across, up, most, ranges = [[], []]) {
@@ -13,18 +21,19 @@ function distinctDots(rows, across, up, most, ranges = [[], []]) {
   return kept;
 }
 
-function scatterAxis(column) {
-  const title = isObjective(column) ? `${ROLES[column.role]} ${axisName(column)}` : axisName(column);
-  const range = column.window.map(Number);
-  const scale = column.log ? { type: "log", range: range.map(Math.log10) } : { type: "linear", range };
-  return plotAxis(title, { ...scale, ...plotTicks(column), uirevision: column.name });
+function colourBar(colour, pixels) {
+  const values = uprightTicks(colour, [colour.low, colour.high], pixels);
+  const ticks = { tickvals: values.map((value) => shareOf(colour, value)), ticktext: values.map((value) => plotText(tickText(colour, value))) };
+  const colorbar = { title: { text: plotText(titleOf(colour)), side: "right" }, thickness: 10, len: 0.8, outlinewidth: 0, ...ticks };
+  const colorscale = RAMP.map((shade, place) => [place / (RAMP.length - 1), shade]);
+  return { colorscale, cmin: 0, cmax: 1, showscale: colour.low < colour.high, colorbar };
 }
 
 /** A shape over the part of the plot in which a design would meet the constraints that all of them break. */
-function allowedShapes(across, up) {
+function allowedShapes(across, up, ranges) {
   if (!across.allowed && !up.allowed) return [];
-  const ends = ({ allowed, window }) => (allowed ?? window).map((end) => Math.min(Math.max(end, window[0]), window[1]));
-  const [[x0, x1], [y0, y1]] = [ends(across), ends(up)];
+  const ends = ({ allowed }, range) => (allowed ?? range).map((end) => Math.min(Math.max(end, range[0]), range[1]));
+  const [[x0, x1], [y0, y1]] = [ends(across, ranges[0]), ends(up, ranges[1])];
   const paint = { fillcolor: `${ALLOWED}26`, line: { color: ALLOWED, width: 1 } };
   return [{ type: "rect", x0, x1, y0, y1, layer: "below", name: "allowed", showlegend: true, ...paint }];
 }
@@ -49,7 +58,7 @@ function showScatter(data, selection) {
     const { colour, shown, all, chosen } = selection;
     const told = [...new Set([across, up, colour, ...objectives.slice(0, 6)])];
     const tip = (row) =>
-      [`<b>Design ${data.rows[row]}</b>`, ...told.map((c) => plotText(`${c.name}: ${withUnit(c, formatEstimate(c, row))}`))].join("<br>");
+      [`<b>${data.names[row]}</b>`, ...told.map((c) => plotText(`${c.name}: ${withUnit(c, formatEstimate(c, row))}`))].join("<br>");
     const dots = (name, rows, marker, live = true) => ({
       name,
       x: rows.map((row) => across.values[row]),
@@ -69,31 +78,31 @@ function showScatter(data, selection) {
     const within = new Set(shown);
     const outside = distinctDots(all.filter((row) => !within.has(row)), across, up, MOST_DOTS / 2);
     const size = drawn.length > 600 ? 5 : drawn.length > 100 ? 7 : 9;
-    const behind = across.behind && up.behind ? sample([...across.behind.keys()], MOST_DOTS / 2) : [];
-    const others = dots("other feasible designs", [], { size: 4, color: FAINT, opacity: 0.55 }, false);
+    // Other axes than those of the trade-off are for a look at the run as a whole.
+    const isSurvey = [across, up].some((column, place) => column !== start[place] && (column.limits.length || !isObjective(column)));
+    const behind = Object.entries(BEHIND).slice(isSurvey ? 0 : -2).map(([standing, look]) => {
+      const rows = sample([...data.names.keys()].filter((row) => data.standings[row] === standing), MOST_DOTS / 2);
+      return dots(standing, rows, { size: rows.length > 50 ? 4 : 7, opacity: 0.7, ...look }, false);
+    });
     const barred = [...sample(drawn, MOST_ERROR_BARS), chosen];
     const bars = ({ errors }) => ({ visible: Boolean(errors), array: barred.map((row) => 2 * errors?.[row]), color: `${BLUE}55`, thickness: 1, width: 0 });
     const errorBars = { ...dots("± 2 standard errors", barred, { size: 1, color: BLUE }, false), error_x: bars(across), error_y: bars(up) };
+    const ranges = [across, up].map((column) => (isSurvey ? column.wide : column.window));
+    const color = drawn.map((row) => clamp(shareOf(colour, colour.values[row])));
+    const [name, height] = [data.standings[0], plot.clientHeight - 100];
     const traces = [
       ...(across.errors || up.errors ? [errorBars] : []),
-      { ...others, x: behind.map((row) => across.behind[row]), y: behind.map((row) => up.behind[row]) },
+      ...behind,
+      ...(isSurvey ? limitLines(across, up, ranges) : []),
       dots("outside the limits", outside, { size: size - 1, color: "#8b949e", symbol: "circle-open" }, false),
-      dots(data.feasible ? "front" : "near misses", drawn, {
-        size,
-        symbol: data.feasible ? "circle" : "x",
-        color: drawn.map((row) => colour.values[row]),
-        colorscale: RAMP.map((shade, place) => [place / (RAMP.length - 1), shade]),
-        cmin: colour.low,
-        cmax: colour.high,
-        showscale: colour.low < colour.high,
-        colorbar: { title: { text: plotText(axisName(colour)), side: "right" }, thickness: 10, len: 0.8, outlinewidth: 0, ...plotTicks(colour) },
-      }),
+      dots(name, drawn, { size, symbol: name === "front" ? "circle" : "x", color, ...colourBar(colour, 0.8 * height) }),
       dots("chosen", [chosen], STAR),
     ];
-    const layout = plotLayout({
-      xaxis: scatterAxis(across),
-      yaxis: scatterAxis(up),
-      shapes: allowedShapes(across, up),
+    const named = (column) => ({ name: isObjective(column) ? `${ROLES[column.role]} ${titleOf(column)}` : titleOf(column) });
+    const layout = {
+      xaxis: axisAcross(across, ranges[0], plot.clientWidth - 1.5 * MARGINS, named(across)),
+      yaxis: axisUp(up, ranges[1], height, named(up)),
+      shapes: allowedShapes(across, up, ranges),
       uirevision: "kept",
       // A new revision drops plotly's own box, since the limits now stand for it.
       selectionrevision: performance.now(),
@@ -103,16 +112,15 @@ function showScatter(data, selection) {
       showlegend: true,
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
       margin: { l: 60, r: 12, t: 34, b: 45 },
-    });
+    };
     const modeBarButtons = [["select2d", "zoom2d", "resetScale2d", "toImage"]];
-    Plotly.react(plot, traces, layout, { ...PLOT_OPTIONS, displayModeBar: "hover", displaylogo: false, modeBarButtons });
+    drawPlot(plot, traces, layout, { displayModeBar: "hover", displaylogo: false, modeBarButtons });
     byId("scatter-note").textContent =
       drawn.length < shown.length ? `Where designs overlap, one is drawn for all (${counted(drawn.length)} dots).` : "";
   }
 
   selection.watch(draw);
-  // After plotly's own handler has ended, since drawing anew takes away what that still uses.
-  plot.on("plotly_click", ({ points }) => setTimeout(() => selection.choose(points[0].customdata)));
+  chooseOnClick(plot, selection);
   plot.on("plotly_selected", (event) => {
     if (!event?.range) return;
     const [across, up] = axes();

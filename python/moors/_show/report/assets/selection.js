@@ -2,7 +2,7 @@
 
 class Selection {
   constructor(data) {
-    this.all = [...data.rows.keys()];
+    this.all = [...data.names.keys()].slice(0, data.foreground);
     this.shown = this.all;
     /** From a column to its [low, high]; an open end is infinite. */
     this.limits = new Map();
@@ -11,10 +11,10 @@ class Selection {
     this.views = [];
   }
 
-  /** Calls `draw` now and after each change. */
+  /** Calls `draw` now and after each change, and at each new width. */
   watch(draw) {
     this.views.push(draw);
-    draw();
+    drawAtEachWidth(draw);
   }
 
   changed() {

@@ -3,6 +3,7 @@
 const PAGE_ROWS = 12;
 const MOST_TABLE_COLUMNS = 100;
 const MOST_MENU_ENTRIES = 200;
+const MOST_PRINTED_ROWS = 1000;
 
 /** The controls for a column's limit, and a function that makes them show a range. */
 function limitControls(column, selection) {
@@ -44,11 +45,34 @@ function compareBy(column, direction) {
   };
 }
 
+/** Paper cannot scroll, so the columns that do not fit go on in further tables, each with the rows' names. */
+function paperTables(columns, lines, chosen) {
+  const widths = columns.map((column, place) => {
+    const texts = [...column.name.split(" "), ...caption(column).split(" "), ...lines.map((line) => line[place])];
+    return Math.min(Math.max(...texts.map(textWidth)), PAPER_WIDTH / 3) + LABEL_GAP;
+  });
+  const groups = [];
+  let used = Infinity;
+  for (const place of [...columns.keys()].slice(1)) {
+    if (used + widths[place] > byId("paper-tables").clientWidth) {
+      groups.push([0]);
+      used = widths[0];
+    }
+    used += widths[place];
+    groups.at(-1).push(place);
+  }
+  return groups.map((places) => {
+    const head = places.map((place) => element("th", {}, columns[place].name, element("small", {}, caption(columns[place]))));
+    const line = (texts, row) => element("tr", { className: row === chosen ? "chosen" : "" }, ...places.map((place) => element("td", {}, texts[place])));
+    return element("table", {}, element("thead", {}, element("tr", {}, ...head)), element("tbody", {}, ...lines.map(line)));
+  });
+}
+
 function showTable(data, selection) {
   const table = byId("table");
   const columns = data.columns.slice(0, MOST_TABLE_COLUMNS);
   const controls = columns.map((column) => limitControls(column, selection));
-  const numbers = { name: "Design", values: data.rows };
+  const numbers = { name: "Design", values: [...data.names.keys()] };
   let [sortedBy, direction, page, rows] = [numbers, 1, 0, []];
   let seen = {};
 
@@ -74,9 +98,12 @@ function showTable(data, selection) {
     }
   }
 
+  function texts(row) {
+    const name = `${data.names[row].replace("Design ", "")}${row === data.marked ? ` (${data.mark})` : ""}`;
+    return [name, ...columns.map((column) => formatEstimate(column, row))];
+  }
+
   function line(row) {
-    const cells = columns.map((column) => element("td", {}, formatEstimate(column, row)));
-    const name = `${data.rows[row]}${row === data.marked ? ` (${data.mark})` : ""}`;
     const onclick = () => selection.choose(row);
     const onkeydown = (event) => {
       if (event.key !== "Enter") return;
@@ -84,7 +111,7 @@ function showTable(data, selection) {
       table.querySelector(".chosen").focus();
     };
     const className = row === selection.chosen ? "chosen" : "";
-    return element("tr", { className, tabIndex: 0, onclick, onkeydown }, element("td", {}, name), ...cells);
+    return element("tr", { className, tabIndex: 0, onclick, onkeydown }, ...texts(row).map((text) => element("td", {}, text)));
   }
 
   function turnTo(number) {
@@ -112,5 +139,11 @@ function showTable(data, selection) {
     }
     turnTo(chosen !== seen.chosen && rows.includes(chosen) ? Math.floor(rows.indexOf(chosen) / PAGE_ROWS) : page);
     seen = { shown, chosen };
+  });
+  drawAtEachWidth(() => {
+    const printed = isOnPaper() ? rows.slice(0, MOST_PRINTED_ROWS) : [];
+    const note = printed.length < rows.length ? `These are the first ${counted(printed.length)} of ${counted(rows.length)} designs.` : "";
+    const tables = paperTables([numbers, ...columns], printed.map(texts), printed.indexOf(selection.chosen));
+    byId("paper-tables").replaceChildren(...(printed.length ? [...tables, element("p", { className: "hint" }, note)] : []));
   });
 }

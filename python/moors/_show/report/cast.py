@@ -1,0 +1,63 @@
+"""The designs that a page holds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._analysis.columns import columns_of, further_columns
+from ..._analysis.findings import Findings
+from ..._base.text import even_rows
+from ..._records.table import Table
+from ..views.scene import Scene, scene_of
+
+# A front beyond either limit is sampled, which keeps the file small enough to mail.
+MOST_DESIGNS = 20_000
+MOST_VALUES = 500_000
+# The other designs get this share of that room besides.
+OTHERS_SHARE = 0.25
+# Each design's elements are searched for those that bind, so this many of them count as a value.
+ELEMENTS_PER_VALUE = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Cast:
+    scene: Scene
+    # The scene's foreground, and then other designs.
+    table: Table
+    # For each row, what the page calls it and how it stands.
+    names: list[str]
+    standings: list[str]
+
+
+def cast_of(findings: Findings) -> Cast:
+    """As many designs as the page has room for."""
+    first = findings.front.take(np.arange(min(len(findings.front), 1)))
+    width = len(columns_of(first)) + len(further_columns(first))
+    scene = scene_of(findings, max(min(MOST_DESIGNS, MOST_VALUES // width), 10))
+    width += len(findings.schema.outputs) // ELEMENTS_PER_VALUE
+    room = max(int(OTHERS_SHARE * min(MOST_DESIGNS, MOST_VALUES // width)), 10)
+    total = sum(map(len, scene.behind.values()))
+    # Each standing has its share of the room, and none goes missing.
+    standings = {
+        row: standing
+        for standing, rows in scene.behind.items()
+        for row in rows[even_rows(len(rows), -(-room * len(rows) // total))].tolist()
+    }
+    rows = sorted(standings)
+    return Cast(
+        scene,
+        scene.designs.followed_by(scene.judged.take(np.array(rows, dtype=np.intp))),
+        [f"Design {row}" for row in scene.rows.tolist()] + [_name(findings, row) for row in rows],
+        ["front" if findings.feasible else "near misses"] * len(scene.rows)
+        + [standings[row] for row in rows],
+    )
+
+
+def _name(findings: Findings, row: int) -> str:
+    """That of a row of the samples: its place in ``Result.given`` or in ``Result.history``."""
+    given = len(findings.given)
+    if row < given:
+        return f"Given {row}"
+    return "Unnumbered" if findings.history is None else f"Evaluation {row - given}"
