@@ -36,8 +36,8 @@ from .schema import Schema, other_length
 TOLD_AS_FAILED = "told as failed"
 # How many rows of units, types or descriptions may stand below the names.
 MOST_SUBHEADERS = 3
-# A number or a formula. A unit may start with a digit only as 1/s does.
-_STARTS_AS_VALUE = re.compile(r"=|[\s\[({]*[-+−]?\.?\d(?!/)")
+# A number or a formula. A unit may start with a digit only as 1/s and 10^3 kg do.
+_STARTS_AS_VALUE = re.compile(r"=|[\s\[({]*[-+−]?\.?\d(?!/|0\^)")
 
 
 class DesignReader:
@@ -114,6 +114,8 @@ class DesignReader:
             with contextlib.suppress(ValueError):
                 if not cells.keys().isdisjoint([field.name, *field.headers]):
                     return not self._read(field, cells, row.cells)
+        # An output without a dimension may have the unit 1.
+        cells = {name: cell for name, cell in cells.items() if str(cell).strip("[()] ") != "1"}
         words = [
             cell for cell in cells.values() if isinstance(cell, str) and not _STARTS_AS_VALUE.match(cell)
         ]
@@ -176,7 +178,9 @@ class DesignReader:
         return x, fault, labels
 
     def _read(self, field: Field, cells: Mapping[str, Any], row: Mapping[Any, Any]) -> list[float]:
-        keys = self.indexed(row).get(field.name, {}) if field.is_group else {}
+        if not field.is_group:
+            return field.read_row(cells, {})
+        keys = self.indexed(row).get(field.name, {})
         return field.read_row(cells, {f"{field.name}[{label}]": row[key] for label, key in keys.items()})
 
     def elements(self, row: Mapping[Any, Any], name: str) -> list[Any] | None:

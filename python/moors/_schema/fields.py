@@ -305,6 +305,8 @@ class NumberField(Field):
         if not math.isfinite(value):
             raise ValueError(f"{value!r} is not a finite number")
         nearest = self._nearest(value)
+        if nearest == value:
+            return [nearest]
         spacing, is_noise = (self.high - self.low) or math.inf, False
         if self.grid:
             spacing = self.grid.stride / self.grid.denominator

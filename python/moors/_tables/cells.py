@@ -58,6 +58,12 @@ class Numeral(str):
 
 def read_number(cell: Any) -> float:
     """A number from a cell, where it may stand as text. Raises ``ValueError`` with a phrase."""
+    if type(cell) in (float, Untyped):  # Nearly every cell of a long table.
+        try:
+            if not math.isnan(number := float(cell)):
+                return number
+        except ValueError:
+            pass
     if isinstance(cell, Numeral):
         return cell.number()
     if is_blank(cell):
@@ -145,7 +151,7 @@ def is_missing(cell: Any) -> bool:
 
 def says_failed(cell: Any) -> bool:
     """Whether the cell of an output says that it could not be measured."""
-    return isinstance(cell, str) and folded(cell) == FAILED
+    return isinstance(cell, str) and cell.strip().casefold() == FAILED
 
 
 def escape(text: str) -> str:

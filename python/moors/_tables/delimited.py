@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from .._base.errors import ProblemError
+from .._base.text import counted
 from .grid import HEADER_WITHIN, Contents, Header, Line, find_header, grid_contents, require_header
 from .limits import MOST_CELLS, MOST_ROWS, require_at_most
 
@@ -69,12 +70,14 @@ def _aligned(what: str, text: str, names: Collection[str], rival: Header) -> tup
         width = max(reversed(widths), key=widths.__getitem__, default=0)
         for cells in (line.cells for line in lines):
             # The mark of a comment is no name, unless it has a column below it.
-            if cells[0] in _COMMENT_MARKS and len(cells) not in (1, width):
+            if not cells[0].strip("#%") and len(cells) not in (1, width):
                 del cells[0]
         header = find_header(lines, names)
         is_better = header.matches > rival.matches if names else header.words > rival.words
         is_better &= bool(names) or not any(mark in cell for mark in SEPARATORS for cell in header.cells)
-        if is_better and len(header.cells) == (width or len(header.cells)) > 1:
+        # Several names that no separator shows are the header even if the rows do not fit, which is then refused.
+        is_certain = header.matches > 1 and not rival.matches
+        if is_certain or (is_better and len(header.cells) == (width or len(header.cells)) > 1):
             best, rival = gap, header
     if best is None:
         return None
@@ -85,8 +88,8 @@ def _aligned(what: str, text: str, names: Collection[str], rival: Header) -> tup
     for where, cells in body:
         if len(cells) != len(rival.cells) and any(cell.strip("-=") for cell in cells):
             raise ProblemError(
-                f"{what}, {where} has {len(cells)} cells under {len(rival.cells)} names, and spaces do not show "
-                "which belongs to which. Write NaN in an empty cell, and put text with spaces in quotation marks"
+                f"{what}, {where} has {counted(len(cells), 'cell')} under {len(rival.cells)} names, and spaces do "
+                "not show which belongs to which. Write NaN in an empty cell, and quote text that has spaces"
             )
     return rival, lines[: rival.place + 1] + [line for line in body if any(c.strip("-=") for c in line.cells)]
 
