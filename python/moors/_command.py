@@ -15,6 +15,7 @@ from ._base.errors import CheckpointError, ProblemError, describe
 from ._base.text import counted
 from ._core import __version__
 from ._lab.lab import Lab
+from ._lab.retracting import retract_in_file
 from ._lab.sheets.write import checked_target
 from ._load import load
 from ._opening.request import Request
@@ -48,6 +49,7 @@ def _parser() -> argparse.ArgumentParser:
             "write the pending designs to a .csv or .xlsx sheet, asking for a batch if there are none",
         ),
         (_tell, "SHEET", "take the outputs that have been filled into a sheet"),
+        (_retract, None, "strike out what was told or given of some designs"),
     ):
         command = added[action] = commands.add_parser(
             action.__name__.lstrip("_"), help=text, description=text
@@ -59,6 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     added[_export].add_argument("--history", action="store_true", help="every evaluation, not only the front")
     added[_ask].add_argument(
         "-n", type=int, metavar="N", help="ask for N designs beyond those that are pending"
+    )
+    added[_retract].add_argument(
+        "ids", type=int, nargs="+", metavar="ID", help="as in a sheet, or in history.ids"
     )
     return parser
 
@@ -185,3 +190,16 @@ def _tell(options: argparse.Namespace) -> str:
         ]
         told = counted(len(entries.told), "design") + (f" ({', '.join(notes)})" if notes else "")
         return f"Told {told}{f' and added {added:,}' if added else ''}. {_standing(lab)}"
+
+
+def _retract(options: argparse.Namespace) -> str:
+    has_cheap = bool(_contents(options.file).log.schema.cheap)
+    changed = retract_in_file(checked_path("FILE", options.file), options.ids)
+    if not has_cheap:
+        # Only the algorithm can bring its answer up to date.
+        with _lab(options.file):
+            pass
+    pending = len(changed.only("pending"))
+    return f"Retracted {counted(len(changed), 'design')}" + (
+        f"; {pending:,} pending again." if pending else "."
+    )

@@ -148,6 +148,18 @@ class Result:
         return History(self._findings.given) if self._wider is None else self._wider.given
 
     @property
+    def revisions(self) -> list[str]:
+        """A sentence for each time that ``revise`` changed the problem, on when that was and what changed.
+
+        >>> for high in (1, 2):
+        ...     problem = moors.Problem(lambda x: -x, variables={"x": (0, high)}, minimize="y")
+        ...     result = moors.solve(problem, budget=10 * high, checkpoint="line.moors", revise=True)
+        >>> result.revisions
+        ["After 10 evaluations, on ...: the high of variable 'x' went from 1.0 to 2.0."]
+        """
+        return list(self._findings.revisions)
+
+    @property
     def intervals(self) -> list[tuple[float, float]] | None:
         """From ``CPOS``, the Pareto set as sorted ``(low, high)`` pairs. Otherwise ``None``."""
         return self._findings.intervals

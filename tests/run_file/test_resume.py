@@ -99,7 +99,8 @@ def test_a_run_that_ends_in_mid_batch_goes_on_with_the_design_that_ended_it(algo
 @pytest.mark.parametrize("repeats_initial", [False, True])
 def test_initial_designs_are_stored_even_beyond_the_budget(algorithm, repeats_initial, path):
     initial = [{"x": 1.0, "a": 1.0, "b": 1.0}, {"x": 0.1}, {"x": 0.2}, {"x": 0.3}]
-    moors.solve(line_problem(), algorithm, budget=2, seed=1, initial=initial, checkpoint=path)
+    with pytest.warns(UserWarning, match="leaves out the last 1 .*The run file keeps them"):
+        moors.solve(line_problem(), algorithm, budget=2, seed=1, initial=initial, checkpoint=path)
     result = moors.solve(
         line_problem(), budget=40, initial=initial if repeats_initial else None, checkpoint=path
     )

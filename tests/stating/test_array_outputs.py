@@ -66,9 +66,11 @@ def test_a_result_from_before_the_first_array_stays_as_it_was():
     optimizer.tell(second, with_array(1))
     assert "g" in early.history.to_pandas()
     assert "g[2]" in optimizer.result().history.to_pandas()
-    assert moors.solve(
-        line_problem(None, constraints=LIMIT), budget=0, initial=[optimizer.result(), early]
-    ).feasible
+    with pytest.warns(UserWarning, match="1 pending design"):
+        both = moors.solve(
+            line_problem(None, constraints=LIMIT), budget=0, initial=[optimizer.result(), early]
+        )
+    assert both.feasible
 
 
 @pytest.mark.parametrize("workers", [{}, {"retries": 1}], ids=["here", "dispatched"])

@@ -252,7 +252,7 @@ def test_a_narrowed_result_or_one_without_a_history_brings_what_it_shows():
 
 def test_the_advice_for_a_changed_problem_works(tmp_path):
     first = grid_run(budget=64, checkpoint=tmp_path / "run")
-    with pytest.raises(moors.CheckpointError, match=r"initial=moors.load\(old_file\)"):
+    with pytest.raises(moors.CheckpointError, match="revise=True"):
         moors.solve(grid_problem(high=2), checkpoint=tmp_path / "run")
     with one_warning("not allow 55 of the 64"):
         result = moors.solve(

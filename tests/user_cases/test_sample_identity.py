@@ -75,7 +75,8 @@ def test_a_measurement_is_kept_where_cheap_raises(way, noisy, tmp_path):
             lab.tell_sheet(tmp_path / "sheet.csv")
     lab.close()
     with moors.Optimizer(problem, checkpoint=path) as again:
-        assert again.ask(2)
+        for design in again.ask(2) and again.pending:
+            again.withdraw(design)
     with pytest.warns(UserWarning, match="does not allow 1"):
         heir = moors.solve(problem, budget=0, initial=path)
     for result in (lab.result(), moors.load(path), heir):

@@ -54,6 +54,12 @@ class Findings:
     # Those of the core's `Answer`.
     arrays: dict[str, Floats]
     cheap: Cheap | None = None
+    # The rows that only models see: related ones, and those of `initial` that have only some of their outputs.
+    guides: Table
+    # A sentence for each change of the problem.
+    revisions: tuple[str, ...]
+    # How many designs have been asked for and not told.
+    pending: int
     # What `where`, `thin` or `smart` has kept of the front.
     kept: Table | None = None
 

@@ -16,8 +16,9 @@ Ids: TypeAlias = "NDArray[np.uint64]"
 
 # Where a design stands in a run. A queued or pending one is open.
 Standing: TypeAlias = Literal["queued", "pending", "evaluated", "given", "withdrawn"]
-# In most events of a log a design enters a state. It may also be struck out, or the algorithm be asked for designs.
-Kind: TypeAlias = Standing | Literal["retracted", "proposed"]
+# The kind of an event, in which a record enters a state or the algorithm is asked for designs. Beside the core's
+# states, a row may be of a similar function, have only some of its outputs, or be struck out.
+Kind: TypeAlias = Standing | Literal["related", "partial", "retracted", "proposed"]
 
 # What a cell of a file or table can hold.
 Plain: TypeAlias = str | bool | int | float
@@ -28,5 +29,5 @@ Extras: TypeAlias = "dict[str, Plain | Array]"
 Design: TypeAlias = dict[str, Any]
 
 StopReason: TypeAlias = Literal[
-    "budget", "time_limit", "completed", "exhausted", "callback", "interrupted", "error"
+    "budget", "time_limit", "completed", "exhausted", "callback", "interrupted", "error", "outage"
 ]

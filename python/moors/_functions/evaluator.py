@@ -28,6 +28,8 @@ class Recorder(Protocol):
     skips_errors: bool
     # The seconds for which the outcomes of a quick function may be gathered before they are recorded.
     interval: float
+    # A function of one design has the `time.monotonic` of each call put here. Recording it takes that out.
+    starts: list[float]
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
         """Takes a row of outputs, and optionally the further outputs, for each design, as ``read_outputs`` has them."""

@@ -69,14 +69,15 @@ class ScalarEvaluator(Evaluator):
                 # Only now and in one step, since Ctrl-C can come at any call.
                 first, values = rows.stop, []
 
-        due = min(clock() + recorder.interval, recorder.deadline)
+        due, note_start = min(clock() + recorder.interval, recorder.deadline), recorder.starts.append
         try:
             for row, arguments in enumerate(calls):
-                if clock() >= due:
+                if (now := clock()) >= due:
                     record()
-                    if clock() >= recorder.deadline:
+                    if (now := clock()) >= recorder.deadline:
                         return
-                    due = min(clock() + recorder.interval, recorder.deadline)
+                    due = min(now + recorder.interval, recorder.deadline)
+                note_start(now)
                 try:
                     returned = function(*arguments) if by_position else function(**arguments)
                     if type(returned) is not dict:
@@ -86,6 +87,7 @@ class ScalarEvaluator(Evaluator):
                     record()
                     first += 1
                     recorder.raised(ids[row : row + 1], self.arguments(X[row : row + 1]), error)
+                    due = min(due, recorder.deadline)
                     continue
                 if pick and type(returned) is dict and len(returned) == count:
                     try:

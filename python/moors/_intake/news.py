@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 
 from .._analysis.judges import judge_of
 from .._base.errors import warn
 from .._base.text import call, counted
-from .._base.types import Flags
+from .._base.types import Flags, Standing
 from .._records.table import Origin, Table, design_keys
 from .repeats import SAME, by_design, measurements, merged
 
@@ -33,7 +34,7 @@ def unrecorded(rows: Table, known: Table) -> Table:
 
     Where repeats count, equal samples of different runs are different records.
     """
-    known = known.only("given", "evaluated")
+    known = known.take(known.has_outcome)
     if not len(rows) or not len(known):
         return rows
     known = measurements(known, with_means=True)
@@ -86,14 +87,14 @@ def joined(sources: Sequence[Table]) -> Table:
     return kept.take(np.argsort(kept.ids))
 
 
-def untried_beyond(rows: Table, known: Table, planned: bool = False) -> Table:
+def untried_beyond(rows: Table, known: Table, *, is_resuming: bool = False) -> Table:
     """The queued rows that neither the run nor the given rows account for. Unless repeats count, each design once."""
     queued, counts_repeats = rows.only("queued"), judge_of(rows.schema).counts_repeats
     if not len(queued):
         return queued
     known = known.followed_by(rows.only("given").under(known.schema))
-    plans = [note.planned for note in known.notes if planned and note.planned is not None]
-    spare = Counter(design_keys(np.vstack([known.X[~known.outside], *plans])))
+    plans = [note.planned for note in known.notes if is_resuming and note.planned is not None]
+    spare = Counter(design_keys(np.vstack([known.X[~known.outside | is_resuming], *plans])))
     is_new: Flags = np.zeros(len(queued), dtype=np.bool_)
     for row, key in enumerate(queued.design_keys()):
         is_new[row] = spare[key] <= 0
@@ -101,9 +102,18 @@ def untried_beyond(rows: Table, known: Table, planned: bool = False) -> Table:
     return queued.take(is_new)
 
 
-def news_on_adding(what: str, rows: Table, known: Table) -> Table:
+def guides_beyond(rows: Table, known: Table, aside: Table) -> Table:
+    """The related and the partial rows that the run does not have."""
+    partial = rows.only("partial")
+    partial = partial.take(~partial.is_among(known.take(known.has_outcome).followed_by(aside)))
+    return unrecorded(rows.only("related"), aside.only("related", "retracted")).followed_by(partial)
+
+
+def news_on_adding(what: str, rows: Table, known: Table, aside: Table) -> Table:
     """What rows add to a run in its course. A given design is the mean of all its rows, old and new. It may warn."""
     schema, new = known.schema, unrecorded(rows.only("given").under(known.schema), known)
+    if again_told := len(new) - len(unrecorded(new, aside.only("retracted"))):
+        warn(f"{what} brings back {counted(again_told, 'row')} that had been retracted.")
     if len(new) and not judge_of(schema).counts_repeats:
         again = _among(known.only("given"), new)
         new = merged(what, measurements(again).followed_by(new))
@@ -114,15 +124,26 @@ def news_on_adding(what: str, rows: Table, known: Table) -> Table:
                 f"either may be on the front. The first is {call(schema.designs(repeats.X[:1])[0])}."
             )
     warn_of_outside(new)
-    return new.followed_by(untried_beyond(rows, known).under(schema))
+    return new.followed_by(
+        *(part.under(schema) for part in (guides_beyond(rows, known, aside), untried_beyond(rows, known)))
+    )
 
 
-def news_on_resuming(initial: Table, known: Table) -> Table:
+def news_on_resuming(initial: Table, records: Table) -> Table:
     """A call's initial designs that its run file lacks.
 
-    They may correct given outputs, but no evaluation. A failure takes the place of nothing.
+    They may correct given outputs, but no evaluation. A failure takes the place of nothing. A row that has been
+    retracted stays so.
     """
+    known, struck = records.only(*get_args(Standing)), records.only("retracted")
     given = initial.only("given")
+    if len(struck):
+        rows = measurements(given)
+        given = (
+            merged("initial", unrecorded(rows, struck))
+            if len(unrecorded(rows, struck)) < len(rows)
+            else given
+        )
     if judge_of(known.schema).counts_repeats:
         given = unrecorded(given, known)
     elif len(given):
@@ -130,7 +151,9 @@ def news_on_resuming(initial: Table, known: Table) -> Table:
         given = _among(given, unrecorded(measurements(given), known))
         is_known, is_evaluated = (given.is_among(part) for part in (known, known.only("evaluated")))
         given = given.take(~is_evaluated & ~(is_known & given.failed))
-    return given.followed_by(untried_beyond(given.followed_by(initial.only("queued")), known, planned=True))
+    return given.followed_by(
+        untried_beyond(given.followed_by(initial.only("queued")), known, is_resuming=True)
+    )
 
 
 def _among(rows: Table, others: Table) -> Table:

@@ -6,21 +6,20 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
+from .._base.checks import listing
 from .._base.errors import ProblemError, warn
 from .._base.text import call, counted
 from .._base.types import Floats
 from .._functions.cheap import Cheap
 from .._records.table import Table
-from .._result import Result
-from .._schema.fields import NumberField
+from .._result import Result, findings_of
 from .._schema.schema import Schema
 from .._tables.read import is_path
 from .news import joined, warn_of_outside
 from .repeats import merged
-from .results import read_result
+from .results import read_result, warn_of_pending
 from .tables import read_designs
+from .translation import align_echoes
 
 
 def read_initial(initial: Any, schema: Schema, cheap: Cheap | None) -> Table:
@@ -30,21 +29,43 @@ def read_initial(initial: Any, schema: Schema, cheap: Cheap | None) -> Table:
     rows = read_rows("initial", initial, schema, cheap)
     given = merged("initial", rows.only("given"))
     warn_of_outside(given)
-    return given.followed_by(rows.only("queued"))
+    return given.followed_by(rows.only("partial", "queued"))
+
+
+def read_related(related: Any, schema: Schema, cheap: Cheap | None) -> Table:
+    """The rows of a similar function that have any output."""
+    if related is None:
+        return Table.of(schema, "related")
+    rows = _read("related", related, schema, cheap, only_guide=True).only("given", "partial")
+    if not len(rows := rows.take(~rows.failed)):
+        raise ProblemError(
+            f"related has no row with a value for any of the outputs {listing(schema.simulated)}, so there is "
+            "nothing to learn from it. Designs without outputs go to initial"
+        )
+    return rows.in_state("related")
 
 
 def read_rows(what: str, sources: Any, schema: Schema, cheap: Cheap | None) -> Table:
-    """The checked rows, repeats included: given, or queued if they are yet to be tried."""
+    """The checked rows, repeats included. One that lacks an output is queued, and what it has is a partial row."""
+    rows = _read(what, sources, schema, cheap, only_guide=False)
+    X = rows.only("queued").X
+    queued = Table.of(rows.schema, "queued", _passing(what, X, cheap) if cheap else X)
+    return rows.only("given", "partial").followed_by(queued)
+
+
+def _read(what: str, sources: Any, schema: Schema, cheap: Cheap | None, *, only_guide: bool) -> Table:
     parts = []
     for name, source in (_loaded(*source) for source in _sources(what, sources)):
-        parts.append(
-            (read_result if isinstance(source, Result) else read_designs)(name, source, schema, cheap)
-        )
+        if isinstance(source, Result):
+            parts.append(read_result(name, findings_of(source), schema, cheap))
+            if what == "initial":
+                warn_of_pending(name, findings_of(source))
+        else:
+            parts.append(read_designs(name, source, schema, cheap, only_guide=only_guide))
         schema = parts[-1].schema
     given = joined([part.only("given").under(schema) for part in parts])
     align_echoes(given)
-    X = np.vstack([part.only("queued").X for part in parts])
-    return given.judged().followed_by(Table.of(schema, "queued", _passing(what, X, cheap) if cheap else X))
+    return given.judged().followed_by(*(part.take(part.states != "given").under(schema) for part in parts))
 
 
 def _passing(what: str, X: Floats, cheap: Cheap) -> Floats:
@@ -89,12 +110,3 @@ def _loaded(what: str, source: Any) -> tuple[str, Any]:
         if is_run_file(source):
             return f"{what} file {str(source)!r}", load(source)
     return what, source
-
-
-def align_echoes(given: Table) -> None:
-    """An output that is a variable has that variable's value, which may have been moved onto a bound or step."""
-    schema = given.schema
-    for field in schema.fields:
-        if isinstance(field, NumberField) and field.name in schema.output_names:
-            echo = given.outputs[:, schema.place(field.name).start]
-            np.copyto(echo, given.X[:, field.start], where=~np.isnan(echo))

@@ -13,7 +13,7 @@ from .._base.errors import ProblemError, warn
 from .._base.types import Floats
 from .._functions.cheap import Cheap
 from .._functions.outputs import real_array
-from .._records.table import Note, Table
+from .._records.table import MISSING, Note, Table
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.schema import Schema
 from .._session.cheap_outputs import completed
@@ -24,8 +24,8 @@ from .._tables.read import read_table
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|/.*)$")
 
 
-def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) -> Table:
-    """The designs. Rows that lack an output are queued."""
+def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None, *, only_guide: bool) -> Table:
+    """The designs. A row that lacks an output is queued, and if it has others, is a partial row too."""
     reader = DesignReader(schema)
     rows = read_table(what, source, reader.names, reader.is_design)
     if rows is None:
@@ -49,14 +49,21 @@ def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None) ->
             notes[place] = Note(labels, TOLD_AS_FAILED if says_failed[place] else "", fault=fault)
     given = completed(Table.of(schema, "given", X, outputs, outside=outside, notes=notes), cheap)
     is_incomplete = given.failed & ~says_failed
-    for place in np.flatnonzero(is_incomplete & outside).tolist():
+    for place in np.flatnonzero(is_incomplete & outside).tolist() if not only_guide else ():
         if not _is_marked_failed(rows[place].cells, schema):
             raise ProblemError(
                 f"{notes[place].fault}. Such a row can guide the search only if it has every output"
             )
-    if (is_untried := is_incomplete & ~outside).any():
+    if (is_untried := is_incomplete & (~outside | only_guide)).any() and not only_guide:
         _warn_of_units(what, rows[int(is_untried.argmax())], reader, schema)
-    return given.take(~is_untried).followed_by(given.take(is_untried).in_state("queued"))
+    untried = given.take(is_untried)
+    untried.outputs[np.isnan(untried.outputs)] = MISSING
+    measured = [name for name in schema.simulated if name not in schema.variables]
+    has_output = np.any(
+        [~np.isnan(untried.outputs[:, schema.place(name).start]) for name in measured], axis=0
+    )
+    partial = untried.take(np.broadcast_to(has_output, len(untried))).in_state("partial")
+    return given.take(~is_untried).followed_by(partial, untried.in_state("queued"))
 
 
 def _is_marked_failed(cells: Mapping[Any, Any], schema: Schema) -> bool:

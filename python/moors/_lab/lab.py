@@ -7,17 +7,19 @@ import os
 import threading
 import weakref
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._analysis.findings import Findings
-from .._base.checks import whole
+from .._base.checks import brief, listing, whole
 from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
 from .._base.types import Design, Floats
 from .._intake.news import news_on_adding
 from .._intake.read import read_rows
+from .._intake.retraction import REASON, retracted
 from .._opening.opening import open_session
 from .._opening.request import Request
 from .._records.log import MOST_REQUESTED
@@ -36,7 +38,7 @@ class Lab:
     """``Optimizer`` documents its methods. Several threads may share one."""
 
     def __init__(self, request: Request) -> None:
-        self._schema, self._reader = request.schema, TellReader(request.schema)
+        self._reader, request = TellReader(request.schema), replace(request, is_lab=True)
         self._guard = threading.RLock()
         # Whether an `ask` may have ended between handing designs out and logging them, as by Ctrl-C.
         self._was_interrupted = False
@@ -54,11 +56,12 @@ class Lab:
 
     def give_way(self, path: str, successor: Request) -> None:
         """Closes, so that a newer one can take over its file."""
-        from .._opening.differences import require_same_problem
+        from .._opening.revision import revised
 
         with self._guard:
             if self._refusal is None:
-                require_same_problem(path, self._schema, successor.schema)
+                # First, so that a refusal leaves this one open.
+                revised(path, self.session.epoch.records().inherited, self.session.revisions, successor)
                 self.require_saved()
                 self.close()
                 self._refusal = (CheckpointError, f"a newer Optimizer has taken over {path}; use that one")
@@ -81,7 +84,7 @@ class Lab:
             session.save_now()
             if run.stop is not None:
                 session.review()
-            return self._schema.designs(run.records(ids)[0])
+            return session.table(ids).variables()
 
     @property
     def pending(self) -> list[Design]:
@@ -89,23 +92,53 @@ class Lab:
             run = self.session.run
             if self._refusal is None and self._was_interrupted:
                 self._promise_pending()
-            return self._schema.designs(run.records(run.ids("pending"))[0])
+            return self.session.table(run.ids("pending")).variables()
 
     def tell(self, design: Mapping[str, Any], outputs: Any, actual: Mapping[str, Any] | None) -> None:
         with self._changing():
-            id_, x = self._find(design, may_be_unasked=True)
-            self._take([self._reader.outcome(id_, x, outputs, actual)])
+            planned = self.session.table(id_array(self._find(design, may_be_unasked=True)))
+            self._take([self._reader.outcome(planned, outputs, actual)])
 
     def withdraw(self, design: Mapping[str, Any]) -> None:
         with self._changing():
-            self.session.withdraw(id_array(self._find(design, may_be_unasked=False)[0]))
+            self.session.withdraw(id_array(self._find(design, may_be_unasked=False)))
+
+    def retract(self, design: Mapping[str, Any] | int) -> None:
+        with self._changing():
+            records = self.session.epoch.records()
+            id_ = (
+                self._find_told(design, records.inherited)
+                if hasattr(design, "keys")
+                else whole("the id", design, least=0)
+            )
+            self.session.begin_epoch(REASON, retracted(records.inherited, [id_]), records)
+
+    def _find_told(self, design: Any, records: Table) -> int:
+        """The id of the one record that is meant: as it was evaluated or given, or else as it was planned."""
+        design, told = self._completed(design), records.only("evaluated", "given")
+        changed = told.take(np.array([note.planned is not None for note in told.notes], dtype=np.bool_))
+        plans = np.reshape([note.planned for note in changed.notes], changed.X.shape)
+        for rows in (told, replace(changed, X=plans), records.only("pending", "withdrawn", "retracted")):
+            if len(ids := self._reader.matches(design, rows).ids.tolist()) == 1:
+                return int(ids[0])
+            if ids:
+                raise ProblemError(
+                    f"the design stands in several records, with the ids {listing(ids)}; give one id"
+                )
+        raise ProblemError(f"the design {brief(design)} is not, to six digits, one that was told or given")
+
+    def _completed(self, design: Any) -> Any:
+        """A design from before a revision, with the value that each added variable had until then."""
+        added = {name: value for one in self.session.revisions for name, value in one.values.items()}
+        added = {name: value for name, value in added.items() if name in self.session.schema.variables}
+        return added | dict(design) if added and hasattr(design, "keys") else design
 
     def add(self, table: Any) -> None:
         with self._changing():
             session = self.session
             rows = read_rows("the added table", table, session.schema, session.cheap)
             session.fit(rows.schema.lengths)
-            news = news_on_adding("The added table", rows, session.known())
+            news = news_on_adding("The added table", rows, session.known(), session.epoch.aside)
             # A row that equals an earlier one may yet be a further sample, as a count can be.
             passed_over = rows.only("given").origins().count(None) - news.only("given").origins().count(None)
             if session.judge.counts_repeats and passed_over > 0:
@@ -135,7 +168,7 @@ class Lab:
             if found.added:
                 session.fit(found.schema.lengths)
             rows = Table.of(session.schema, "given").followed_by(*found.added)
-            added = news_on_adding("The sheet", rows, session.known())
+            added = news_on_adding("The sheet", rows, session.known(), session.epoch.aside)
             for doubt in found.doubts:
                 warn(doubt)
             if found.partial:
@@ -169,12 +202,17 @@ class Lab:
         for id_, outputs, extras, reason, actual in outcomes:
             self.session.record(id_array(id_), outputs[None], [extras], reason, actual)
 
-    def _find(self, design: Mapping[str, Any], *, may_be_unasked: bool) -> tuple[int, Floats]:
-        """The id and the exact values of the pending design that is meant."""
-        run, x = self.session.run, self._reader.design(design)
+    def _find(self, design: Mapping[str, Any], *, may_be_unasked: bool) -> int:
+        """The id of the pending design that is meant."""
+        run, design = self.session.run, self._completed(design)
+        if self.session.revisions:
+            pending = self.session.table(run.ids("pending"))
+            if len(found := self._reader.matches(design, pending)) and found.outside[0]:
+                return int(found.ids[0])
+        x = self._reader.design(design)
         id_ = run.find(x.tolist())
         if id_ is not None and run.state(id_) == "pending":
-            return id_, x
+            return id_
         if not run.pending and may_be_unasked:
             # A script may tell what an earlier one with the same seed has asked.
             if id_ is None:
@@ -183,6 +221,7 @@ class Lab:
         else:
             ids = run.ids("pending")
         # With noise a design may be out several times, and then the oldest is meant.
+        ids = ids[~run.standings(ids)[1]]
         X = run.records(ids)[0]
         first = list({key: row for row, key in reversed(list(enumerate(design_keys(X))))}.values())[::-1]
         ids, X = ids[first], X[first]
@@ -191,12 +230,16 @@ class Lab:
         if id_ is not None and run.state(id_) == "withdrawn" and not len(exact):
             raise ProblemError("the design has been withdrawn; if it was evaluated after all, add its result")
         row = exact[0] if len(exact) else self._reader.nearest(x, as_told, lambda: self._known(X))
-        return int(ids[row]), X[row]
+        return int(ids[row])
 
     def _known(self, pending: Floats) -> Floats:
         """The designs that have been told or given, as they were planned too, but for those that are out again."""
         table = self.session.known()
-        plans = (note.planned for note in table.notes if note.planned is not None)
+        plans = (
+            note.planned
+            for note in table.notes
+            if note.planned is not None and np.isfinite(note.planned).all()
+        )
         known = np.vstack([table.X[~np.isnan(table.violation) & ~table.outside], *plans])
         again = set(design_keys(pending)) if self.session.judge.counts_repeats else set()
         return known[[key not in again for key in design_keys(known)]] if again else known

@@ -29,6 +29,8 @@ class Optimizer:
         seed: The same seed and settings give the same designs. ``None`` takes the run file's, or draws one.
         initial: Designs to start from, as for ``solve``.
         checkpoint: The path of a run file, which keeps every asked design and every told output.
+        revise: Whether the run file may take a changed problem, as for ``solve``. Pending designs stay pending.
+        related: Results of a similar function, as for ``solve``.
 
     >>> problem = moors.Problem(None, variables={"heat": (150, 250)}, minimize="energy", maximize="strength")
     >>> with moors.Optimizer(problem, budget=20, checkpoint="oven.moors") as optimizer:
@@ -48,9 +50,13 @@ class Optimizer:
         seed: int | None = None,
         initial: Any = None,
         checkpoint: str | os.PathLike[str] | None = None,
+        revise: bool | Mapping[str, Any] = False,
+        related: Any = None,
     ) -> None:
         schema, _, cheap, *_ = definition_of(problem)
-        request = Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint)
+        request = Request.checked(
+            schema, cheap, algorithm, budget, seed, initial, checkpoint, revise, related
+        )
         self._lab = Lab(replace(request, lab_budget=request.budget))
 
     def ask(self, n: int | None = None) -> list[Design]:
@@ -106,6 +112,22 @@ class Optimizer:
         ([], 1)
         """
         self._lab.withdraw(design)
+
+    def retract(self, design: Mapping[str, Any] | int) -> None:
+        """Strikes out what was told or given of a design, or of the one with an id, as after a typing error.
+
+        An evaluated design is pending again, to be told rightly or withdrawn. A given one is gone. The run file's
+        log keeps the old values, and nothing else uses them.
+
+        >>> optimizer = moors.Optimizer(moors.Problem(None, variables={"heat": (150, 250)}, maximize="strength"))
+        >>> (design,) = optimizer.ask(1)
+        >>> optimizer.tell(design, 710)
+        >>> optimizer.retract(design)
+        >>> optimizer.tell(design, 71)
+        >>> optimizer.result().F.tolist()
+        [[71.0]]
+        """
+        self._lab.retract(design)
 
     def add(self, table: Any) -> None:
         """Takes results that nobody asked for, at any time and at no cost. They join ``result().given``.

@@ -15,7 +15,9 @@ from .._base.text import call, counted
 from .._base.types import Design, Extras, Floats
 from .._functions.containers import told_outputs
 from .._functions.outputs import read_outputs
+from .._records.table import Table
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
+from .._schema.labels import equal
 from .._schema.schema import Schema
 from .._session.session import Actual
 from .._tables.cells import is_blank, read_number, says_failed
@@ -73,6 +75,25 @@ class TellReader:
         """Designs as ``design`` reads them, which cannot tell equal values of a permutation apart."""
         return np.hstack([field.canonical(X) for field in self._schema.fields])
 
+    def _as_told(self, rows: Table) -> Floats:
+        X = rows.X.copy()
+        X[~rows.outside] = self.as_told(X[~rows.outside])
+        return X
+
+    def matches(self, design: Any, rows: Table) -> Table:
+        """The rows that a design is, or else is a rounding of, whether or not the problem allows them."""
+        if not hasattr(design, "keys"):
+            raise ProblemError(f"the design must be one mapping, as ask() returns them; got {brief(design)}")
+        x, _, labels = self._reader.any_design(design, "the told design")
+        distances, told = (
+            self._distances(np.array(x, dtype=np.float64), self._as_told(rows)),
+            dict(design) | labels,
+        )
+        for row in np.flatnonzero(rows.outside & (distances <= 1)).tolist():
+            if not all(_is_rounding(told.get(name, cell), cell) for name, cell in rows.inputs(row).items()):
+                distances[row] = math.inf
+        return rows.take(distances <= (UNROUNDED if (distances <= UNROUNDED).any() else 1))
+
     def nearest(self, x: Floats, pending: Floats, known: Callable[[], Floats]) -> int:
         """The row of ``pending`` that ``x`` is a rounding of. ``known`` gives the designs that have outputs."""
         distances, earlier = self._distances(x, pending), self._distances(x, self.as_told(known()))
@@ -85,7 +106,9 @@ class TellReader:
         is_short = all(float(f"{value:.6g}") == value for value in x.tolist())
         if (earlier <= 1).any() and (not matches or (earlier.min() <= UNROUNDED and not is_short)):
             hint = "; a further sample that was not asked for goes to add" if self._schema.noisy else ""
-            raise ProblemError(f"{told} has been told already, and its first outputs are final{hint}")
+            raise ProblemError(
+                f"{told} has been told already, and its outputs stand until retract strikes them out{hint}"
+            )
         if not matches:
             hint = "none is pending"
             if len(pending):
@@ -108,16 +131,17 @@ class TellReader:
         ).max(axis=1)
         return distances
 
-    def outcome(self, id_: int, x: Floats, outputs: Any, changes: Any) -> Outcome:
-        """The arguments of ``tell`` for the design ``x``, checked."""
-        actual = None if changes is None else self.actual(changes, x, "actual")
+    def outcome(self, planned: Table, outputs: Any, changes: Any) -> Outcome:
+        """The arguments of ``tell`` for one pending design, checked."""
+        id_ = int(planned.ids[0])
+        actual = None if changes is None else self.actual(changes, planned, "actual")
         if outputs is None:
             return Outcome(id_, np.full(len(self._schema.output_names), np.nan), {}, TOLD_AS_FAILED, actual)
-        values, extras = self._outputs(outputs, x, actual)
+        values, extras = self._outputs(outputs, planned, actual)
         return Outcome(id_, np.array(values), extras, "", actual)
 
-    def actual(self, changes: Any, x: Floats, where: str) -> Actual | None:
-        """The design ``x`` with other values for some variables, or ``None`` if those change nothing."""
+    def actual(self, changes: Any, planned: Table, where: str) -> Actual | None:
+        """The planned design with other values for some variables, or ``None`` if those change nothing."""
         if not hasattr(changes, "keys"):
             raise ProblemError(
                 f"{where} must map the names of variables to their values, got {brief(changes)}"
@@ -129,22 +153,24 @@ class TellReader:
             raise ProblemError(
                 f"{where} has {brief(key)}, which is none of the variables {listing(names)}{hint}"
             )
-        row = self._schema.designs(x[None])[0] | {name: changes[key] for name, key in keys.items()}
+        row = planned.variables()[0] | {name: changes[key] for name, key in keys.items()}
         values, fault, labels = self._exact_reader.any_design(row, where)
         changed = np.array(values, dtype=np.float64)
-        return None if np.array_equal(changed, self.as_told(x[None])[0]) else Actual(changed, fault, labels)
+        is_same = np.array_equal(changed, self._as_told(planned)[0], equal_nan=True)
+        return (
+            None
+            if is_same and labels.items() <= planned.inputs(0).items()
+            else Actual(changed, fault, labels)
+        )
 
-    def variables(self, x: Floats, actual: Actual | None) -> Design:
-        """The variables of the design that was evaluated: ``actual``, or else ``x``."""
-        if actual is None:
-            return self._schema.designs(x[None])[0]
-        X = actual.x[None]
-        return {
-            field.name: None if field.absent(X)[0] else field.as_it_came(X, actual.labels)
-            for field in self._schema.fields
-        }
+    def variables(self, planned: Table, actual: Actual | None) -> Design:
+        """The variables of the design that was evaluated: ``actual``, or else the planned one."""
+        design = (
+            planned.variables()[0] if actual is None else self._schema.as_it_came(actual.x, actual.labels)
+        )
+        return {name: design[name] for name in self._schema.variables}
 
-    def _outputs(self, outputs: Any, x: Floats, actual: Actual | None) -> tuple[list[float], Extras]:
+    def _outputs(self, outputs: Any, planned: Table, actual: Actual | None) -> tuple[list[float], Extras]:
         """The required and the further outputs, checked like those of a function."""
         schema = self._schema
         outputs = told_outputs(outputs, schema.simulated)
@@ -157,10 +183,10 @@ class TellReader:
         taken = {*self._output_reader.keys(outputs).values(), *schema.cheap}
         taken.update(key for name in filter(schema.may_be_array, indexed) for key in indexed[name].values())
         returned = {key: cell for key, cell in dict(outputs).items() if key not in taken}
-        design = self.variables(x, actual)
+        design = self.variables(planned, actual)
         # A whole row of a table may serve as both the design and its outputs.
         if not cells.keys().isdisjoint(design) or not indexed.keys().isdisjoint(design):
-            self._require_same_design(cells, x, actual)
+            self._require_same_design(cells, planned, actual)
         for name in schema.simulated:
             if name in design:
                 returned[name] = design[name]
@@ -173,17 +199,26 @@ class TellReader:
                 returned[name] = _number(name, cells[name])
         return read_outputs(returned, design, schema)
 
-    def _require_same_design(self, cells: Mapping[str, Any], x: Floats, actual: Actual | None) -> None:
+    def _require_same_design(self, cells: Mapping[str, Any], planned: Table, actual: Actual | None) -> None:
         """The variables among the outputs may be those that were planned or the actual ones."""
         for meant in (None, actual):
-            echoed = self._reader.any_design({**self.variables(x, meant), **cells}, "the outputs")[0]
-            row = self.as_told(x[None]) if meant is None else meant.x[None]
+            echoed = self._reader.any_design({**self.variables(planned, meant), **cells}, "the outputs")[0]
+            row = self._as_told(planned) if meant is None else meant.x[None]
             if self._distances(np.array(echoed, dtype=np.float64), row)[0] <= 1:
                 return
         raise ProblemError(
-            f"the outputs name variables too, with other values than the design {call(self.variables(x, actual))}; "
-            "give those that came out differently as actual="
+            f"the outputs name variables too, with other values than the design "
+            f"{call(self.variables(planned, actual))}; give those that came out differently as actual="
         )
+
+
+def _is_rounding(told: Any, cell: Any) -> bool:
+    try:
+        return equal(told, cell) or math.isclose(
+            read_number(told), read_number(cell), rel_tol=RELATIVE_TOLERANCE
+        )
+    except ValueError:
+        return False
 
 
 def _number(name: str, cell: Any) -> float:

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._base.checks import listing
-from .._base.errors import CheckpointError
 from .._schema.description import describe_problem
 from .._schema.schema import Schema
 
@@ -14,32 +13,44 @@ from .._schema.schema import Schema
 _HINTS = ("ordered", "features")
 
 
-def require_same_problem(path: str, stored: Schema, schema: Schema) -> None:
-    """Refuses a problem that differs from the stored one in anything but its title and units."""
+class Difference(NamedTuple):
+    """One, in the words of a refusal and in those of a revision."""
+
+    refused: str
+    revised: str
+
+
+def differences(stored: Schema, schema: Schema) -> list[Difference]:
+    """All that changes which designs exist or how they are judged. The title, units and ``cheap`` do not."""
     old, new = describe_problem(stored), describe_problem(schema)
-    differences = [
-        _difference(part, old[part], new[part]) for part in ("variables", "objectives", "constraints")
+    found = [
+        one for part in ("variables", "objectives", "constraints") for one in _of(part, old[part], new[part])
     ]
-    if stored.noisy != schema.noisy:
-        differences.append(f"it has noisy={stored.noisy} there, and noisy={schema.noisy} here")
-    for difference in differences:
-        if difference:
-            raise CheckpointError(
-                f"{path} belongs to another problem: {difference}. Use a new file for the changed problem; "
-                "initial=moors.load(old_file) starts it from all that the old run knew"
-            )
+    if old["noisy"] != new["noisy"]:
+        was, now = old["noisy"], new["noisy"]
+        found.append(Difference(f"it has noisy={was} there, and noisy={now} here", f"noisy became {now}"))
+    return found
 
 
-def _difference(part: str, old: list[dict[str, Any]], new: list[dict[str, Any]]) -> str:
-    old_names, new_names = ([entry["name"] for entry in entries] for entries in (old, new))
-    if old_names != new_names:
-        return f"its {part} are {listing(old_names)}, not {listing(new_names)}"
-    for before, after in zip(old, new, strict=True):
-        for key in (key for key in before | after if key not in _HINTS):
+def _of(part: str, old: list[dict[str, Any]], new: list[dict[str, Any]]) -> list[Difference]:
+    before, after = ({entry["name"]: entry for entry in entries} for entries in (old, new))
+    found, kind = [], part[:-1]
+    if list(before) != list(after):
+        changes = [f"{kind} {name!r} was added" for name in after if name not in before]
+        changes += [f"{kind} {name!r} was removed" for name in before if name not in after]
+        refused = f"its {part} are {listing(before)}, not {listing(after)}"
+        found.append(Difference(refused, "; ".join(changes) or f"the {part} were put in another order"))
+    for name, was, now in ((name, before[name], after[name]) for name in before if name in after):
+        # Another kind has other keys, which are not worth listing.
+        for key in ["kind"] if was.get("kind") != now.get("kind") else (was | now):
             # As JSON, since 1, 1.0 and True are different choices.
-            if json.dumps(before.get(key), sort_keys=True) != json.dumps(after.get(key), sort_keys=True):
-                was, now = (
-                    listing(v if isinstance(v, list) else [v]) for v in (before.get(key), after.get(key))
+            if (
+                key not in _HINTS
+                and len({json.dumps(one.get(key), sort_keys=True) for one in (was, now)}) > 1
+            ):
+                there, here = (
+                    listing(v if isinstance(v, list) else [v]) for v in (was.get(key), now.get(key))
                 )
-                return f"{part[:-1]} {before['name']!r} has {key} {was} there, and {now} here"
-    return ""
+                refused = f"{kind} {name!r} has {key} {there} there, and {here} here"
+                found.append(Difference(refused, f"the {key} of {kind} {name!r} went from {there} to {here}"))
+    return found

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from .._algorithms.adaptive import Adaptive
 from .._algorithms.base import Algorithm, driver_of
-from .._base.checks import brief, whole
+from .._base.checks import brief, flag, whole
 from .._base.errors import ProblemError, warn
 from .._base.text import counted
 from .._functions.cheap import Cheap
 from .._intake.news import untried_beyond
-from .._intake.read import read_initial
+from .._intake.read import read_initial, read_related
 from .._records.table import Table
 from .._schema.schema import Schema
 from .._session.session import Session
@@ -43,6 +44,13 @@ def checked_seed(seed: object) -> int:
     return whole("seed", seed, least=0, most=2**64 - 1)
 
 
+def _checked_revise(revise: object, path: str | None) -> Mapping[str, Any] | None:
+    values = dict(revise) if isinstance(revise, Mapping) else {} if flag("revise", revise) else None
+    if values is not None and path is None:
+        raise ProblemError("revise changes the problem of a run file, so it needs a checkpoint")
+    return values
+
+
 @dataclass(frozen=True, eq=False)
 class Request:
     """The checked options. ``None`` leaves one to the run file, or else to its default."""
@@ -50,14 +58,19 @@ class Request:
     algorithm: Algorithm | None
     budget: int | None
     seed: int | None
-    # Its schema is the problem's, with the arrays that these rows have.
+    # Its schema is the problem's, with the arrays that these rows have. It has the related rows too.
     initial: Table
     path: str | None
     cheap: Cheap | None
+    # The values for `revise`, which is empty for `True`, and `None` without it.
+    revise: Mapping[str, Any] | None = None
+    retry_failed: bool = False
     workers: int = 1
     history: bool = True
     # Whether something else than a budget may end the run, so that it needs none by default.
     is_open_ended: bool = False
+    # Whether the user evaluates the designs, by ask and tell.
+    is_lab: bool = False
     # The budget that the run file keeps for the command line.
     lab_budget: int | None = None
 
@@ -71,6 +84,8 @@ class Request:
         seed: object,
         initial: Any,
         checkpoint: object,
+        revise: object = False,
+        related: Any = None,
     ) -> Request:
         """The request for the options that ``solve`` and ``Optimizer`` share."""
         path = None
@@ -83,7 +98,10 @@ class Request:
             None if budget is None else whole("budget", budget, least=0, most=2**63),
             None if seed is None else checked_seed(seed),
         )
-        request = cls(*options, read_initial(initial, schema, cheap), path, cheap)
+        values = _checked_revise(revise, path)
+        rows = read_initial(initial, schema, cheap)
+        guides = read_related(related, rows.schema, cheap)
+        request = cls(*options, rows.under(guides.schema).followed_by(guides), path, cheap, values)
         if request.budget == 0 and (untried := len(request.initial.only("queued"))):
             warn(
                 f"initial has {counted(untried, 'row')} without a value for every objective and constraint. "
@@ -113,4 +131,15 @@ class Request:
     def give_initial(self, session: Session) -> None:
         """Gives a new run its initial designs."""
         if len(initial := self.initial):
-            session.add(initial.only("given").followed_by(untried_beyond(initial, session.known())))
+            queued = untried_beyond(initial, session.known())
+            session.add(initial.take(initial.has_outcome).followed_by(queued))
+            if self.budget != 0 and (left_out := len(queued) - session.run.allowance) > 0:
+                kept = (
+                    "The run file keeps them for a larger budget"
+                    if self.path
+                    else "Put those that matter first"
+                )
+                warn(
+                    f"initial has {counted(len(queued), 'design')} to evaluate, which is more than the budget, so "
+                    f"it leaves out the last {left_out:,} and nothing is searched. {kept}."
+                )

@@ -10,7 +10,8 @@ from .._algorithms.base import Algorithm
 from .._algorithms.stored import read_algorithm, settings_of
 from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
-from .._intake.news import news_on_resuming
+from .._intake.news import guides_beyond, news_on_resuming
+from .._intake.results import warn_of_units
 from .._records.log import Log
 from .._records.table import Table
 from .._run_file.format import VERSION, Contents, Setup
@@ -20,8 +21,9 @@ from .._schema.description import describe_problem
 from .._schema.labels import equal
 from .._session.cheap_outputs import completed
 from .._session.session import Session
-from .differences import require_same_problem
+from .._session.stored import stored_findings
 from .request import Request
+from .revision import revised, to_evaluate_again
 
 # Cheap outputs that agree this closely differ by rounding alone, as between one design and an array of them.
 SAME_CHEAP = 1e-9
@@ -46,7 +48,11 @@ def open_run_file(path: str, request: Request) -> Session:
 def _attach(journal: Journal, session: Session, request: Request) -> None:
     algorithm, session.journal = session.algorithm, journal
     settings = (type(algorithm).__name__, settings_of(algorithm), session.seed, request.workers)
-    journal.add_setup(Setup(session.epoch.given.run, *settings, request.lab_budget))
+    journal.add_setup(
+        Setup(
+            session.epoch.given.run, *settings, request.lab_budget, None if request.is_lab else session.budget
+        )
+    )
 
 
 def _create(journal: Journal, request: Request) -> Session:
@@ -58,48 +64,61 @@ def _create(journal: Journal, request: Request) -> Session:
 
 
 def _resume(journal: Journal, path: str, contents: Contents, request: Request) -> Session:
-    stored = contents.setup
-    require_same_problem(path, contents.log.schema, request.schema)
-    log, request = _with_same_lengths(path, contents.log, request)
+    stored, old = contents.setup, contents.log.latest()
+    rows, revision = revised(path, old, contents.revisions, request) or (None, None)
+    log, request = _with_same_lengths(
+        path, contents.log if rows is None else Log.beginning_with(rows), request
+    )
     request = replace(
         request,
         algorithm=_adopted_algorithm(path, request.algorithm, stored),
         seed=stored.seed if request.seed is None else request.seed,
         lab_budget=stored.budget if request.lab_budget is None else request.lab_budget,
     )
-    records = log.latest()
-    changed = _with_other_cheap_outputs(records, request)
+    records = log.latest().judged()
+    changed = records if revision else _with_other_cheap_outputs(records, request)
     news = news_on_resuming(request.initial, records)
-    if len(changed):
-        reason = (
+    failures = records.take((records.states == "evaluated") & records.failed & request.retry_failed)
+    session, complaint = None, ""
+    if len(changed) and not revision:
+        complaint = (
             f"cheap now gives other outputs for {counted(len(changed), 'design')}, which are worked out anew"
         )
-    elif len(news):
-        reason = "the call has other initial designs"
-    else:
-        # It keeps the stored number of workers, since the size of a batch may depend on it.
-        as_before = replace(request, workers=stored.workers)
-        if (session := as_before.new_session(stored.run)).replay(log):
-            _attach(journal, session, as_before)
-            if contents.version < VERSION or _describes_otherwise(contents.log, log):
-                journal.add_problem(log.schema)
-            _withdraw_barred(session)
-            return session
-        reason = _why_not_replayed(stored, session, bool(contents.log.schema.cheap))
-    session = request.new_session(stored.run)
-    _attach(journal, session, request)
-    session.begin_epoch(reason, changed, log)
-    if not session.judge.counts_repeats:
-        _withdraw_answered(session, news.only("given"))
-    _withdraw_barred(session)
-    session.add(news)
-    if (evaluations := session.run.evaluations) or len(changed):
-        # Before the write, so that whoever makes warnings errors keeps the file as it was.
+    elif len(news) and not revision:
+        complaint = "the call has other initial designs"
+    elif not revision and not len(failures):
+        session, complaint = _replayed(journal, contents, log, request)
+    if session is None:
+        session = request.new_session(stored.run)
+        _attach(journal, session, request)
+        reason = complaint or ("the problem was revised" if revision else "the failures were struck out")
+        session.begin_epoch(reason, changed.followed_by(failures.in_state("retracted")), log, revision)
+    session.revisions[:0] = contents.revisions
+    if revision:
+        session.add(to_evaluate_again(records, old, stored_findings(contents).front.ids))
+    _withdraw_needless(session, news.only("given"), request)
+    session.add(news.followed_by(guides_beyond(request.initial, session.known(), session.epoch.aside)))
+    # Before the write, so that whoever makes warnings errors keeps the file as it was.
+    warn_of_units(f"the run in {path}", old.schema, log.schema)
+    if complaint and (session.run.evaluations or len(changed)):
         warn(
-            f"The run in {path} cannot be replayed: {reason}. The search starts again from its "
-            f"{counted(evaluations, 'evaluation')}; none is lost or repeated."
+            f"The run in {path} cannot be replayed: {complaint}. The search starts again from its "
+            f"{counted(session.run.evaluations, 'evaluation')}; none is lost or repeated."
         )
     return session
+
+
+def _replayed(journal: Journal, contents: Contents, log: Log, request: Request) -> tuple[Session | None, str]:
+    """The run just where it stood, or else why it cannot be."""
+    # It keeps the stored number of workers, since the size of a batch may depend on it.
+    request = replace(request, workers=contents.setup.workers)
+    session = request.new_session(contents.setup.run)
+    if not session.replay(log):
+        return None, _why_not_replayed(contents.setup, session, bool(contents.log.schema.cheap))
+    _attach(journal, session, request)
+    if contents.version < VERSION or _describes_otherwise(contents.log, log):
+        journal.add_problem(log.schema)
+    return session, ""
 
 
 def _describes_otherwise(stored: Log, log: Log) -> bool:
@@ -163,14 +182,15 @@ def _why_not_replayed(stored: Setup, session: Session, had_cheap: bool) -> str:
     return f"the algorithm proposes other designs than it did, as it may {causes}in a new release or on another CPU"
 
 
-def _withdraw_barred(session: Session) -> None:
-    """The cheap function may have changed, and then stops open designs that it once let pass."""
+def _withdraw_needless(session: Session, given: Table, request: Request) -> None:
+    """Takes back the open designs that the problem no longer allows, and those whose outputs the call has brought.
+
+    One that is pending in a lab may be under way, and so can still be told.
+    """
+    rows = session.table(np.concatenate([session.run.ids("queued"), session.run.ids("pending")]))
+    is_barred = rows.outside.copy()
     if session.cheap is not None:
-        ids = np.concatenate([session.run.ids("queued"), session.run.ids("pending")])
-        session.withdraw(ids[session.cheap.violations(session.table(ids).X) > 0])
-
-
-def _withdraw_answered(session: Session, given: Table) -> None:
-    """A pending design waits no longer if the call's initial designs bring its outputs."""
-    pending = session.table(session.run.ids("pending"))
-    session.withdraw(pending.ids[pending.is_among(given)])
+        is_barred[~rows.outside] = session.cheap.violations(rows.X[~rows.outside]) > 0
+    is_pending, is_evaluating = rows.states == "pending", not request.is_lab and request.budget != 0
+    is_answered = is_pending & rows.is_among(given) & (not session.judge.counts_repeats)
+    session.withdraw(rows.ids[is_answered | (is_barred & (~is_pending | is_evaluating))])

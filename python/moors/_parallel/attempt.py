@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -30,6 +31,8 @@ class Finished:
     outputs: Floats
     extras: Sequence[Extras] | None
     fault: ProblemError | None = None
+    # The `time.time` of its start and its end.
+    span: tuple[float, float] = (math.nan, math.nan)
 
 
 @dataclass
@@ -85,11 +88,12 @@ class _Collector:
     interval = 0.0
 
     def __init__(self, deadline: float) -> None:
-        self.deadline = deadline
+        self.deadline, self._start = deadline, time.time()
+        self.starts: list[float] = []
         self.fate: Fate = Late()
 
     def record(self, ids: Ids, outputs: Floats, extras: Sequence[Extras] | None) -> None:
-        self.fate = Finished(ids, outputs, extras)
+        self.fate = Finished(ids, outputs, extras, span=(self._start, time.time()))
 
     keep = record
 

@@ -41,6 +41,9 @@ class Overseer(Recorder, Protocol):
     def lost(self, ids: Ids, reason: str) -> None:
         """Takes designs as failed."""
 
+    def timed(self, start: float, end: float) -> None:
+        """Takes the `time.time` at which the call began and ended whose fate comes next."""
+
     def together(self) -> contextlib.AbstractContextManager[None]:
         """A block whose outcomes are stored at its end, in one write."""
 
@@ -100,6 +103,7 @@ class Dispatcher:
 
     def stream(self, supply: Supply, overseer: Overseer) -> None:
         """Evaluates designs one by one, until ``supply`` has none while none is under way."""
+        self._queue.clear()
         self._work(overseer, supply)
 
     def _work(self, overseer: Overseer, supply: Supply | None) -> None:
@@ -181,6 +185,7 @@ class Dispatcher:
         if isinstance(fate, Finished):
             if fate.fault is not None:
                 raise fate.fault  # `_salvage` keeps the sound rows.
+            overseer.timed(*fate.span)
             overseer.record(job.ids, fate.outputs, fate.extras)
         elif isinstance(fate, Unsent):
             self._queue.appendleft(replace(job, needs_function=True))
@@ -192,6 +197,7 @@ class Dispatcher:
         elif isinstance(fate, _Suspected):
             self._queue.appendleft(replace(job, isolation=_Isolation(job.isolation + 1)))
         elif not isinstance(fate, Late):
+            overseer.timed(time.time() - (time.monotonic() - started), time.time())
             self._failed(job, fate, overseer)
         # Only now, so that Ctrl-C cannot come between having a fate and recording it.
         del self._running[future]
@@ -252,6 +258,7 @@ class Dispatcher:
                     for future in [future for future in self._running if future.done()]:
                         del self._running[future]
                         if fate := _finished(future):
+                            overseer.timed(*fate.span)
                             overseer.keep(fate.ids, fate.outputs, fate.extras)
                 if not self._running or time.monotonic() >= until or not self._is_alive():
                     return

@@ -58,6 +58,35 @@ class History:
         return np.where(self._table.failed[:, None], np.nan, self._table.F)
 
     @cached_property
+    def ids(self) -> Array:
+        """Each row's id in its run and its run file. Sheets show it, and ``Optimizer.retract`` takes it.
+
+        >>> moors.solve(moors.problems.i_beam(), budget=3).history.ids.tolist()
+        [0, 1, 2]
+        """
+        return self._table.ids.astype(np.int64)
+
+    @cached_property
+    def started(self) -> Array:
+        """When each evaluation started, as ``datetime64`` in UTC. It is NaT where ``solve`` did not make the call.
+
+        >>> moors.solve(moors.problems.i_beam(), budget=3).history.started.dtype
+        dtype('<M8[us]')
+        """
+        start = self._table.times[:, 0]
+        microseconds = np.nan_to_num(start * 1e6).astype(np.int64).astype("datetime64[us]")
+        return np.where(np.isnan(start), np.datetime64("NaT", "us"), microseconds)
+
+    @cached_property
+    def seconds(self) -> Floats:
+        """How long each took, or NaN. The designs of one vectorised call share its time evenly.
+
+        >>> bool(moors.solve(moors.problems.i_beam(), budget=3).history.seconds.sum() < 60)
+        True
+        """
+        return self._table.times[:, 1].copy()
+
+    @cached_property
     def feasible(self) -> Flags:
         """Whether each design met every constraint. A given one outside the bounds or choices did not."""
         return self._table.feasible

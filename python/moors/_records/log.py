@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,12 +29,10 @@ class Log:
     inherited: Table
     # A row per event, in order. One that is "proposed" has the demand of `proposal` in the place of an id.
     events: Table
-    # The least id that a new design may get. Those of records that are struck out are never used again.
-    first_id: int
 
     @classmethod
-    def beginning_with(cls, records: Table, first_id: int) -> Log:
-        return cls(records, Table.of(records.schema, "proposed"), first_id)
+    def beginning_with(cls, records: Table) -> Log:
+        return cls(records, Table.of(records.schema, "proposed"))
 
     @property
     def schema(self) -> Schema:
@@ -41,7 +40,7 @@ class Log:
 
     def under(self, schema: Schema) -> Log:
         """The same log for the same problem, which may know more arrays."""
-        return Log(self.inherited.under(schema), self.events.under(schema), self.first_id)
+        return Log(self.inherited.under(schema), self.events.under(schema))
 
     def latest(self) -> Table:
         """Each record as it stands, by rising id."""
@@ -57,6 +56,15 @@ class Answer:
     evaluations: int
     front: Ids
     arrays: Mapping[str, Floats]
+
+
+class Revision(NamedTuple):
+    """A change of the problem."""
+
+    # When it came and what changed.
+    text: str
+    # What its added variables were until then, and what its removed ones are from then on.
+    values: dict[str, Any]
 
 
 def proposal(schema: Schema, demand: int) -> Table:

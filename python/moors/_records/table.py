@@ -19,6 +19,8 @@ from .._schema.schema import Schema
 
 # An output that was never measured. It is a NaN, but unlike all others it reports no failure.
 MISSING = _core.MISSING
+# The states of the records that have outputs.
+WITH_OUTCOME = ("evaluated", "given", "related", "partial", "retracted")
 
 
 class Origin(NamedTuple):
@@ -44,6 +46,8 @@ class Note:
     replicates: Floats | None = None
     # Of a record from another run.
     origin: Origin | None = None
+    # Variables that the problem has lost, and in which it differs from the problem. The extras have their values.
+    unlike: tuple[str, ...] = ()
     # Why it only guides the search, for the warning when it arrives. A run file does not hold it.
     fault: str = ""
 
@@ -194,9 +198,19 @@ class Table:
 
     def in_state(self, state: Kind) -> Table:
         """The same designs in another state. In one without outputs, they keep nothing of their outcome."""
-        if state in ("evaluated", "given"):
-            return replace(self, states=column_of(state, len(self)))
-        return Table.of(self.schema, state, self.X, ids=self.ids)
+        if state in WITH_OUTCOME:
+            rows = replace(self, states=column_of(state, len(self)))
+            return rows.as_guides() if state in ("related", "partial") else rows
+        is_open, rows = ~self.has_outcome, Table.of(self.schema, state, self.X, ids=self.ids)
+        return replace(rows, outside=self.outside & is_open, notes=np.where(is_open, self.notes, rows.notes))
+
+    @property
+    def has_outcome(self) -> Flags:
+        return np.isin(self.states, WITH_OUTCOME)
+
+    def as_guides(self) -> Table:
+        """The same rows, all ``outside``. Only those have failed whose measured outputs say so."""
+        return replace(self, outside=np.ones(len(self), dtype=np.bool_)).judged()
 
     def with_extras(self, extras: Sequence[Extras]) -> Table:
         """The same rows with other further outputs."""
@@ -224,12 +238,26 @@ class Table:
         return replace(self, schema=schema, outputs=schema.widened(self.outputs, self.schema), notes=notes)
 
     def design_keys(self) -> list[bytes]:
-        """For each row, what is equal only for the same design. Two unknown choices differ by their labels."""
+        """For each row, what is equal only for the same design."""
         keys = design_keys(self.X)
-        for row in np.flatnonzero(np.isnan(self.X).any(axis=1)).tolist():
-            labels = (item for item in self.notes[row].extras.items() if item[0] in self.schema.reserved)
-            keys[row] += ascii(sorted(labels)).encode()
+        for row in np.flatnonzero(self.outside).tolist():
+            if inputs := self.inputs(row):
+                keys[row] += ascii(sorted(inputs.items())).encode()
         return keys
+
+    def inputs(self, row: int) -> Extras:
+        """What tells a design from others beside its row of ``X``: unknown choices, and variables that are lost."""
+        note = self.notes[row]
+        names = {*self.schema.variables, *note.unlike}
+        return {key: cell for key, cell in note.extras.items() if {key, key.partition("[")[0]} & names}
+
+    def variables(self) -> list[Design]:
+        """Each row as the arguments of the function, also if the problem does not allow it."""
+        designs = iter(self.schema.designs(self.X[~self.outside]))
+        return [
+            self.schema.as_it_came(self.X[row], self.inputs(row)) if outside else next(designs)
+            for row, outside in enumerate(self.outside.tolist())
+        ]
 
     def is_among(self, others: Table) -> Flags:
         """Whether the design of each row is one that the others have."""

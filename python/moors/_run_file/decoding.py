@@ -12,8 +12,8 @@ import numpy as np
 
 from .._base.checks import whole
 from .._base.types import Flags, Floats, Standing, StopReason
-from .._records.log import MOST_REQUESTED, Answer, Log, last_of_each
-from .._records.table import Note, Origin, Table, note_column
+from .._records.log import MOST_REQUESTED, Answer, Log, Revision, last_of_each
+from .._records.table import WITH_OUTCOME, Note, Origin, Table, note_column
 from .._schema.description import read_problem
 from .._schema.schema import MOST_ELEMENTS, Schema
 from .format import Contents, Event, Setup, extras_from_json, from_blobs, to_blob
@@ -32,7 +32,7 @@ def decode(version: int, rows: Sequence[_Row], answer: Any, details: list[Any]) 
     setup = _setup(json.loads(rows[places["opened"][-1]][_DATA]))
     # Of the earlier epochs only each design's last event counts. A revision has written that anew.
     latest = {row[1]: place for place, row in enumerate(rows[:epoch]) if row[1] is not None}
-    before = sorted(place for place in latest.values() if rows[place][0] != "retracted")
+    before = sorted(latest.values())
     since = [place for place in range(epoch, len(rows)) if rows[place][0] not in places]
     inherited, events = (replace(schemas.table(part), run=setup.run) for part in (before, since))
     # Ctrl-C can come between logging that a design is closed and closing it. It is then closed again.
@@ -40,12 +40,14 @@ def decode(version: int, rows: Sequence[_Row], answer: Any, details: list[Any]) 
     is_kept = ~is_closing
     is_kept[last_of_each(events.ids, is_closing)] = True
     events = events if is_kept.all() else events.take(is_kept)
-    log = Log(inherited.take(np.argsort(inherited.ids)), events, max(latest, default=-1) + 1)
-    if answer is None or answer[-1] <= epoch:
-        return Contents(version, setup, log, None, False, len(rows))
-    is_current = not since or since[-1] < answer[-1]
-    stored = _answer(answer, details, len(rows))
-    return Contents(version, setup, log, stored, is_current, len(rows))
+    log = Log(inherited.take(np.argsort(inherited.ids)), events)
+    epochs = (json.loads(rows[place][_DATA]) for place in places["epoch"])
+    revisions = [
+        Revision(str(data["revision"]), dict(data["values"])) for data in epochs if "revision" in data
+    ]
+    stored = _answer(answer, details, len(rows)) if answer and answer[-1] > epoch else None
+    is_current = stored is not None and (not since or since[-1] < answer[-1])
+    return Contents(version, setup, log, stored, is_current, len(rows), revisions)
 
 
 class _Schemas:
@@ -78,23 +80,19 @@ class _Schemas:
 
 def _table(rows: list[_Row], schema: Schema) -> Table:
     kinds, ids, xs, outputs, *notes, outside, started, seconds, data = zip(*rows, strict=True)
-    if not {*kinds} <= {"proposed", *get_args(Standing)}:
+    if not {*kinds} <= {"proposed", *get_args(Standing), *WITH_OUTCOME}:
         raise ValueError("an event is of an unknown kind")
     states, is_outside = np.array(kinds, dtype=object), np.array(outside, dtype=np.bool_)
-    is_design, has_outputs = states != "proposed", (states == "evaluated") | (states == "given")
+    is_design, has_outputs = states != "proposed", np.isin(states, WITH_OUTCOME)
     numbers = np.array(
         [int(demand or 0) if id_ is None else id_ for id_, demand in zip(ids, data, strict=True)]
     )
-    if (
-        numbers.dtype.kind != "i"
-        or (numbers < 0).any()
-        or (numbers[~is_design] > MOST_REQUESTED).any()
-        or (is_outside & ~has_outputs).any()
-    ):
+    if numbers.dtype.kind != "i" or (numbers < 0).any() or (numbers[~is_design] > MOST_REQUESTED).any():
         raise ValueError("an event is stored wrongly")
     X = _matrix(xs, is_design, schema.width)
     _require_valid(X[is_design & ~is_outside], schema)
     _require_valid(X[is_outside], schema, outside=True)
+    notes.append(tuple(cell if id_ is not None else None for id_, cell in zip(ids, data, strict=True)))
     noted = enumerate(zip(*notes, strict=True)) if any(map(any, notes)) else ()
     return Table(
         schema,
@@ -118,13 +116,15 @@ def _matrix(blobs: Sequence[Any], is_there: Flags, columns: int) -> Floats:
     return from_blobs(wanted, columns)
 
 
-def _note(schema: Schema, further: Any, failure: Any, planned: Any, replicates: Any, origin: Any) -> Note:
+def _note(schema: Schema, *cells: Any) -> Note:
+    further, failure, planned, replicates, origin, data = cells
     return Note(
         extras_from_json(further) if further else {},
         str(failure or ""),
         from_blobs([planned], schema.width).reshape(schema.width) if planned else None,
         from_blobs([replicates], len(schema.outputs)) if replicates else None,
         Origin(*json.loads(origin)) if origin else None,
+        tuple(map(str, json.loads(data)["unlike"])) if data else (),
     )
 
 
@@ -143,6 +143,7 @@ def _setup(data: dict[str, Any]) -> Setup:
         whole("the seed", data["seed"], least=0, most=2**64 - 1),
         whole("the number of workers", data["workers"], least=1),
         None if data["budget"] is None else whole("the budget", data["budget"], least=0, most=2**63),
+        data.get("solve_budget") and whole("the budget", data["solve_budget"], least=0),
     )
 
 

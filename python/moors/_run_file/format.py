@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.types import Array, Extras, Floats, Plain
-from .._records.log import Answer, Log
-from .._records.table import Table
+from .._records.log import Answer, Log, Revision
+from .._records.table import WITH_OUTCOME, Table
 from .._schema.description import describe_problem
 from .._schema.schema import Schema
 
@@ -93,6 +93,8 @@ class Setup:
     workers: int
     # The last that an `Optimizer` was given. Only the command line goes by it.
     budget: int | None
+    # That of this writer, if it is `solve`. It only shows how far the run is.
+    solve_budget: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,7 @@ class Contents:
     answer: Answer | None
     is_answer_current: bool
     last_number: int
+    revisions: list[Revision]
 
 
 def stated(kind: str, data: object) -> Event:
@@ -128,16 +131,20 @@ def events_of(rows: Table) -> list[Event]:
             state,
             id_,
             to_blob(x),
-            to_blob(outputs) if state in ("evaluated", "given") else None,
+            to_blob(outputs) if state in WITH_OUTCOME else None,
             extras_to_json(note.extras) if note.extras else None,
             note.reason or None,
             None if note.planned is None else to_blob(note.planned),
             None if note.replicates is None else to_blob(note.replicates),
             note.origin and json.dumps(note.origin),
             int(outside),
-            *(None if math.isnan(value) else value for value in times),
+            None if math.isnan(start) else start,
+            None if math.isnan(seconds) else seconds,
+            json.dumps({"unlike": note.unlike}) if note.unlike else None,
         )
-        for state, id_, x, outputs, note, outside, times in zip(*columns, rows.times.tolist(), strict=True)
+        for state, id_, x, outputs, note, outside, (start, seconds) in zip(
+            *columns, rows.times.tolist(), strict=True
+        )
     ]
 
 

@@ -11,7 +11,7 @@ from dataclasses import asdict
 from .._base.errors import CheckpointError, warn
 from .._base.text import counted
 from .._core import __version__
-from .._records.log import Answer
+from .._records.log import Answer, Revision
 from .._records.table import Table
 from .._schema.schema import Schema
 from .format import Event, Setup, events_of, problem_event, stated
@@ -59,9 +59,12 @@ class Journal:
         """Queues the event in which a writer opens the file."""
         self._add([stated("opened", asdict(setup) | {"version": __version__})])
 
-    def add_epoch(self, reason: str | None, changed: Table) -> None:
+    def add_epoch(self, reason: str | None, changed: Table, revision: Revision | None = None) -> None:
         """Queues the beginning of an epoch, with its problem and the records that are not as they were."""
-        self._add([problem_event(changed.schema), *events_of(changed), stated("epoch", {"reason": reason})])
+        data = {"reason": reason} | (
+            {"revision": revision.text, "values": revision.values} if revision else {}
+        )
+        self._add([problem_event(changed.schema), *events_of(changed), stated("epoch", data)])
 
     def begin(self, answer: Answer | None) -> None:
         """Makes the first write, with the events so far and any answer. It raises if it cannot."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.checks import brief, flag
 from .._base.errors import ProblemError
-from .._base.types import Array, Design, Floats, Plain
+from .._base.types import Array, Design, Extras, Floats, Plain
 from .conditions import apply_conditions
 from .constraints import Constraint, Limit
 from .fields import Field
@@ -187,6 +187,12 @@ class Schema:
         """Each row of ``X`` as the arguments of the function."""
         rows = zip(*[field.values(X) for field in self.fields], strict=True)
         return list(map(dict, map(zip, repeat(tuple(self.variables)), rows)))
+
+    def as_it_came(self, x: Floats, labels: Extras) -> Design:
+        """One design that may lie outside the problem, with the labels of unknown choices and lost variables."""
+        X = x[None]
+        design = {one.name: None if one.absent(X)[0] else one.as_it_came(X, labels) for one in self.fields}
+        return design | {name: value for name, value in labels.items() if name not in self.reserved}
 
     def plan(self) -> dict[str, Any]:
         """The problem's part of the core's ``Plan``."""

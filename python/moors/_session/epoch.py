@@ -10,10 +10,12 @@ from .. import _core
 from .._base.errors import ProblemError
 from .._base.types import Floats, Ids, Kind
 from .._records.log import Log, stretches
-from .._records.table import NO_NOTE, Note, Table, note_column
+from .._records.table import NO_NOTE, WITH_OUTCOME, Note, Table, note_column
+from .._records.timing import Timing
 
 # In the order of the core's `State`.
 _STATES = np.array(["queued", "pending", "evaluated", "given", "withdrawn"], dtype=object)
+_ASIDE: tuple[Kind, ...] = ("related", "partial", "retracted")
 # A run without a history lets so many notes of forgotten designs pile up, beyond twice what it remembers.
 SPARE_NOTES = 10_000
 
@@ -27,17 +29,19 @@ class Epoch:
     """The core's run, with what only Python holds of its records."""
 
     def __init__(self, run: _core.Run, log: Log) -> None:
-        self.run, self.schema, self._first_id = run, log.schema, log.first_id
+        self.run, self.schema = run, log.schema
         # Until a success has fixed the lengths of the arrays, the events may have to be repeated with others.
         self._unsettled: tuple[Log, list[Table]] | None = (log, []) if run.closest is None else None
         self._notes: dict[int, Note] = {}
-        self._times: list[tuple[Ids, Floats]] = []
+        self._times: list[tuple[Ids, Floats | Timing]] = []
         # The designs that the log has without outputs. The core also has proposals that the log has not.
         self.listed: dict[int, Kind] = {}
         latest = log.latest()
         self._note(latest)
         # Kept whole, since a run without a history forgets them.
         self.given = latest.only("given").judged()
+        # Those that no result shows: related, partial and retracted ones.
+        self.aside = latest.only(*_ASIDE).judged()
         self._tidy_at = 0
 
     @classmethod
@@ -46,7 +50,7 @@ class Epoch:
         inherited, events = log.inherited, log.events
         for state, part in stretches(inherited):
             _insert(run, state, inherited, part)
-        run.skip_ids(log.first_id)
+        run.skip_ids(int(inherited.ids[-1]) + 1 if len(inherited) else 0)
         try:
             is_repeated = all(_repeat(run, state, events, part) for state, part in stretches(events))
         except ProblemError:  # The core knows a logged id in another state.
@@ -74,6 +78,8 @@ class Epoch:
             self._note(rows)
         if state == "given":
             self.given = self.given.followed_by(rows.judged())
+        elif state in _ASIDE:
+            self.aside = self.aside.followed_by(rows.judged())
         failed = _apply(self.run, state, rows, slice(None))
         if self._unsettled is not None and self.run.closest is not None:
             self._unsettled = None
@@ -83,12 +89,18 @@ class Epoch:
         for id_, state, note in zip(rows.ids.tolist(), rows.states, rows.notes, strict=True):
             if note is not NO_NOTE:
                 self._notes[id_] = note
-            if state in ("evaluated", "given"):
+            if state in WITH_OUTCOME:
                 self.listed.pop(id_, None)
             else:
                 self.listed[id_] = state
         if not np.isnan(rows.times[:, 0]).all():
             self._times.append((rows.ids, rows.times))
+
+    def tell(self, ids: Ids, outputs: Floats, timing: Timing | None) -> list[int]:
+        """Like ``enter``, for evaluations with nothing to note, in an epoch that is settled and has nothing listed."""
+        if timing is not None:
+            self._times.append((ids, timing))
+        return self.run.tell(ids, outputs)
 
     def forget(self) -> None:
         """Follows a run without a history in forgetting designs."""
@@ -116,7 +128,10 @@ class Epoch:
         """Rows by rising id, with their times."""
         if not self._times:
             return rows
-        ids, known = map(np.concatenate, zip(*self._times, strict=True))
+        ids = np.concatenate([ids for ids, _ in self._times])
+        known = np.vstack(
+            [one.times(len(ids)) if isinstance(one, Timing) else one for ids, one in self._times]
+        )
         times, is_wanted = np.full((len(rows), 2), np.nan), np.isin(ids, rows.ids)
         times[np.searchsorted(rows.ids, ids[is_wanted])] = known[is_wanted]
         return replace(rows, times=times)
@@ -124,18 +139,18 @@ class Epoch:
     def records(self) -> Log:
         """What a new epoch would inherit: each design that the log has, as it stands there."""
         listed = np.fromiter(self.listed, dtype=np.uint64)
-        X, states = self.run.records(listed)[0], np.array(list(self.listed.values()), dtype=object)
-        rows = self.given.followed_by(
-            self.history(self.run.next_id, id_array()),
-            replace(Table.of(self.schema, "queued", X, ids=listed), states=states),
+        without_outputs = replace(
+            self.table(listed), states=np.array(list(self.listed.values()), dtype=object)
         )
-        first_id = max(self._first_id, int(rows.ids.max()) + 1 if len(rows) else 0)
-        return Log.beginning_with(rows.take(np.argsort(rows.ids)), first_id)
+        rows = self.given.followed_by(self.aside, self.history(self.run.next_id, id_array()), without_outputs)
+        return Log.beginning_with(rows.take(np.argsort(rows.ids)))
 
 
 def _insert(run: _core.Run, state: Kind, rows: Table, part: slice) -> None:
     X, outputs = np.ascontiguousarray(rows.X[part]), np.ascontiguousarray(rows.outputs[part])
-    run.insert(state, rows.ids[part], X, outputs, rows.outside[part])
+    if state != "retracted":
+        # To the core, a row that only guides is a given one that lies outside.
+        run.insert("given" if state in _ASIDE else state, rows.ids[part], X, outputs, rows.outside[part])
 
 
 def _apply(run: _core.Run, state: Kind, rows: Table, part: slice) -> list[int]:
@@ -144,7 +159,7 @@ def _apply(run: _core.Run, state: Kind, rows: Table, part: slice) -> list[int]:
     if state == "proposed":
         for demand in ids.tolist():
             run.propose(demand)
-    elif state in ("given", "queued"):
+    elif state in ("given", "queued", *_ASIDE):
         _insert(run, state, rows, part)
     elif state == "pending":
         run.hand_out(ids)
@@ -172,7 +187,7 @@ def _apply(run: _core.Run, state: Kind, rows: Table, part: slice) -> list[int]:
 
 def _repeat(run: _core.Run, state: Kind, events: Table, part: slice) -> bool:
     """Applies logged events of one kind, if they are about the designs that the algorithm has proposed."""
-    if state not in ("proposed", "given", "queued"):
+    if state in ("pending", "evaluated", "withdrawn"):
         ids = events.ids[part]
         # A log from format 1 does not say when a batch was proposed. It goes on by rising ids.
         while ids[-1] >= run.next_id:
@@ -190,7 +205,9 @@ def _repeat(run: _core.Run, state: Kind, events: Table, part: slice) -> bool:
         for row, note in enumerate(events.notes[part]):
             if note.planned is not None:
                 asked[row] = note.planned
-        if not run.holds(ids, asked):
+        # One with an unknown choice equals nothing, and was inherited.
+        is_whole = ~np.isnan(asked).any(axis=1)
+        if not run.holds(ids[is_whole], asked[is_whole]):
             return False
     _apply(run, state, events, part)
     return True

@@ -18,8 +18,9 @@ from .._base.errors import warn
 from .._base.types import Design, Extras, Floats, Ids, StopReason
 from .._functions.cheap import Cheap
 from .._functions.outputs import REMARK
-from .._records.log import Answer, Log, last_of_each, proposal
-from .._records.table import Note, Table
+from .._records.log import Answer, Log, Revision, last_of_each, proposal
+from .._records.table import NO_NOTE, Note, Table, column_of
+from .._records.timing import Timing
 from .._schema.schema import Schema
 from .arrays import spread
 from .cheap_outputs import completed
@@ -70,9 +71,12 @@ class Session:
         self._special = {REMARK, *filter(schema.may_be_array, schema.constraints)}
         self._remarks: set[object] = set()
         self._answer_due = 0.0
+        self.revisions: list[Revision] = []
+        # The failures that a run without a history has struck out, and that its core still counts.
+        self._uncharged = 0
         # The id, the reason and the design.
         self.first_failure: tuple[int, str, Design] | None = None
-        self.replay(Log.beginning_with(replace(Table.of(schema, "given"), run=identity), 0))
+        self.replay(Log.beginning_with(replace(Table.of(schema, "given"), run=identity)))
 
     @property
     def run(self) -> _core.Run:
@@ -112,17 +116,31 @@ class Session:
             ids = epoch.run.ids("evaluated")
             self._note_failures(ids[np.isinf(epoch.run.records(ids)[2])])
 
-    def begin_epoch(self, reason: str, changed: Table, before: Log | None = None) -> None:
+    def begin_epoch(
+        self, reason: str, changed: Table, before: Log | None = None, revision: Revision | None = None
+    ) -> None:
         """Starts the algorithm afresh on its records, or those of a log, with the ``changed`` ones in their place."""
-        before = before or self.epoch.records()
-        rows = before.latest().under(changed.schema).followed_by(changed)
-        first_id = max(before.first_id, int(rows.ids.max()) + 1 if len(rows) else 0)
+        rows = (before or self.epoch.records()).latest().under(changed.schema).followed_by(changed)
         rows = rows.take(last_of_each(rows.ids, np.ones(len(rows), dtype=np.bool_)))
-        epoch = self._started(Log.beginning_with(rows.take(rows.states != "retracted"), first_id))
+        epoch = self._started(Log.beginning_with(rows))
         assert epoch is not None
         if self.journal is not None:
-            self.journal.add_epoch(reason, changed)
+            self.journal.add_epoch(reason, changed, revision)
         self._adopt(epoch)
+        self.revisions += [revision] if revision else []
+
+    def strike_out(self, reason: str, ids: Ids) -> None:
+        """Takes back failed evaluations, which then cost nothing."""
+        if self._keeps_history:
+            records = self.epoch.records()
+            failures = records.inherited.take(np.isin(records.inherited.ids, ids))
+            self.begin_epoch(reason, failures.in_state("retracted"), records)
+        else:
+            # A new epoch would know only the designs that are remembered. The run is ending, so none is needed.
+            self._uncharged += len(ids)
+            self.first_failure = (
+                None if self.first_failure and self.first_failure[0] in ids else self.first_failure
+            )
 
     def fitted(self, lengths: Mapping[str, int]) -> Schema:
         """Its schema with arrays of these lengths. Raises ``ProblemError`` if its results have had others."""
@@ -189,6 +207,7 @@ class Session:
         extras: Sequence[Extras] | None = None,
         reason: str = "",
         actual: Actual | None = None,
+        timing: Timing | None = None,
     ) -> None:
         """Takes the outputs of some open designs, as ``read_outputs`` gives them. An ``actual`` is for one design.
 
@@ -199,45 +218,41 @@ class Session:
         is_bare = is_plain and not (extras or reason or actual or epoch.listed)
         if is_bare and self.journal is None and epoch.is_settled:
             # Nothing but the core needs these rows, and a table of them would cost more than a quick function.
-            if failed := epoch.run.tell(ids, outputs):
+            if failed := epoch.tell(ids, outputs, timing if self._keeps_history else None):
                 self._note_failures(ids[failed])
             return
-        X, extras = epoch.run.records(ids)[0], extras or [{}] * len(ids)
-        remarks = []
+        asked, extras, remarks = epoch.table(ids), extras or [{}] * len(ids), []
+        times = asked.times if timing is None else timing.times(len(ids))
         if not (is_plain and all(map(self._special.isdisjoint, extras))):
             schema, is_sound, outputs, extras, fault = spread(
                 epoch.schema, outputs, extras, self._has_had_value
             )
-            ids, X = ids[is_sound], X[is_sound]
+            asked, times = asked.take(is_sound), times[is_sound]
             self.fit(schema.lengths)
-            if self.cheap is not None:
-                outputs[:, schema.cheap_columns()] = np.nan
-                further = [{}] * len(X) if actual else self.cheap.complete(schema, X, outputs)
+            outputs[:, schema.cheap_columns()] = np.nan
+            if self.cheap is not None and not (actual or asked.outside.any()):
+                further = self.cheap.complete(schema, asked.X, outputs)
                 extras = [own | more for own, more in zip(extras, further, strict=True)]
             remarks = [row.pop(REMARK) for row in extras if REMARK in row]
-        notes = {row: Note(own, reason) for row, own in enumerate(extras) if own or reason}
-        rows = Table.of(self.schema, "evaluated", X, outputs, ids=ids, notes=notes)
-        self._enter(rows if actual is None or fault else self._as_it_came_out(rows, actual))
+        # A design that was asked for before a revision may have labels, and values of variables that are lost.
+        notes = {
+            row: Note(own | before.extras, reason, unlike=before.unlike)
+            for row, (own, before) in enumerate(zip(extras, asked.notes, strict=True))
+            if own or reason or before is not NO_NOTE
+        }
+        rows = Table.of(
+            self.schema, "evaluated", asked.X, outputs, ids=asked.ids, outside=asked.outside, notes=notes
+        )
+        if actual and len(rows):
+            rows = _as_it_came_out(rows, actual)
+        if actual or rows.outside.any():
+            rows = completed(rows, self.cheap)
+        self._enter(replace(rows, times=times))
         if not self._keeps_history:
             self.epoch.forget()
         if fault is not None:
             raise fault
         self._warn_of(remarks)
-
-    def _as_it_came_out(self, planned: Table, actual: Actual) -> Table:
-        note = planned.notes[0]
-        notes = {0: replace(note, extras=note.extras | actual.labels, planned=planned.X[0])}
-        outside = np.array([bool(actual.fault)])
-        row = Table.of(
-            self.schema,
-            "evaluated",
-            actual.x[None],
-            planned.outputs,
-            ids=planned.ids,
-            outside=outside,
-            notes=notes,
-        )
-        return completed(row, self.cheap)
 
     def _warn_of(self, remarks: Sequence[object]) -> None:
         for remark in sorted(set(remarks) - self._remarks, key=str):
@@ -247,18 +262,22 @@ class Session:
     def _has_had_value(self, name: str) -> bool:
         return not np.isnan(self.known().outputs[:, self.schema.place(name)]).all()
 
-    def fail(self, ids: Ids, reason: str) -> None:
+    def fail(self, ids: Ids, reason: str, timing: Timing | None = None) -> None:
         """Takes some open designs as failed."""
-        self.record(ids, np.full((len(ids), len(self.schema.output_names)), np.nan), None, reason)
+        self.record(
+            ids, np.full((len(ids), len(self.schema.output_names)), np.nan), None, reason, None, timing
+        )
 
     def add(self, rows: Table) -> None:
-        """Takes given rows, and queues the others. All must be news.
+        """Takes rows that are given, related, partial or queued. All must be news.
 
         Unless repeats count, a given row corrects any earlier one of its design.
         """
-        if len(rows.only("given")):
+        if rows.has_outcome.any():
             self.fit(rows.schema.lengths)
-        given, queued = rows.only("given").under(self.schema), rows.only("queued")
+        given, related, lacking = (
+            rows.only(state).under(self.schema) for state in ("given", "related", "partial")
+        )
         if len(earlier := self.epoch.given) and len(given) and not self.judge.counts_repeats:
             ids = dict(zip(earlier.design_keys(), earlier.ids.tolist(), strict=True))
             is_correction = given.is_among(earlier)
@@ -268,7 +287,7 @@ class Session:
                 )
                 self.begin_epoch("a given result has changed", corrections)
             given = given.take(~is_correction)
-        for part in (given, Table.of(self.schema, "queued", queued.X)):
+        for part in (given, related, lacking, Table.of(self.schema, "queued", rows.only("queued").X)):
             self._enter(replace(part, ids=self.run.next_id + np.arange(len(part), dtype=np.uint64)))
 
     def table(self, ids: Ids) -> Table:
@@ -345,12 +364,25 @@ class Session:
             ),
             algorithm=self.algorithm,
             seed=self.seed,
-            evaluations=run.evaluations,
-            failures=run.failures,
+            evaluations=run.evaluations - self._uncharged,
+            failures=run.failures - self._uncharged,
             first_failure=self.first_failure and self.first_failure[1:],
             stop_reason=stop_reason,
             evaluated=history if self.shows_history else None,
             given=epoch.given,
             arrays=arrays,
             cheap=self.cheap,
+            guides=epoch.aside.only("related", "partial"),
+            revisions=tuple(revision.text for revision in self.revisions),
+            pending=list(epoch.listed.values()).count("pending"),
         )
+
+
+def _as_it_came_out(planned: Table, actual: Actual) -> Table:
+    """The record of one evaluation, with the design that was really evaluated."""
+    note, variables = planned.notes[0], planned.schema.reserved
+    extras = {name: value for name, value in note.extras.items() if name not in variables} | actual.labels
+    notes = column_of(replace(note, extras=extras, planned=planned.X[0]), 1)
+    return replace(
+        planned, X=actual.x[None], outside=np.array([bool(actual.fault or note.unlike)]), notes=notes
+    )

@@ -24,7 +24,8 @@ def stored_findings(contents: Contents) -> Findings:
     """From the records, and from the stored answer if that is current or only the algorithm could give it."""
     setup, answer = contents.setup, contents.answer
     algorithm = read_algorithm(setup.algorithm, setup.settings)
-    rows = contents.log.latest().only("given", "evaluated")
+    records = contents.log.latest()
+    rows = records.only("given", "evaluated")
     history = rows.states == "evaluated"
     if algorithm is None or driver_of(algorithm).default_budget is not None:
         # Ctrl-C can come between storing an evaluation and counting it.
@@ -59,6 +60,9 @@ def stored_findings(contents: Contents) -> Findings:
         evaluated=evaluated,
         given=given,
         arrays=arrays,
+        guides=records.only("related", "partial").judged(),
+        revisions=tuple(revision.text for revision in contents.revisions),
+        pending=int((records.states == "pending").sum()),
     )
 
 

@@ -25,6 +25,7 @@ _ENDINGS = {
     "callback": "stopped by the callback",
     "interrupted": "interrupted",
     "error": "stopped by an error",
+    "outage": "stopped by an outage",
 }
 
 

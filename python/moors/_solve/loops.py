@@ -19,13 +19,18 @@ def in_batches(
     evaluate: Callable[[Ids, Floats, Supervisor], None],
     wants_to_stop: Callable[[], bool] | None,
 ) -> StopReason:
-    """Runs batch by batch. ``evaluate`` leaves designs pending only when the time is up."""
+    """Runs batch by batch. ``evaluate`` leaves designs pending only when the time is up, or for a pause."""
     ask, oversee = session.ask, supervisor.oversee
     while True:
         ids, X = ask(None)
         if not len(ids):
             return session.run.stop or "completed"
         oversee(evaluate, ids, X)
+        if supervisor.is_paused:
+            if supervisor.finds_outage(evaluate):
+                return "outage"
+            if session.run.open:
+                continue
         if session.run.pending:
             return "time_limit"
         if wants_to_stop is not None and wants_to_stop():
@@ -48,5 +53,9 @@ def without_waiting(
         return session.ask(0 if is_stopped else count)
 
     dispatcher.stream(supply, supervisor)
+    while supervisor.is_paused:
+        if supervisor.finds_outage(dispatcher.evaluate):
+            return "outage"
+        dispatcher.stream(supply, supervisor)
     report()
     return "callback" if is_stopped else session.run.stop or "time_limit"

@@ -6,7 +6,7 @@ import contextlib
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -55,6 +55,9 @@ def solve(
     history: bool = True,
     progress: bool | None = None,
     asynchronous: bool = False,
+    revise: bool | Mapping[str, Any] = False,
+    retry_failed: bool = False,
+    related: Any = None,
 ) -> Result:
     """Searches for the best trade-offs of a problem.
 
@@ -88,6 +91,11 @@ def solve(
         asynchronous: Whether a worker that finishes gets a new design at once, without waiting for the rest of
             a batch. The history then depends on timing, so the seed does not repeat it. The callback is called
             whenever evaluations have finished, and once it returns ``True`` those under way are waited for.
+        revise: Whether the run file may take a changed problem. It keeps every evaluation, and judges it anew. For
+            added or removed variables, give a mapping to the value that each had until now, or has from now on.
+        retry_failed: Whether to strike out the run file's failures first, which frees their budget.
+        related: Results of a similar function, such as a coarser mesh, in any form that ``initial`` takes. They
+            guide the search as far as they prove right, and are never on the front.
 
     >>> result = moors.solve(moors.problems.two_bar_truss(), budget=500, seed=1)
     >>> result.evaluations, result.F.shape[1]
@@ -113,11 +121,14 @@ def solve(
     workers = whole("workers", workers, least=1, most=MOST_PROCESSES if executor is None else MOST_AT_ONCE)
     cheap = cheap.skipping_errors() if cheap and skips_errors else cheap
     request = replace(
-        Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint),
+        Request.checked(schema, cheap, algorithm, budget, seed, initial, checkpoint, revise, related),
+        retry_failed=flag("retry_failed", retry_failed),
         workers=workers,
         history=flag("history", history),
         is_open_ended=time_limit is not None,
     )
+    if request.retry_failed and request.path is None:
+        raise ProblemError("retry_failed is about the failures in a run file, so it needs a checkpoint")
 
     def wants_to_stop() -> bool:
         # A callback may load or copy the run file.
@@ -125,6 +136,8 @@ def solve(
         answer = callback and callback(Progress(session, time.monotonic() - started))
         # Not any true value: a callback may well end in a call that returns a count.
         return answer is True or answer is np.True_
+
+    notes: list[str] = []
 
     def drive() -> StopReason:
         # The workers end in here, so that Ctrl-C while they do so still gives a result.
@@ -134,7 +147,7 @@ def solve(
             contextlib.closing(Bar(session, session.budget, progress)) as bar,
         ):
             supervisor = Supervisor(
-                session, bar, deadline=time.monotonic() + seconds, skips_errors=skips_errors
+                session, bar, deadline=time.monotonic() + seconds, skips_errors=skips_errors, workers=workers
             )
             stops = None if callback is None else wants_to_stop
             # One worker waits for no other, and batches spare it most of the thinking.
@@ -143,6 +156,9 @@ def solve(
             else:
                 assert model is not None
                 stop_reason = in_batches(session, supervisor, (dispatcher or model).evaluate, stops)
+        if stop_reason == "outage":
+            notes.append(supervisor.end_in_outage())
+            return stop_reason
         session.review()
         if stop_reason != "callback" and session.run.closest is None:
             supervisor.require_a_success(1)
@@ -150,7 +166,7 @@ def solve(
 
     if model is None or request.budget == 0:
         with contextlib.closing(_opened(request)) as session:
-            return _conclude(session, lambda: session.run.stop or "budget")
+            return _conclude(session, lambda: session.run.stop or "budget", notes)
     dispatcher: Dispatcher | None = None
     dispatching = contextlib.ExitStack()
     if workers > 1 or executor is not None or retries or timeout is not None:
@@ -162,7 +178,7 @@ def solve(
         )
         dispatching.callback(dispatcher.close)
     with contextlib.closing(_opened(request)) as session:
-        return _conclude(session, drive)
+        return _conclude(session, drive, notes)
 
 
 def _opened(request: Request) -> Session:
@@ -172,7 +188,7 @@ def _opened(request: Request) -> Session:
     return session
 
 
-def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
+def _conclude(session: Session, drive: Callable[[], StopReason], notes: list[str]) -> Result:
     """Drives a run, and sees that its result gets out, and into the run file, however it ends."""
     result = None
     try:
@@ -183,7 +199,7 @@ def _conclude(session: Session, drive: Callable[[], StopReason]) -> Result:
             result = Result(session.findings("interrupted"))
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
         session.store_end(findings_of(result))
-        for text in filter(None, [note, unused_units_note(findings_of(result))]):
+        for text in filter(None, [*notes, note, unused_units_note(findings_of(result))]):
             warn(text)
     except BaseException as error:
         # None of these may take the place of the error.

@@ -14,7 +14,7 @@ from ..._base.checks import brief, listing
 from ..._base.errors import ProblemError
 from ..._base.types import Extras, Floats
 from ..._functions.outputs import further_value
-from ..._intake.read import align_echoes
+from ..._intake.translation import align_echoes
 from ..._records.export import checked_path
 from ..._records.table import Note, Table
 from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader, output_number
@@ -226,8 +226,9 @@ class SheetReader:
                 self._note_unfinished(row, bool(edits))
         elif state == "pending":
             values, has_failed = outputs
-            actual = self._tell_reader.actual(edits, x, row.where)
-            design = self._tell_reader.variables(x, actual)
+            planned = self._session.table(id_array(id_))
+            actual = self._tell_reader.actual(edits, planned, row.where)
+            design = self._tell_reader.variables(planned, actual)
             cells = [values.get(name, design.get(name, math.nan)) for name in self._schema.outputs]
             required, arrays = gathered(self._schema, np.array(cells, np.float64))
             self._entries.told.append(
@@ -263,7 +264,8 @@ class SheetReader:
             )
             raise ProblemError(
                 f"{row.where} has been told already, {'as failed' if table.failed[0] and not edits else was}, and "
-                "that is final. Restore or delete the row, or leave its id empty to add it as a further sample"
+                f"that is final unless the id {id_} is retracted first. Or restore or delete the row, or leave its id "
+                "empty to add it as a further sample"
             )
 
     def _read_added(self, row: SheetRow) -> None:
