@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 from studies import plate_problem, untouched
@@ -132,3 +133,14 @@ def test_as_a_module_on_a_console_without_unicode(tmp_path):
     )
     assert (found.returncode, missing.returncode) == (0, 1)
     assert found.stdout.startswith(rb"Gr\xf6\xdfe: ")
+
+
+def test_ask_leaves_a_workbook_with_a_second_tab_and_asks_for_nothing(command):
+    moors.Optimizer(line_problem(None), checkpoint="lab.moors").close()
+    command("ask", "lab.moors", "week.xlsx", "-n", 2)
+    book = openpyxl.load_workbook("week.xlsx")
+    book.create_sheet("Notes").append(["oven B drifts"])
+    book.save("week.xlsx")
+    assert "another tab, 'Notes'" in command("ask", "lab.moors", "week.xlsx", "-n", 2, fails=True)
+    assert openpyxl.load_workbook("week.xlsx")["Notes"]["A1"].value == "oven B drifts"
+    assert "Wrote 2 designs" in command("ask", "lab.moors", "other.csv")

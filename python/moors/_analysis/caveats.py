@@ -10,7 +10,7 @@ import numpy as np
 from .._base.text import counted
 from .._base.types import Array, Flags
 from .._records.table import Table
-from .._schema.variables.choices import ChoiceField
+from .._schema.fields import Field
 from .choosing import has_range, knee_row, scaled
 from .convergence import volume_radii
 from .dominance import is_nondominated
@@ -111,12 +111,7 @@ def _untried_choices(findings: Findings) -> Iterator[str]:
     infeasible: list[str] = []
     for field in fields:
         # The models judge an untried value by those that are like it.
-        if (
-            not isinstance(field, ChoiceField)
-            or field.size == 1
-            or field.ordered
-            or field.features is not None
-        ):
+        if not field.is_unordered or field.size == 1:
             continue
         others = [other.size for other in fields if other is not field and other.size > 1]
         fair = min(TRIES_PER_VARIABLE * len(others) or 1, MOST_TRIES, math.prod(others))
@@ -129,7 +124,7 @@ def _untried_choices(findings: Findings) -> Iterator[str]:
         is_infeasible = (successes == 0) & ~is_rare & findings.feasible
         for names, flags in ((rare, is_rare), (infeasible, is_infeasible)):
             names += [
-                f"{field.name}={show(field.labels[value])} ({tries[value]:,})"
+                f"{field.name}={show(field.listed[0].labels[value])} ({tries[value]:,})"
                 for value in np.flatnonzero(flags).tolist()
             ]
     if rare:
@@ -138,8 +133,8 @@ def _untried_choices(findings: Findings) -> Iterator[str]:
         yield f"Never feasible, but other settings might be (designs in brackets): {listed(infeasible, MOST_LISTED)}."
 
 
-def _uses(field: ChoiceField, X: Array) -> Array:
-    return np.bincount(X[~field.absent(X), field.start].astype(np.intp), minlength=len(field.options))
+def _uses(field: Field, X: Array) -> Array:
+    return np.bincount(X[~field.absent(X), field.start].astype(np.intp), minlength=int(field.size))
 
 
 def _late_rows(findings: Findings) -> tuple[Flags, str]:

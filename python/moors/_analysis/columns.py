@@ -10,8 +10,7 @@ import numpy as np
 
 from .._base.types import Array, Floats, Plain
 from .._records.table import Table
-from .._schema.fields import Field, ListedField, NumberField
-from .._schema.groups import GroupField
+from .._schema.fields import Field, NumberField
 from .._schema.schema import Schema
 from .._schema.units import NO_UNIT, Unit
 
@@ -138,13 +137,14 @@ def columns_of(table: Table) -> dict[str, Column]:
         else table.outputs[:, schema.place(name).start]
         for name in schema.output_names
     }
-    numbers = {field.name: field for field in schema.fields if isinstance(field, NumberField)}
     columns = {
-        name: Column(name, "minimize" if sign > 0 else "maximize", outputs[name], field=numbers.get(name))
+        name: Column(
+            name, "minimize" if sign > 0 else "maximize", outputs[name], field=schema.numbers.get(name)
+        )
         for name, sign in zip(schema.objectives, schema.signs, strict=True)
     }
     for field in schema.fields:
-        group = field.name if isinstance(field, GroupField) else None
+        group = field.name if field.is_group else None
         for part in field.parts:
             for header, values in zip(part.headers, X[:, part.columns].T, strict=True):
                 columns.setdefault(header, replace(variable_column(part, header, values), group=group))
@@ -212,8 +212,9 @@ def _all_numbers(cells: Sequence[Plain | None]) -> bool:
 
 def variable_column(field: Field, header: str, values: Floats) -> Column:
     """One of a variable's columns of ``X``."""
-    if not isinstance(field, ListedField):
-        return Column(header, "variable", values, field=field if isinstance(field, NumberField) else None)
+    if not field.listed:
+        return Column(header, "variable", values, field=field.numbers[0])
+    (field,) = field.listed
     if _all_numbers(field.labels):
         numbers = np.array([*field.labels, np.nan], dtype=float)
         return Column(header, "variable", numbers[np.nan_to_num(values, nan=-1).astype(np.intp)])

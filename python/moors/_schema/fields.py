@@ -11,7 +11,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -61,6 +61,8 @@ class Field(ABC):
     spellings: Mapping[tuple[type, Plain], str] = MappingProxyType({})
     # The parts' own names, if they have any, which a table may use in the place of the headers.
     names: tuple[str, ...] = ()
+    # How its parts are best shown together: in their order, as shares of a whole, or by naming those that are 1.
+    form: Literal["line", "shares", "members"] = "line"
     # Whether it refuses what rounding or printing has made of a value.
     is_strict = True
     # Whether reading scales its parts, so that they are not quite the cells that they came from.
@@ -101,6 +103,11 @@ class Field(ABC):
     def listed(self) -> Sequence[ListedField]:
         """The parts that hold indices into a list."""
         return ()
+
+    @property
+    def is_unordered(self) -> bool:
+        """Whether it is one choice among values of which nothing says which are alike."""
+        return False
 
     @property
     @abstractmethod

@@ -13,10 +13,8 @@ from .._analysis.words import show
 from .._base.text import even_rows, unused
 from .._base.types import Plain
 from .._records.table import Table
-from .._schema.groups import GroupField
+from .._schema.fields import Field
 from .._schema.units import Unit
-from .._schema.variables.mixtures import MixtureField
-from .._schema.variables.subsets import SubsetField
 from .blocks import Grid
 
 MOST_ROWS = 12
@@ -54,9 +52,7 @@ def _digest(table: Table) -> dict[str, list[Any]]:
     schema, columns = table.schema, table.columns()
     digests: dict[str, tuple[str, list[Plain | None]]] = {}
     for field in schema.fields:
-        if isinstance(field, SubsetField) or (
-            isinstance(field, GroupField) and len(field.headers) > MOST_PARTS
-        ):
+        if field.form == "members" or (field.is_group and len(field.headers) > MOST_PARTS):
             first, *others = field.headers
             rows = zip(columns[first], *map(columns.pop, others), strict=True)
             digests[first] = (field.name, [_in_words(field, row) for row in rows])
@@ -69,12 +65,12 @@ def _digest(table: Table) -> dict[str, list[Any]]:
     return dict(digests.get(header, (header, cells)) for header, cells in columns.items())
 
 
-def _in_words(field: GroupField, cells: Sequence[Any]) -> str | None:
+def _in_words(field: Field, cells: Sequence[Any]) -> str | None:
     if cells[0] is None:
         return None
-    if isinstance(field, SubsetField):
-        return ", ".join(map(show, compress(field.items.labels, cells))) or "none"
-    if isinstance(field, MixtureField):
+    if field.form == "members":
+        return ", ".join(map(show, compress(field.names, cells))) or "none"
+    if field.form == "shares":
         largest = sorted(zip(field.names, cells, strict=True), key=lambda part: -part[1])
         return ", ".join(f"{name} {amount:.3g}" for name, amount in largest[:MOST_PARTS] if amount)
     ends = [f"{cell:.3g}" if isinstance(cell, float) else show(cell) for cell in (*cells[:2], cells[-1])]

@@ -74,6 +74,10 @@ class ChoiceField(ListedField):
         return [len(self.options) // 2 if self.ordered else 0]
 
     @property
+    def is_unordered(self) -> bool:
+        return not self.ordered and self.features is None
+
+    @property
     def size(self) -> float:
         return len(self.options)
 

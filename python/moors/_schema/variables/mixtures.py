@@ -68,6 +68,7 @@ class MixtureField(GroupField):
     """Amounts with these ``names``, which add up to ``total``, and of which at most ``most`` are not zero."""
 
     members: tuple[NumberField, ...]
+    form = "shares"
     is_scaled = True
 
     def __init__(

@@ -40,6 +40,8 @@ class Subset(Listed):
 class SubsetField(GroupField):
     """From ``least`` to ``most`` of the options of ``items``, with a 0 or a 1 for each."""
 
+    form = "members"
+
     def __init__(self, items: ChoiceField, least: int, most: int) -> None:
         name, labels = items.name, enumerate(items.labels, items.start)
         super().__init__(name, [whole_number(f"{name}[{label}]", start, 0, 1) for start, label in labels])

@@ -9,9 +9,7 @@ import numpy as np
 
 from ..._analysis.columns import Column, output_column
 from ..._base.types import Array, Floats
-from ..._schema.groups import GroupField
-from ..._schema.variables.mixtures import MixtureField
-from ..._schema.variables.subsets import SubsetField
+from ..._schema.fields import Field
 from .scene import Scene
 
 # A line along the elements, shares of a whole, or the values that are chosen.
@@ -40,18 +38,16 @@ class Profile:
 
 def variable_profiles(scene: Scene) -> list[Profile]:
     """One for each vector, mixture and subset."""
-    groups = (field for field in scene.designs.schema.fields if isinstance(field, GroupField))
+    groups = (field for field in scene.designs.schema.fields if field.is_group)
     return [_of_variable(field, [scene.columns[header] for header in field.headers]) for field in groups]
 
 
-def _of_variable(field: GroupField, columns: list[Column]) -> Profile:
+def _of_variable(field: Field, columns: list[Column]) -> Profile:
     values = np.column_stack([column.values / column.shrink for column in columns])
     axis = replace(columns[0], name=field.name, values=values.ravel(), shrink=1).drawable()
-    if isinstance(field, MixtureField):
-        return Profile("shares", replace(axis, field=None), len(columns), field.names)
-    if isinstance(field, SubsetField):
-        return Profile("members", axis, len(columns), tuple(field.items.texts))
-    return Profile("line", axis, len(columns))
+    if field.form == "shares":
+        axis = replace(axis, field=None)
+    return Profile(field.form, axis, len(columns), field.names)
 
 
 def array_profiles(scene: Scene) -> list[Profile]:

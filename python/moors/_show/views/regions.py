@@ -22,8 +22,7 @@ MOST_STRETCHES = 3
 
 def shown_fields(findings: Findings) -> list[NumberField]:
     """The variables that are not fixed, or else all."""
-    fields = findings.schema.parts
-    return free_fields(findings.schema) or [field for field in fields if isinstance(field, NumberField)]
+    return free_fields(findings.schema) or list(findings.schema.numbers.values())
 
 
 def shares(field: NumberField, values: Floats) -> Floats:
