@@ -1,4 +1,4 @@
-"""Prints the tables on regions in docs/benchmarks.md: python -m benches.regions [pareto] [feasible] [space]."""
+"""Prints the tables on regions in docs/benchmarks.md: python -m benches.regions [pareto] [feasible] [space] [pockets]."""
 
 from __future__ import annotations
 
@@ -82,8 +82,29 @@ def _space_row(case: Space, seeds: range) -> list[object]:
     ]
 
 
+def _pockets_row(share: float, seeds: range) -> list[object]:
+    """Half of a square is feasible, but for a scattered share of the designs."""
+
+    def excess(x: Floats, y: Floats) -> Floats:
+        return np.where(share > (12345.678 * x + 98765.432 * y) % 1, 1.0, x + y - 1)
+
+    variables, limits = {"x": (0, 1), "y": (0, 1)}, {"excess": moors.AtMost(0)}
+    problem = moors.Problem(excess, variables=variables, constraints=limits, vectorized=True)
+    rng, runs = (
+        np.random.default_rng(0),
+        [moors.solve(problem, moors.SolutionSpace(), seed=seed) for seed in seeds],
+    )
+    true = np.array([(excess(*_uniform(_boxes(run), SAMPLES, rng).T) <= 0).mean() for run in runs])
+    claims = np.array([run.details.feasible_share == 1 for run in runs])
+    # The largest box without the pockets has sides of 0.5.
+    is_sliver = np.array([geometric_mean(np.ptp(_boxes(run)[0], axis=1)) < 0.05 for run in runs])
+    is_named = np.array([run.details.collapsed for run in runs])
+    counts = (true < 0.997, claims & (true < 0.997), is_sliver, is_sliver & is_named)
+    return [f"{share:.2%}", *(int(flags.sum()) for flags in counts)]
+
+
 def main() -> None:
-    parts = ["pareto", "feasible", "space"]
+    parts = ["pareto", "feasible", "space", "pockets"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--seeds", type=int, default=9)
@@ -91,7 +112,7 @@ def main() -> None:
     parser.add_argument("--variables", type=int, nargs="+", help="only these numbers of variables")
     options = parser.parse_args()
     # Some of the functions fail on purpose.
-    warnings.filterwarnings("ignore", ".*evaluations failed")
+    warnings.filterwarnings("ignore", ".*(evaluations failed|COLLAPSED)")
     if unknown := set(options.parts) - set(parts):
         parser.error(f"there is no part {unknown.pop()!r}")
     seeds, wanted = range(options.first_seed, options.first_seed + options.seeds), options.parts or parts
@@ -114,6 +135,18 @@ def main() -> None:
             f"Solution spaces: {note}",
             ["problem", "variables", "feasible, %", "corners, %", "of the largest, %", "evaluations"],
             (_space_row(case, seeds) for n in options.variables or (2, 5, 10, 20, 50) for case in spaces(n)),
+        )
+    if "pockets" in wanted:
+        print_table(
+            f"Solution spaces among scattered infeasible designs: runs of {len(seeds)}",
+            [
+                "infeasible",
+                "under 99.7% feasible",
+                "yet reported as 100%",
+                "under a tenth as wide",
+                "and named",
+            ],
+            (_pockets_row(share, seeds) for share in (0.0035, 0.005)),
         )
 
 
