@@ -1,4 +1,4 @@
-"""Prints the tables on regions in docs/benchmarks.md: python -m benches.regions [pareto] [feasible] [space] [pockets]."""
+"""Compares boxes with known answers: python -m benches.regions [pareto] [feasible] [space] [pockets]."""
 
 from __future__ import annotations
 
