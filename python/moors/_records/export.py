@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,7 @@ from .._base.errors import ProblemError
 from .._base.extras import require
 from .._base.text import unused
 from .._base.types import Array, Plain
+from .._schema.schema import Schema
 from .._tables.cells import escape
 from .table import Table
 
@@ -54,19 +57,13 @@ def write_csv(table: Table, own: Mapping[str, Array], path: object) -> None:
     )
     names = list(dict.fromkeys([*table.take(np.arange(0)).columns(), *further]))
     own = _giving_way(own, [*table.schema.reserved, *names])
-    spellings = table.schema.spellings()
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    with checked_path(path).open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(escape, [*names, *own]))
-        at_once = min(ROWS_AT_ONCE, 1 + CELLS_AT_ONCE // len(names))
-        for start in range(0, len(table), at_once):
+    at_once = min(ROWS_AT_ONCE, 1 + CELLS_AT_ONCE // len(names))
+    with checked_path(path).open("wb") as file:
+        for start in range(0, len(table) or 1, at_once):
             rows = np.arange(start, min(start + at_once, len(table)))
-            columns = table.take(rows).columns()
-            cells = [csv_cells(columns.get(name, [None] * len(rows)), spellings.get(name)) for name in names]
-            writer.writerows(
-                zip(*cells, *(csv_cells(values[rows].tolist()) for values in own.values()), strict=True)
-            )
+            columns = dict.fromkeys(names, [None] * len(rows)) | table.take(rows).columns()
+            columns |= {name: values[rows].tolist() for name, values in own.items()}
+            file.write(csv_bytes(columns, table.schema, is_first=not start))
 
 
 def _giving_way(own: Mapping[str, Array], taken: list[str]) -> dict[str, Array]:
@@ -74,11 +71,15 @@ def _giving_way(own: Mapping[str, Array], taken: list[str]) -> dict[str, Array]:
     return {unused(name, taken): values for name, values in own.items()}
 
 
-def csv_cells(
-    values: Iterable[Any], spellings: Mapping[tuple[type, Plain], str] | None = None
-) -> Iterator[Plain | None]:
-    """A column as it is written for a spreadsheet, with the ``spellings`` of its field."""
-    return map(_csv_cell, (spellings.get((type(v), v), v) for v in values) if spellings else values)
+def csv_bytes(columns: Mapping[str, Sequence[Any]], schema: Schema, *, is_first: bool = True) -> bytes:
+    """Columns as the lines of a CSV file. Its first piece has the header."""
+    cells: dict[str, Iterable[Any]] = dict(columns)
+    for part in (part for part in schema.parts if part.spellings):
+        cells |= {name: [part.spellings.get((type(c), c), c) for c in columns[name]] for name in part.headers}
+    text, rows = io.StringIO(newline=""), zip(*cells.values(), strict=True)
+    csv.writer(text).writerows(map(_csv_cell, row) for row in chain([columns] * is_first, rows))
+    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
+    return text.getvalue().encode("utf-8-sig" if is_first else "utf-8", "backslashreplace")
 
 
 def _csv_cell(value: Plain | None) -> Plain | None:

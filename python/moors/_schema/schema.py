@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.checks import brief, flag
 from .._base.errors import ProblemError
-from .._base.types import Array, Design, Extras, Floats, Plain
+from .._base.types import Array, Design, Extras, Floats
 from .conditions import apply_conditions
 from .constraints import Constraint, Limit
 from .fields import Field
@@ -174,10 +174,6 @@ class Schema:
             if field.conditions:
                 shown[field.absent(X), field.columns] = np.nan
         return shown
-
-    def spellings(self) -> dict[str, Mapping[tuple[type, Plain], str]]:
-        """Those of each variable's columns, by header."""
-        return {header: part.spellings for part in self.parts for header in part.headers}
 
     def unit(self, name: str) -> Unit:
         """That of a variable or an output. An element, such as ``stress[3]``, has that of the whole."""

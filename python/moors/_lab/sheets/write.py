@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import io
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,9 @@ import numpy as np
 from ..._base.errors import ProblemError
 from ..._base.extras import require
 from ..._intake.news import unrecorded
-from ..._records.export import checked_path, csv_cells
+from ..._records.export import checked_path, csv_bytes
 from ..._records.table import Table
 from ..._schema.labels import equal
-from ..._schema.schema import Schema
 from ..._session.session import Session
 from .layout import id_header, measured, workbook_text
 from .read import SheetReader, has_outputs, read_sheet
@@ -81,15 +79,7 @@ def write_sheet(file: Path, session: Session) -> None:
         columns.update(zip(field.headers, table.cells(field), strict=True))
     columns.update(dict.fromkeys(measured(schema), [None] * len(table)))
     # All of it first, so that a fault leaves an earlier sheet whole.
-    file.write_bytes(_workbook(columns) if file.suffix.lower() == ".xlsx" else _delimited(columns, schema))
-
-
-def _delimited(columns: dict[str, list[Any]], schema: Schema) -> bytes:
-    text, spellings = io.StringIO(newline=""), schema.spellings()
-    cells = [csv_cells(column, spellings.get(name)) for name, column in columns.items()]
-    csv.writer(text).writerows([csv_cells(columns), *zip(*cells, strict=True)])
-    # Excel takes a file for UTF-8 only if it starts with a byte-order mark.
-    return text.getvalue().encode("utf-8-sig", "backslashreplace")
+    file.write_bytes(_workbook(columns) if file.suffix.lower() == ".xlsx" else csv_bytes(columns, schema))
 
 
 def _openpyxl() -> Any:
