@@ -272,7 +272,14 @@ pub fn changes<'a>(from: &'a [f64], to: &'a [f64]) -> impl Iterator<Item = f64> 
 /// The Euclidean length of a row.
 #[inline]
 pub fn norm(row: &[f64]) -> f64 {
-    dot(row, row).sqrt()
+    length(row.iter().copied())
+}
+
+/// The same for any coordinates, also where their squares would overflow or vanish.
+#[inline]
+pub fn length(coordinates: impl Iterator<Item = f64> + Clone) -> f64 {
+    let squares: f64 = coordinates.clone().map(|coordinate| coordinate * coordinate).sum();
+    if squares.is_normal() || squares.is_nan() { squares.sqrt() } else { coordinates.fold(0.0, f64::hypot) }
 }
 
 /// Like [`dot`], but summed in four interleaved parts, which is quicker for long vectors and rounds differently.

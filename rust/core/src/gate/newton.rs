@@ -4,7 +4,7 @@
 //! linear outputs is for ever, and are corrected after each step by Broyden's update.
 
 use super::{Checked, Gate};
-use crate::base::matrix::{Matrix, changes, dot, norm};
+use crate::base::matrix::{Matrix, changes, dot, length, norm};
 use crate::numeric::dense::broyden_update;
 use crate::numeric::projection::{CONSTRAINT_SOFTNESS, LinearConstraint, shortest_step};
 use crate::numeric::sparse_projection::{self, SparseLimit};
@@ -92,7 +92,7 @@ impl Gate {
             let gradient = Vec::from_iter(
                 movable.map(|&number| (number, limit.sign * jacobian.row(limit.output)[number])),
             );
-            let length = gradient.iter().map(|(_, slope)| slope * slope).sum::<f64>().sqrt();
+            let length = length(gradient.iter().map(|&(_, slope)| slope));
             // In a long chain of limits, an overshoot of each would add up to more than there is room for.
             let inside = if limit.equality { limit.slack } else { LEAST_OVERSHOOT * length };
             SparseLimit::new(gradient, limit.excess(&point.outputs) + inside, limit.equality)
@@ -121,8 +121,8 @@ impl Gate {
         let Some(Slopes { centre, jacobian, frozen, .. }) = &self.slopes else { return false };
         let step = self.step_between(&centre.design, &point.design);
         let is_right = |(slopes, (new, old)): (&[f64], (&f64, &f64))| {
-            let size: f64 = slopes.iter().zip(&step).map(|(slope, step)| (slope * step).powi(2)).sum();
-            (new - old - dot(slopes, &step)).abs() <= MOST_ERROR * size.sqrt()
+            let size = length(slopes.iter().zip(&step).map(|(slope, step)| slope * step));
+            (new - old - dot(slopes, &step)).abs() <= MOST_ERROR * size
         };
         *frozen == self.task.space.frozen_columns(&point.design)
             && jacobian.iter().zip(point.outputs.iter().zip(&centre.outputs)).all(is_right)

@@ -3,7 +3,7 @@
 //! It is the active-set iteration of [`super::projection`], with conjugate gradients in the place of a dense system.
 
 use super::projection::CONSTRAINT_SOFTNESS;
-use crate::base::matrix::{add_scaled, dot};
+use crate::base::matrix::{add_scaled, dot, length};
 
 /// The most guesses of what binds, and the most multiplications for all of them together.
 const MOST_ROUNDS: usize = 60;
@@ -21,7 +21,7 @@ pub struct SparseLimit {
 impl SparseLimit {
     /// `None` if no step has an effect on it.
     pub fn new(mut gradient: Vec<(usize, f64)>, excess: f64, is_equality: bool) -> Option<Self> {
-        let length = gradient.iter().map(|(_, slope)| slope * slope).sum::<f64>().sqrt();
+        let length = length(gradient.iter().map(|&(_, slope)| slope));
         gradient.iter_mut().for_each(|(_, slope)| *slope /= length);
         let excess = excess / length;
         (length > 0.0 && excess.is_finite()).then_some(Self { gradient, excess, is_equality })
