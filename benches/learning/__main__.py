@@ -6,7 +6,7 @@ import os
 for variable in ("MOORS_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from . import model, noise  # noqa: E402 (the libraries read the limits when they are imported)
+from . import counts, model, noise  # noqa: E402 (the libraries read the limits when they are imported)
 
 PARTS = {
     "ishigami": model.ishigami,
@@ -14,6 +14,8 @@ PARTS = {
     "search": model.after_a_search,
     "pure-noise": model.pure_noise,
     "noise": lambda seeds: noise.against_repeats(seeds, arguments.cases, arguments.budget),
+    "counts": lambda seeds: counts.coverage(counts.DEVELOPED, seeds),
+    "counts-held-out": lambda seeds: counts.coverage(counts.HELD_OUT, seeds),
     "botorch": lambda seeds: noise.against_botorch(seeds, arguments.cases, arguments.budget),
 }
 

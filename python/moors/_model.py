@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from typing import TYPE_CHECKING, Any, Literal
 
 from ._analysis.findings import Findings
 from ._analysis.model.fitting import fit_outputs
 from ._analysis.model.output import LEAST_ACCURACY
 from ._analysis.model.prediction import Prediction, predict
+from ._analysis.model.slices import leading_names
 from ._analysis.model.stand_in import StandIn
 from ._base.checks import listing
 from ._base.errors import ProblemError, warn
@@ -40,26 +42,30 @@ class Model:
         shown = list(self._outputs.values())[:MOST_LINES]
         width = max(len(output.name) for output in shown)
         title = f" of {self._schema.name}" if self._schema.name else ""
-        lines = [
-            f"Model{title}, from {counted(shown[0].size, 'design')}",
-            f"{'':{width}}  accuracy  importance",
-        ]
+        sizes = sorted({output.size for output in self._outputs.values()})
+        designs = (
+            counted(sizes[-1], "design") if len(sizes) == 1 else f"{sizes[0]:,} to {sizes[-1]:,} designs"
+        )
+        lines = [f"Model{title}, from {designs}", f"{'':{width}}  accuracy  importance"]
         for output in shown:
-            ranked = [] if output.doubt else sorted(output.importance.items(), key=lambda pair: -pair[1])
-            drivers = [
-                f"{name} {share:.2f}" for name, share in ranked[:MOST_DRIVERS] if share >= LEAST_DRIVER
-            ]
-            lines.append(
-                f"{output.name:{width}}  {output.accuracy:8.3f}  {output.doubt or ', '.join(drivers)}"
+            names = [] if output.doubt else leading_names(list(output.importance), [output], MOST_DRIVERS)
+            shares = {name: output.importance[name] for name in names}
+            drivers = ", ".join(
+                f"{name} {share:.2f}" for name, share in shares.items() if share >= LEAST_DRIVER
             )
+            lines.append(f"{output.name:{width}}  {output.accuracy:8.3f}  {output.doubt or drivers}")
         if more := len(self._outputs) - len(shown):
             lines.append(f"and {more:,} more")
+        for sentence in dict.fromkeys(output.unknown for output in shown if output.unknown):
+            names = [output.name for output in shown if output.unknown == sentence]
+            lines.append(sentence if len(names) == len(shown) else f"For {listing(names)}: {sentence}")
         return "\n".join(lines)
 
     def predict(self, designs: Any) -> Prediction:
         """The outputs of one design, given as a mapping, or of each row of a table: ``.mean`` and ``.std``.
 
-        A number beyond its bounds or off its steps gets a warning, and an unknown choice is an error.
+        A number beyond its bounds or off its steps gets a warning, and so does a new value of a variable that the data
+        never varied. An unknown choice is an error.
 
         >>> model = moors.solve(moors.problems.two_parabolas(), budget=30, seed=1).model()
         >>> round(model.predict({"x": 3}).mean["f1"])
@@ -77,8 +83,8 @@ class Model:
         """``importance[output][variable]`` is the share of the output's variance in which the variable has a part.
 
         It is the total-effect Sobol index over the bounds. Where variables act together, their sum exceeds 1.
-        It describes the model, so it means little unless ``accuracy`` is high. A vector has a share as a whole,
-        and one for each element.
+        It describes the model, so it means little unless ``accuracy`` is high. A vector or a mixture has a share
+        as a whole, and one for each part. It is NaN for a variable that the data never varied.
 
         >>> model = moors.solve(moors.problems.zdt(1, variables=3), budget=60, seed=1).model()
         >>> {name: round(share, 1) for name, share in model.importance["f1"].items()}
@@ -111,7 +117,8 @@ class Model:
         True
         """
         cheap = self._findings.cheap
-        schema = self._schema if cheap else self._schema.with_cheap(())
+        schema = copy.copy(self._schema if cheap else self._schema.with_cheap(()))
+        schema.noisy = False
         needed = [header for name in schema.simulated for header in schema.outputs[schema.place(name)]]
         if missing := [name for name in needed if name not in self._outputs]:
             raise ProblemError(f"the problem needs {listing(missing)}, of which there is no model")
@@ -120,4 +127,6 @@ class Model:
                 f"The model cannot predict {listing(poor)} across the bounds (its accuracy is below "
                 f"{LEAST_ACCURACY}), so what is found on it may be far off."
             )
+        if unvaried := list(dict.fromkeys(one for name in needed for one in self._outputs[name].unvaried)):
+            warn(f"The data never varied {listing(unvaried)}, so the model takes no account of that.")
         return problem_of(Definition(schema, StandIn(schema, self._outputs), cheap, True, schema.only_if))

@@ -128,8 +128,8 @@ def test_it_changes_nothing_and_is_the_same_for_a_narrowed_result(mixed, model):
 
 def test_its_problem_is_solved_like_the_real_one_also_by_workers(model, mixed):
     problem = model.problem()
-    assert (problem.variables, problem.minimize, problem.maximize) == (
-        mixed.variables,
+    assert (list(problem.variables), problem.minimize, problem.maximize) == (
+        list(DESIGN),
         ("cost",),
         ("wait",),
     )

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import _core
+from .._base.checks import listing
 from .._base.text import counted
 from .._base.types import Array, Extras, Flags, Floats
 from .._records.table import Evidence, Table
@@ -35,13 +36,15 @@ class Estimates(Verdict):
     @classmethod
     def of(cls, samples: Table) -> Estimates:
         rows = np.flatnonzero(~samples.failed)
+        # A design is like its first sample, which should be one that has all the outputs.
+        rows = rows[np.argsort(samples.outside[rows], kind="stable")]
         sound = samples.take(rows)
         # In the order of their bytes, so that the order of the rows makes no difference. Both zeros are one.
         keys = [x.tobytes() for x in sound.X + 0.0]
         places = {key: place for place, key in enumerate(sorted(set(keys)))}
         owners = np.array([places[key] for key in keys], dtype=np.intp)
-        designs = _estimated(sound, owners)
-        is_safe = _meets_limits(designs) & ~designs.outside
+        designs, is_safe = _estimated(sound, owners)
+        is_safe &= ~designs.outside
         violation, front, closest = _core.judge(
             json.dumps(samples.schema.criteria_plan()),
             designs.X,
@@ -102,44 +105,62 @@ class Estimates(Verdict):
                 "No design meets the constraints by more than its standard error, so those shown may break them. "
                 "More evaluations would tell."
             )
+        schema, samples = self.raw.schema, self.raw.outputs[~self.raw.failed]
+        never = np.asarray(~np.nan_to_num(samples).any(axis=0) & (self.front.uncertainty > 0).any(axis=0))
+        if names := [name for name in schema.output_names if never[schema.place(name)].all()]:
+            doubts.append(
+                f"Every sample of {listing(names)} has been 0. The error is that of an event that counts 1, "
+                "and is too small if one counts more."
+            )
         return doubts
 
 
-def _estimated(sound: Table, owners: Array) -> Table:
-    """A row per design, which ``owners`` names for each evaluation. The violations are not yet right."""
+def _estimated(sound: Table, owners: Array) -> tuple[Table, Flags]:
+    """A row per design, which ``owners`` names for each evaluation, and whether it meets the limits by their margins.
+
+    The violations are not yet right.
+    """
     schema, (_, first, counts) = sound.schema, np.unique(owners, return_index=True, return_counts=True)
     designs, further, required = sound.take(first), _further_numbers(sound), len(schema.outputs)
-    raw = np.column_stack([sound.outputs, *further.values()])
-    exact = {
-        *schema.cheap_columns(),
-        *(schema.place(name).start for name in schema.variables.keys() & set(schema.output_names)),
-    }
-    elements = [column for column in _elements_by_urgency(sound) if column not in exact]
-    others = sorted(set(range(raw.shape[1])) - exact - set(elements))
-    modelled = [column for column in others if column < required + MOST_FURTHER] + elements[:MOST_ELEMENTS]
-    order = modelled + sorted({*others, *elements} - set(modelled))
-    found = _core.estimate(
+    raw = np.ascontiguousarray(np.column_stack([sound.outputs, *further.values()]))
+    statistics, is_safe = _core.estimate(
         json.dumps(schema.variables_plan()),
+        json.dumps(schema.criteria_plan()),
         np.ascontiguousarray(designs.X),
         owners.astype(np.uint64),
-        np.ascontiguousarray(raw[:, order]),
-        len(modelled),
+        raw,
+        json.dumps(_treatments(sound, len(further))),
     )
-    values, errors = raw[first], np.zeros((len(designs), raw.shape[1]))
-    values[:, order], errors[:, order] = (part.T for part in found)
+    values, errors = statistics["value"].T, statistics["error"].T
     ids, extras = designs.ids.tolist(), _shared_extras(sound, owners, len(designs))
-    for own, estimates, doubts in zip(
-        extras, values[:, required:].tolist(), errors[:, required:], strict=True
-    ):
-        for name, value, error in zip(further, estimates, doubts, strict=True):
-            # An exact value stays as it came, since it may be a whole number.
-            if not math.isnan(value) and (error > 0 or name not in own):
+    for column, name in enumerate(further, required):
+        # A flag or a whole number shows no noise as long as each sample is what the estimates round to.
+        stays = not errors[:, column].any() or _rounds_to(values[owners, column], raw[:, column])
+        for own, value in zip(extras, values[:, column].tolist(), strict=True):
+            if not math.isnan(value) and not (stays and name in own):
                 own[name] = value
     return replace(
         designs.with_extras(extras),
-        outputs=np.ascontiguousarray(values[:, :required]),
+        # An output that a design has never had stays missing, which is no failure.
+        outputs=np.ascontiguousarray(np.where(np.isnan(values), raw[first], values)[:, :required]),
         evidence=dict(zip(ids, map(Evidence, errors[:, :required], counts.tolist()), strict=True)),
-    )
+    ), is_safe
+
+
+def _rounds_to(estimates: Floats, samples: Floats) -> bool:
+    return bool((estimates.round() == samples)[~np.isnan(samples)].all())
+
+
+def _treatments(table: Table, further: int) -> list[str]:
+    """The core's ``Treatment`` of each column of the outputs, and of so many further ones."""
+    schema = table.schema
+    treatments = ["modelled"] * len(schema.outputs)
+    treatments += ["modelled" if place < MOST_FURTHER else "own_means" for place in range(further)]
+    echoes = schema.variables.keys() & set(schema.output_names)
+    exact = {*schema.cheap_columns(), *(schema.place(name).start for name in echoes)}
+    for column in [column for column in _elements_by_urgency(table) if column not in exact][MOST_ELEMENTS:]:
+        treatments[column] = "own_means"
+    return ["exact" if column in exact else treatment for column, treatment in enumerate(treatments)]
 
 
 def _elements_by_urgency(table: Table) -> list[int]:
@@ -153,14 +174,14 @@ def _elements_by_urgency(table: Table) -> list[int]:
 
 
 def _further_numbers(table: Table) -> dict[str, Floats]:
-    """The further outputs that hold only numbers and are not cheap, with NaN in their gaps."""
+    """The further outputs that hold only numbers or flags and are not cheap, with NaN in their gaps."""
     rows, passed_over = table.further(), table.schema.reserved | table.schema.cheap
     names = dict.fromkeys(name for row in rows for name in row if name not in passed_over)
     columns = {name: [row.get(name, math.nan) for row in rows] for name in names}
     return {
         name: np.array(cells, dtype=np.float64)
         for name, cells in columns.items()
-        if all(isinstance(cell, (int, float)) and not isinstance(cell, bool) for cell in cells)
+        if all(isinstance(cell, (int, float)) for cell in cells)
     }
 
 
@@ -176,12 +197,3 @@ def _shared_extras(table: Table, owners: Array, designs: int) -> list[Extras]:
     for owner, name in disputed:
         del shared[owner][name]
     return shared
-
-
-def _meets_limits(designs: Table) -> Flags:
-    """Whether the estimates meet every inequality by the margin, and every equality."""
-    meets, errors = np.ones(len(designs), dtype=np.bool_), np.nan_to_num(designs.uncertainty)
-    for limit in designs.schema.criteria_plan()["limits"]:
-        excess = limit["sign"] * (designs.outputs[:, limit["output"]] - limit["value"]) - limit["slack"]
-        meets &= excess + (0 if limit["equality"] else _core.SAFETY * errors[:, limit["output"]]) <= 0
-    return meets

@@ -38,7 +38,8 @@ impl Emulator {
         if designs.rows() != values.len() {
             return Err(PyValueError::new_err("the values do not fit the designs"));
         }
-        let emulator = py.detach(|| surrogate::Emulator::fit(space, designs, values, noisy));
+        let fit = if noisy { surrogate::Emulator::noisy } else { surrogate::Emulator::exact };
+        let emulator = py.detach(|| fit(space, designs, values));
         emulator.map(Self).ok_or_else(|| PyArithmeticError::new_err("no model fits these values"))
     }
 
@@ -52,9 +53,14 @@ impl Emulator {
         self.0.size
     }
 
-    /// The row, the prediction and the weight of each.
-    fn checks(&self) -> Vec<(usize, f64, f64)> {
-        self.0.checks().iter().map(|check| (check.row, check.predicted, check.weight)).collect()
+    #[getter]
+    fn penalties(&self) -> usize {
+        self.0.penalties
+    }
+
+    /// The value, the prediction and the weight of each.
+    fn checks(&self) -> Vec<(f64, f64, f64)> {
+        self.0.checks().iter().map(|check| (check.actual, check.predicted, check.weight)).collect()
     }
 
     fn means<'py>(&self, designs: PyReadonlyArray2<'py, f64>) -> PyResult<Values<'py>> {

@@ -21,7 +21,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(run::judge, module)?)?;
     module.add_function(wrap_pyfunction!(run::violations, module)?)?;
     module.add("MISSING", moors_core::problem::criteria::MISSING)?;
-    module.add("SAFETY", moors_core::methods::adaptive::SAFETY)?;
     module.add_function(wrap_pyfunction!(noise::estimate, module)?)?;
     module.add_function(wrap_pyfunction!(archive::archived_rows, module)?)?;
     module.add_function(wrap_pyfunction!(space::sample, module)?)?;

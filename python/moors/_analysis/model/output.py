@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ... import _core
-from ..._base.types import Floats
+from ..._base.checks import listing
+from ..._base.types import Flags, Floats
 from ..._schema.fields import Field
-from ..._schema.groups import VectorField
 from ..._schema.schema import Schema
+from ..judges import judge_of
 
 # A model with a lower cross-validated R² is not shown as an explanation of its output.
 LEAST_ACCURACY = 0.5
 
 
-def elements_of(field: Field) -> Sequence[Field]:
-    """The parts of a variable that can change by themselves, as those of a mixture or a subset cannot."""
-    return field.parts if isinstance(field, VectorField) else ()
+def with_parts(schema: Schema) -> list[Field]:
+    """All that has an importance: each variable, and the parts of a vector or a mixture."""
+    return [
+        one
+        for field in schema.fields
+        for one in (field, *(field.parts if field.is_scaled else field.elements))
+    ]
 
 
 class Checks(NamedTuple):
@@ -37,8 +42,11 @@ class OutputModel:
 
     def __init__(self, schema: Schema, name: str, X: Floats, values: Floats) -> None:
         self.name, self.schema, self._X, self._values = name, schema, X, values
-        self._emulator = _core.Emulator(json.dumps(schema.variables_plan()), X, values, schema.noisy)
+        self._emulator = _core.Emulator(
+            json.dumps(schema.variables_plan()), X, values, judge_of(schema).counts_repeats
+        )
         self.accuracy, self.size = self._emulator.accuracy, self._emulator.size
+        self.penalties = self._emulator.penalties
         # An output that is a variable needs no estimate.
         self._echo = next((field for field in schema.fields if field.name == name), None)
 
@@ -54,17 +62,51 @@ class OutputModel:
         return np.zeros(len(X)) if self._echo else self._emulator.deviations(np.ascontiguousarray(X))
 
     @cached_property
+    def _unvaried(self) -> dict[Field, Floats]:
+        """The variables and parts that are free, but had one value wherever the output is known, with that value."""
+        X, unvaried = self._X[np.isfinite(self._values)], {}
+        for field in () if self._echo else self.schema.fields:
+            present = X[~field.absent(X)] if field.conditions else X
+            for one in dict.fromkeys([field, *field.parts]):
+                seen = present[:, one.columns]
+                if one.size > 1 and np.array_equal(seen[1:], seen[:-1], equal_nan=True):
+                    unvaried[one] = seen[0] if len(seen) else np.full(seen.shape[1], np.nan)
+                    if one is field:
+                        break
+        return unvaried
+
+    @property
+    def unvaried(self) -> list[str]:
+        """The names of those whose effect the data cannot show."""
+        return [field.name for field in self._unvaried]
+
+    def departures(self, X: Floats) -> dict[str, Flags]:
+        """For each of those, which designs have another value than the data."""
+        moved = {one: (X[:, one.columns] != seen).any(axis=1) for one, seen in self._unvaried.items()}
+        owners = {one: field for field in self.schema.fields for one in (field, *field.parts)}
+        return {one.name: flags & ~owners[one].absent(X) for one, flags in moved.items()}
+
+    @property
+    def unknown(self) -> str:
+        """A sentence on those, or an empty string."""
+        return f"Never varied, so unknown: {listing(self.unvaried)}." if self._unvaried else ""
+
+    @cached_property
     def importance(self) -> dict[str, float]:
-        fields = [one for field in self.schema.fields for one in (field, *elements_of(field))]
+        """NaN for what never varied."""
+        fields = with_parts(self.schema)
         effects = self._emulator.total_effects(
             [(field.columns.start, field.columns.stop) for field in fields]
         )
-        return {field.name: effect for field, effect in zip(fields, effects, strict=True)}
+        unknown = {one for field in self._unvaried for one in (field, *field.parts)}
+        return {
+            field.name: math.nan if field in unknown else effect
+            for field, effect in zip(fields, effects, strict=True)
+        }
 
     @cached_property
     def checks(self) -> Checks:
-        rows, predicted, weights = np.array(self._emulator.checks()).reshape(-1, 3).T
-        return Checks(self._values[rows.astype(np.intp)], predicted, weights)
+        return Checks(*np.array(self._emulator.checks()).reshape(-1, 3).T)
 
     @property
     def doubt(self) -> str:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..._base.checks import brief
+from ..._base.checks import brief, listing
 from ..._base.errors import ProblemError, warn
 from ..._base.types import Floats
 from ..._schema.design_reader import DesignReader
@@ -60,6 +60,7 @@ def predict(schema: Schema, outputs: Mapping[str, OutputModel], designs: Any) ->
     if faults:
         others = f" The same goes for {len(faults) - 1:,} more." if len(faults) > 1 else ""
         warn(f"In {next(iter(faults.values()))}. Its prediction and std are not to be relied on.{others}")
+    warn_of_unvaried(outputs.values(), X)
     mean, std = with_arrays(schema, mean), with_arrays(schema, std)
     if is_one:
         return Prediction(
@@ -72,6 +73,17 @@ def predict(schema: Schema, outputs: Mapping[str, OutputModel], designs: Any) ->
             )
         )
     return Prediction(mean, std)
+
+
+def warn_of_unvaried(outputs: Iterable[OutputModel], X: Floats) -> None:
+    """Warns if designs move what the data never did."""
+    moved = [(name, one.name) for one in outputs for name, flags in one.departures(X).items() if flags.any()]
+    if moved:
+        variables, affected = (listing(list(dict.fromkeys(names))) for names in zip(*moved, strict=True))
+        warn(
+            f"The data never varied {variables}, so the effect on {affected} is unknown. The prediction and its std "
+            "are those at the one value that the data have."
+        )
 
 
 def with_arrays(schema: Schema, columns: dict[str, Floats]) -> dict[str, Floats]:

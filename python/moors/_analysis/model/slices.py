@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from ..._base.types import Floats
 from ..._schema.fields import Field
 from ..._schema.schema import Schema
 from ..columns import Column, variable_column
-from .output import OutputModel, elements_of
+from .output import OutputModel
 
 
 class Slices(NamedTuple):
@@ -43,12 +44,15 @@ class Sweep:
 
 def leading_sweeps(schema: Schema, models: Sequence[OutputModel], most: int, points: int) -> list[Sweep]:
     """The sweeps of the ``most`` variables that matter most to any of the models, in the problem's order."""
-    fields = (one for field in schema.fields for one in elements_of(field) or [field])
+    fields = (one for field in schema.fields for one in field.elements or [field])
     sweeps = [Sweep(field, values) for field in fields if len(values := field.sweep(points)) > 1]
     names = leading_names([sweep.field.name for sweep in sweeps], models, most)
     return [sweep for sweep in sweeps if sweep.field.name in names]
 
 
 def leading_names(names: Sequence[str], models: Sequence[OutputModel], most: int) -> list[str]:
-    """The ``most`` variables that matter most to any of the models, in that order."""
-    return sorted(names, key=lambda name: -max((m.importance[name] for m in models), default=0))[:most]
+    """The ``most`` variables that matter most to any of the models, in that order, but none of unknown effect."""
+    known = (name for name in names if not any(math.isnan(model.importance[name]) for model in models))
+    return sorted(known, key=lambda name: -max((model.importance[name] for model in models), default=0))[
+        :most
+    ]

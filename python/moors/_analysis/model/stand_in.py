@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from typing import TYPE_CHECKING, Any
 
 from ..._base.types import Floats
@@ -29,8 +28,6 @@ class StandIn(VectorizedEvaluator):
     """A run's designs are encoded already, so they skip the reading of the variables."""
 
     def __init__(self, schema: Schema, outputs: Mapping[str, OutputModel]) -> None:
-        schema = copy.copy(schema)
-        schema.noisy = False
         super().__init__(Predictor(schema, outputs), schema)
         self._outputs = outputs
 

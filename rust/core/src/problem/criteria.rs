@@ -6,8 +6,8 @@ use serde::Deserialize;
 
 use crate::problem::population::{Id, Infeasibility, Population};
 
-/// Constraint values are cut off here, so that sums and squares of them stay finite.
-const LARGEST_CONSTRAINT: f64 = 1e150;
+/// Values are cut off here, so that sums of them stay finite. Squares must be taken in a unit of the values' own size.
+pub const LARGEST_VALUE: f64 = 1e300;
 
 /// The violation that a design which only guides the search is shown with, since it is never feasible.
 const OUTSIDE_VIOLATION: f64 = 1.0;
@@ -47,8 +47,7 @@ pub struct Limit {
 impl Limit {
     /// The signed constraint value.
     pub fn excess(&self, outputs: &[f64]) -> f64 {
-        (self.sign * (outputs[self.output] - self.value) - self.slack)
-            .clamp(-LARGEST_CONSTRAINT, LARGEST_CONSTRAINT)
+        (self.sign * (outputs[self.output] - self.value) - self.slack).clamp(-LARGEST_VALUE, LARGEST_VALUE)
     }
 
     /// The greatest value of `sign * output` that meets it.
@@ -59,7 +58,7 @@ impl Limit {
     /// What a signed constraint value adds to a design's violation: positive whenever it is, and finite.
     #[inline]
     pub fn violation(&self, excess: f64) -> f64 {
-        if excess > 0.0 { (excess / self.scale).clamp(f64::MIN_POSITIVE, 1e300) } else { 0.0 }
+        if excess > 0.0 { (excess / self.scale).clamp(f64::MIN_POSITIVE, LARGEST_VALUE) } else { 0.0 }
     }
 }
 

@@ -3,16 +3,17 @@
 //! A [`GaussianProcess`] learns any smooth output from a few hundred designs, and says how sure it is. A
 //! [`Regression`] learns from thousands, which many bits or a long permutation need, but only sums of simple terms.
 //! An [`Emulator`] is a Gaussian process for people to question: fitted fully, and cross-validated. A
-//! [`Denoiser`] makes one of the expected value of a noisy output.
+//! [`noisy::Denoiser`] makes one of the expected value of a noisy output.
 
 mod emulator;
 mod encoding;
 mod gaussian_process;
-mod noisy;
+pub mod noisy;
+mod penalties;
 mod regression;
 
 pub use self::emulator::{Check, Emulator};
 pub use self::encoding::Encoding;
 pub use self::gaussian_process::{Effort, GaussianProcess, OutputWarp, Scatter, Trainer, TrainingSet};
-pub use self::noisy::{Denoiser, Estimate, Samples, Tally, is_exact, plain_estimates};
+pub use self::penalties::drop_penalties;
 pub use self::regression::{LinearModel, Regression};

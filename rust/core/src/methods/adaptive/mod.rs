@@ -1,8 +1,8 @@
 //! The default solver: several ways to propose designs share each batch by what they gain in hypervolume.
 //!
 //! The [`search`] asks the [`proposers`], in the shares that a [`bandit`] gives them. Most of them maximise an
-//! [`acquisition`] on [`models`] of the designs in the [`archive`]. If outputs have [`noise`], that holds
-//! estimates.
+//! [`acquisition`] on [`models`] of the designs in the [`archive`]. A [`judge`] fills that from the samples: with
+//! estimates, if outputs have [`noise`].
 //!
 //! Each tuned constant stands in the file that uses it. A pair is a least and a greatest value, unless said otherwise.
 //! The age of a run is its number of evaluations.
@@ -10,6 +10,7 @@
 mod acquisition;
 mod archive;
 mod bandit;
+mod judge;
 mod models;
 mod noise;
 mod normalisation;
@@ -18,13 +19,13 @@ mod proposer;
 mod proposers;
 mod search;
 mod state;
-mod tallies;
 #[cfg(test)]
 mod testing;
 
 use serde::Deserialize;
 
-pub use self::noise::{SAFETY, estimate};
+use self::judge::{Exact, Judge};
+use self::noise::Noisy;
 use self::proposers::Kind;
 use self::search::Search;
 use crate::algorithm::Algorithm;
@@ -65,11 +66,13 @@ impl Adaptive {
         let (name, size) =
             settings.batch_size.map_or(("workers", settings.workers), |size| ("batch_size", size));
         task.require_room(size, &format!("{name}={size}"))?;
-        let suits = |kind: &Kind| !settings.without.contains(kind) && (!settings.noisy || kind.bears_noise());
+        let judge: Box<dyn Judge> = if settings.noisy { Box::<Noisy>::default() } else { Box::new(Exact) };
+        let suits =
+            |kind: &Kind| !settings.without.contains(kind) && (judge.trusts_samples() || kind.bears_noise());
         let kinds: Vec<Kind> = Kind::ALL.into_iter().filter(suits).collect();
         let proposers = proposers::build(&kinds, &task);
         let mut search = Search::new(task, proposers, rng);
-        search.state.noise = settings.noisy.then(Default::default);
+        search.judge = judge;
         Ok(Self { settings: settings.clone(), search })
     }
 }
@@ -88,7 +91,7 @@ impl Algorithm for Adaptive {
     }
 
     fn wants_repeats(&self) -> bool {
-        self.settings.noisy
+        self.search.judge.counts_repeats()
     }
 
     fn tell(&mut self, batch: &Population) {

@@ -1,10 +1,10 @@
 //! One search: it shares out each batch among its proposers, and tells them what came of their designs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::acquisition::add_predictions;
 use super::bandit::Bandit;
-use super::noise;
+use super::judge::{Exact, Judge, Room};
 use super::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use super::state::FIRST_SAMPLE_SURPLUS;
 use super::state::State;
@@ -31,8 +31,6 @@ const FAILURE_MARGIN_RATE: f64 = 0.1;
 const WIDEST_FAILURE_MARGIN: f64 = 0.8;
 /// The calls of the cheap function that each design earns the gate.
 const CALLS_PER_DESIGN: f64 = 1000.0;
-/// The first sample is so many times as large, since a model must see the signal through the noise.
-const FIRST_SAMPLE_FACTOR: usize = 2;
 
 /// A proposer's claim to the outcome of a design.
 #[derive(Clone, Copy)]
@@ -46,12 +44,14 @@ struct Claim {
 struct Pending {
     design: Vec<f64>,
     claims: Vec<Claim>,
-    /// How many further times it is out. Only noise makes that more than 0.
+    /// How many further times it is out. That is 0 unless repeats count.
     copies: usize,
 }
 
 pub struct Search {
     pub state: State,
+    /// That of exact outputs, unless another is put here before the first design.
+    pub judge: Box<dyn Judge>,
     /// The last one always has designs, and supplies what another cannot.
     proposers: Vec<Box<dyn Proposer>>,
     bandit: Bandit,
@@ -59,6 +59,8 @@ pub struct Search {
     first_sample: Option<Vec<Vec<f64>>>,
     /// By the designs' fingerprints.
     pending: BTreeMap<u64, Pending>,
+    /// Where repeats count, the run evaluates whatever is proposed, so the search must keep these out itself.
+    withdrawn: HashSet<u64>,
     rng: Rng,
 }
 
@@ -66,7 +68,8 @@ impl Search {
     pub fn new(task: Task, proposers: Vec<Box<dyn Proposer>>, mut rng: Rng) -> Self {
         let bandit = Bandit::new(proposers.iter().map(|proposer| proposer.prior_reward()));
         let state = State::new(task, &mut rng);
-        Self { state, proposers, bandit, first_sample: None, pending: BTreeMap::new(), rng }
+        let (pending, withdrawn) = Default::default();
+        Self { state, judge: Box::new(Exact), proposers, bandit, first_sample: None, pending, withdrawn, rng }
     }
 
     /// Whether a design is handed out and not told.
@@ -119,7 +122,7 @@ impl Search {
     fn sample(&mut self, multiple: usize, most: usize, round: usize) -> Vec<Vec<f64>> {
         let (space, archive) = (&self.state.task.space, &self.state.archive);
         let first = self.first_sample.get_or_insert_with(|| {
-            let factor = if self.state.noise.is_some() { FIRST_SAMPLE_FACTOR } else { 1 };
+            let factor = self.judge.first_sample_factor();
             let size = (factor * (space.genes().len() + FIRST_SAMPLE_SURPLUS)).min(LARGEST_FIRST_SAMPLE);
             latin_hypercube(
                 space,
@@ -232,23 +235,25 @@ impl Search {
 
     fn hand_out_unclaimed(&mut self, design: Vec<f64>, batch: &mut Vec<Vec<f64>>) {
         batch.push(design.clone());
-        let is_noisy = self.state.noise.is_some();
         let entry = self.pending.entry(fingerprint(&design));
-        let entry = entry.and_modify(|pending| pending.copies += usize::from(is_noisy));
+        let entry = entry.and_modify(|pending| pending.copies += usize::from(self.judge.counts_repeats()));
         entry.or_insert(Pending { design, claims: Vec::new(), copies: 0 });
     }
 
-    /// With noise, up to `most` members that are worth more than new designs, or if it `must`, the best there are.
-    fn hand_out_repeats(&mut self, most: usize, must: bool, batch: &mut Vec<Vec<f64>>) {
-        let out = self.pending.values().map(|pending| (&pending.design[..], 1 + pending.copies));
-        for member in noise::repeats(&self.state, out, most, self.bandit.usual_gain(), must) {
+    fn hand_out_repeats(&mut self, size: usize, must_be_filled: bool, batch: &mut Vec<Vec<f64>>) {
+        if !self.judge.counts_repeats() {
+            return;
+        }
+        let pending =
+            self.pending.values().map(|pending| (&pending.design[..], 1 + pending.copies)).collect();
+        let room = Room { size, must_be_filled, usual_gain: self.bandit.usual_gain(), pending };
+        for member in self.judge.repeats(&self.state, &room) {
             self.hand_out_unclaimed(self.state.archive.members.x.row(member).to_vec(), batch);
         }
     }
 
-    /// With noise, the run evaluates whatever is proposed. Otherwise it keeps withdrawn designs out itself.
     fn is_withdrawn(&self, design: &[f64]) -> bool {
-        self.state.noise.as_ref().is_some_and(|noise| noise.withdrawn.contains(&fingerprint(design)))
+        !self.withdrawn.is_empty() && self.withdrawn.contains(&fingerprint(design))
     }
 
     /// Ends the wait for a design, and returns the claims to it.
@@ -271,10 +276,7 @@ impl Search {
         state.age += designs.len();
         state.gate().iter_mut().for_each(|gate| gate.learn(designs));
         let mut gains = vec![0.0; designs.len()];
-        let found = match state.noise {
-            Some(_) => noise::tell(state, designs, rng),
-            None => state.archive.add(designs, &rows, &state.encoding, rng),
-        };
+        let found = self.judge.tell(state, designs, &rows, rng);
         for (&row, gain) in rows.iter().zip(found) {
             gains[row] = gain;
             let excess = f64::from(!designs.is_informative(row)) - FAILURE_TARGET;
@@ -303,7 +305,7 @@ impl Search {
     pub fn withdraw(&mut self, design: &[f64]) {
         let (criteria, mut failed) = (&self.state.task.criteria, self.state.task.population());
         criteria.append(0, design, &vec![f64::NAN; criteria.outputs], f64::INFINITY, &mut failed);
-        self.state.noise.iter_mut().for_each(|noise| _ = noise.withdrawn.insert(fingerprint(design)));
+        self.withdrawn.extend(self.judge.counts_repeats().then(|| fingerprint(design)));
         for Claim { proposer, tag, .. } in self.settle(design) {
             self.proposers[proposer].withdraw(tag, &failed, &self.state);
         }
@@ -311,8 +313,7 @@ impl Search {
 
     /// Takes evaluated designs that lie outside the space, for the models alone.
     pub fn inform(&mut self, designs: &Population) {
-        let State { task, encoding, archive, .. } = &mut self.state;
-        archive.add_outside(designs, &task.space, encoding, &mut self.rng);
+        self.judge.inform(&mut self.state, designs, &mut self.rng);
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::archive::Archive;
 use super::models::{Evidence, GlobalModels, most_modelled};
-use super::tallies::Noise;
 use crate::base::random::Rng;
 use crate::gate::Gate;
 use crate::problem::Task;
@@ -50,8 +49,6 @@ pub struct State {
     pub models: GlobalModels,
     /// Behind a lock, since it learns while the rest is only read. Only the search's own thread uses it.
     gate: Option<Mutex<Gate>>,
-    /// `None` unless the outputs are noisy.
-    pub noise: Option<Noise>,
     /// The designs told so far, repeats included.
     pub age: usize,
     /// The part that doubling the run would add to the hypervolume, if gains went on at their recent rate.
@@ -72,7 +69,6 @@ impl State {
             encoding,
             archive,
             models,
-            noise: None,
             age: 0,
             progress: f64::INFINITY,
             failure_margin: 0.0,
@@ -82,21 +78,13 @@ impl State {
 
     /// What models are fitted to.
     pub fn evidence(&self) -> Evidence<'_> {
-        let Self { task, encoding, archive, noise, age, failure_margin, .. } = self;
-        Evidence {
-            task,
-            encoding,
-            archive,
-            noise: noise.as_ref(),
-            age: *age,
-            failure_margin: *failure_margin,
-        }
+        let Self { task, encoding, archive, age, failure_margin, .. } = self;
+        Evidence { task, encoding, archive, age: *age, failure_margin: *failure_margin }
     }
 
     /// Fits the global models again if there are new designs.
     pub fn update_models(&mut self, rng: &mut Rng) {
-        // With noise they are fitted whenever designs are told, since the estimates come from them.
-        if self.models.fitted_at != self.archive.admitted && self.noise.is_none() {
+        if self.models.fitted_at != self.archive.admitted {
             self.models = self.models.refitted(&self.evidence(), rng);
         }
     }

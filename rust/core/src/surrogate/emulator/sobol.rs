@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::matrix::{Matrix, MatrixRef, extent};
 use crate::base::random::Rng;
-use crate::space::Space;
+use crate::space::{Axis, Space};
 
 /// The pairs of random designs: as many as this much work allows, within these limits.
 const WORK: usize = 1_000_000_000;
@@ -39,7 +39,18 @@ pub fn total_effects(
     let squares = |values: &[f64]| values.iter().map(|value| ((value - mean) / span).powi(2)).sum::<f64>();
     let effect = |columns: &Range<usize>| {
         let mut mixed = bases.clone();
+        let mixture = space
+            .mixtures()
+            .iter()
+            .map(|mixture| mixture.columns())
+            .find(|parts| parts.contains(&columns.start));
+        let mut others = space.axes();
+        others.retain(|part| {
+            mixture.as_ref().is_some_and(|parts| parts.contains(&part.column))
+                && !columns.contains(&part.column)
+        });
         for (row, donor) in donors.iter().enumerate() {
+            make_way(mixed.row_mut(row), &others, donor[columns.start] - bases.row(row)[columns.start]);
             mixed.row_mut(row)[columns.clone()].copy_from_slice(&donor[columns.clone()]);
         }
         let changed = output(mixed);
@@ -48,4 +59,14 @@ pub fn total_effects(
         (changes / (squares(&values) + squares(&changed))).min(1.0)
     };
     groups.iter().map(effect).collect()
+}
+
+/// Takes an `amount` from the `others` of a mixture, which keep their proportions above their lower bounds (Cox 1971).
+fn make_way(design: &mut [f64], others: &[Axis], amount: f64) {
+    let spare: f64 = others.iter().map(|part| design[part.column] - part.low).sum();
+    for part in others {
+        let share =
+            if spare > 0.0 { (design[part.column] - part.low) / spare } else { 1.0 / others.len() as f64 };
+        design[part.column] = part.snap(design[part.column] - share * amount);
+    }
 }

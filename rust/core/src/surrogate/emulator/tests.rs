@@ -1,5 +1,6 @@
 use super::*;
-use crate::surrogate::gaussian_process::LeftOut;
+use crate::surrogate::GaussianProcess;
+use crate::surrogate::gaussian_process::{Hyperparameters, LeftOut};
 use crate::testing::real;
 
 fn sample(space: &Space, count: usize, rng: &mut Rng) -> Matrix {

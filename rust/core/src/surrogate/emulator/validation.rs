@@ -4,13 +4,13 @@
 //! is left out with all that are nearer to it than data usually are to a random design, and counts for the share of
 //! the space to which it is the nearest.
 
-use super::Unwarping;
 use super::coverage::Coverage;
+use super::fit::Fit;
 use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::space::Space;
-use crate::surrogate::gaussian_process::{Hyperparameters, LeftOut};
-use crate::surrogate::{Encoding, GaussianProcess, TrainingSet};
+use crate::surrogate::gaussian_process::LeftOut;
+use crate::surrogate::{Encoding, TrainingSet};
 
 /// Designs within this share of the squared gap of a centre are checked together with it.
 const GROUP_REACH: f64 = 0.1;
@@ -34,7 +34,9 @@ const CHECKS_TO_DEFLATE: f64 = 50.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Check {
     /// The design's row in the data.
-    pub row: usize,
+    row: usize,
+    /// Its value, or the mean of its samples.
+    pub actual: f64,
     /// The prediction.
     pub predicted: f64,
     /// The share of the space that the design stands for.
@@ -63,7 +65,14 @@ impl Validation {
         Self { checks: Vec::new(), accuracy: 1.0, inflation: 1.0 }
     }
 
-    pub fn new(space: &Space, data: &TrainingSet, model: &GaussianProcess, rng: &mut Rng) -> Self {
+    /// That of a `model` of the `data`. `refit` makes another, whose hyperparameters are learnt from some rows alone.
+    pub fn new(
+        space: &Space,
+        data: &TrainingSet,
+        model: &Fit,
+        refit: impl Fn(&[usize]) -> Option<Fit>,
+        rng: &mut Rng,
+    ) -> Self {
         let Coverage { shares, gap } = Coverage::new(space, data.encoding, &data.features, rng);
         let groups = groups(&data.features, &shares, gap);
         let first = Self::of(check(model, data, &groups, &shares), &data.values);
@@ -78,10 +87,7 @@ impl Validation {
             let held = || groups.iter().skip(fold).step_by(FOLDS);
             let mut is_kept = vec![true; data.values.len()];
             held().flat_map(|group| &group.left_out[..group.members]).for_each(|&row| is_kept[row] = false);
-            let learnt = data
-                .select(&crate::base::matrix::marked(&is_kept))
-                .and_then(|kept| Hyperparameters::learn(&kept));
-            let blind = learnt.and_then(|mut learnt| GaussianProcess::fit_with_jitter(data, &mut learnt));
+            let blind = refit(&crate::base::matrix::marked(&is_kept));
             checks.extend(check(blind.as_ref().unwrap_or(model), data, held(), &shares));
         }
         Self::of(checks, &data.values)
@@ -92,11 +98,11 @@ impl Validation {
         checks.iter_mut().for_each(|check| check.weight /= total);
         let mean =
             |term: &dyn Fn(&Check) -> f64| checks.iter().map(|check| check.weight * term(check)).sum::<f64>();
-        let centre = mean(&|check| values[check.row]);
+        let centre = mean(&|check| check.actual);
         // In a unit of the values' own size, whose squares can neither overflow nor vanish.
         let unit = values.iter().map(|value| (value - centre).abs()).fold(0.0, f64::max);
-        let error = mean(&|check| ((values[check.row] - check.predicted) / unit).powi(2));
-        let spread = mean(&|check| ((values[check.row] - centre) / unit).powi(2));
+        let error = mean(&|check| ((check.actual - check.predicted) / unit).powi(2));
+        let spread = mean(&|check| ((check.actual - centre) / unit).powi(2));
         let accuracy = if spread > f64::EPSILON.powi(2) { 1.0 - error / spread } else { 0.0 };
 
         let in_effect = 1.0 / mean(&|check| check.weight);
@@ -139,18 +145,19 @@ fn groups(features: &Matrix, shares: &[f64], gap: f64) -> Vec<Group> {
 }
 
 fn check<'a>(
-    model: &GaussianProcess,
+    model: &Fit,
     data: &TrainingSet,
     groups: impl IntoIterator<Item = &'a Group>,
     shares: &[f64],
 ) -> Vec<Check> {
-    let (left_out, unwarping) = (LeftOut::new(model), Unwarping::new(model.warp, &data.values));
+    let left_out = LeftOut::new(&model.process);
     let mut checks = Vec::new();
     for group in groups {
         let errors = left_out.errors(&group.left_out, group.members).unwrap_or_default();
         checks.extend(group.left_out.iter().zip(errors).map(|(&row, (error, deviation))| Check {
             row,
-            predicted: unwarping.mean(model.warp.apply(data.values[row]) - error),
+            actual: data.values[row],
+            predicted: model.mean(model.warped[row] - error),
             weight: shares[row],
             surprise: (error / deviation).abs(),
         }));

@@ -51,6 +51,15 @@ const SCATTER_GUESS: (f64, f64) = (-8.0, 2.0);
 /// What the logarithm of the noise rises by when rounding has defeated a factorisation.
 const JITTER: f64 = 4.0;
 
+// What is expected of log-odds: by which logarithm the length scales are shorter than the first guess, the logarithm of
+// the noise, the deviation of the kernel, and the logarithms of the trend's strengths.
+const ODDS_SHORTENING: f64 = 0.6;
+const ODDS_LOG_NOISE: f64 = -7.0;
+const ODDS_DEVIATION: f64 = 1.5;
+const ODDS_LOG_STRENGTHS: [f64; 3] = [1.0, 0.5, -1.0];
+/// The precision of the normal prior about each anchor.
+const ANCHOR_PRIOR: f64 = 2.0;
+
 // What a step is multiplied by when the slope keeps its sign, and when it changes.
 const STEP_GROWTH: f64 = 1.3;
 const STEP_SHRINKAGE: f64 = 0.5;
@@ -109,6 +118,8 @@ pub struct Hyperparameters {
     log_noise: Rprop,
     /// The same for the factor of a `Scatter`, if the data have one.
     log_scatter: Option<Rprop>,
+    /// For log-odds, the values that the prior expects of [`Self::held`].
+    anchors: Option<Vec<f64>>,
     pub shape: Shape,
     pub output_warp: Option<OutputWarp>,
     /// The mean leave-one-out error at the last step, relative to the spread of the warped values.
@@ -131,10 +142,35 @@ impl Hyperparameters {
             log_strengths: USUAL_LOG_STRENGTHS.map(|value| Rprop::new(value, &LOG_STRENGTH)),
             log_noise: Rprop::new(FIRST_LOG_NOISE, &LOG_NOISE),
             log_scatter: None,
+            anchors: None,
             shape: Shape::Matern,
             output_warp: None,
             error: 1.0,
         }
+    }
+
+    /// A first guess for log-odds. Yes and no say so little that the likelihood would often settle for a flat model, and
+    /// be sure of it. But log-odds have a natural size, so the prior holds on to this guess.
+    pub fn guess_for_log_odds(encoding: &Encoding) -> Self {
+        let mut guess = Self::guess(encoding, false).shifted((ODDS_LOG_NOISE, ODDS_SHORTENING));
+        guess.log_scatter = Some(Rprop::new(-2.0 * ODDS_DEVIATION.ln(), &LOG_SCATTER));
+        guess.log_strengths = ODDS_LOG_STRENGTHS.map(|value| Rprop::new(value, &LOG_STRENGTH));
+        guess.anchors = Some(guess.held().collect());
+        guess
+    }
+
+    /// The values that have anchors.
+    fn held(&self) -> impl Iterator<Item = f64> {
+        let others = self.log_scatter.iter().chain(&self.log_strengths).map(|parameter| parameter.value);
+        std::iter::once(self.mean_log_relevance()).chain(others)
+    }
+
+    /// How far each of those is above its anchor. Without anchors, 0.
+    fn strains(&self) -> [f64; 5] {
+        let mut strains = [0.0; 5];
+        let gaps = self.held().zip(self.anchors.iter().flatten()).map(|(value, anchor)| value - anchor);
+        strains.iter_mut().zip(gaps).for_each(|(strain, gap)| *strain = gap);
+        strains
     }
 
     /// The same guess for an output with much noise, which a climb from none may take for fine detail.
@@ -210,10 +246,11 @@ impl Hyperparameters {
             self.log_relevances.iter().map(|parameter| (parameter.value - mean).powi(2)).sum();
         let warps: f64 =
             self.warp_amounts.iter().map(|(parameter, expected)| (parameter.value - expected).powi(2)).sum();
+        let strains: f64 = self.strains().iter().map(|strain| strain * strain).sum();
         let of_scatter = self.log_scatter.map_or(0.0, |parameter| {
             SCATTER_PRIOR * parameter.value - DETAIL_PRIOR.1 * self.relative_detail().ln_1p()
         });
-        -0.5 * (RELEVANCE_PRIOR * relevances + WARP_PRIOR * warps) + of_scatter
+        -0.5 * (RELEVANCE_PRIOR * relevances + WARP_PRIOR * warps + ANCHOR_PRIOR * strains) + of_scatter
     }
 
     fn relative_detail(&self) -> f64 {
@@ -223,20 +260,23 @@ impl Hyperparameters {
     /// One step up the likelihood times the prior.
     pub fn climb(&mut self, gradient: &Gradient) {
         let mean = self.mean_log_relevance();
+        let [on_relevances, on_scatter, on_strengths @ ..] =
+            self.strains().map(|strain| ANCHOR_PRIOR * strain);
+        let on_each = on_relevances / self.log_relevances.len() as f64;
         for (parameter, slope) in self.log_relevances.iter_mut().zip(&gradient.log_relevances) {
-            parameter.climb(slope - RELEVANCE_PRIOR * (parameter.value - mean), &LOG_RELEVANCE);
+            parameter.climb(slope - on_each - RELEVANCE_PRIOR * (parameter.value - mean), &LOG_RELEVANCE);
         }
         for ((parameter, expected), slope) in self.warp_amounts.iter_mut().zip(&gradient.warp_amounts) {
             parameter.climb(slope - WARP_PRIOR * (parameter.value - *expected), &WARP_AMOUNT);
         }
         let strengths = self.log_strengths.iter_mut().zip(USUAL_LOG_STRENGTHS);
-        for ((parameter, usual), slope) in strengths.zip(gradient.log_strengths) {
-            parameter.climb(slope - STRENGTH_PRIOR * (parameter.value - usual), &LOG_STRENGTH);
+        for (((parameter, usual), slope), pull) in strengths.zip(gradient.log_strengths).zip(on_strengths) {
+            parameter.climb(slope - pull - STRENGTH_PRIOR * (parameter.value - usual), &LOG_STRENGTH);
         }
         let (detail, mut pull) = (self.relative_detail(), 0.0);
         if let Some((parameter, slope)) = self.log_scatter.as_mut().zip(gradient.log_scatter) {
             pull = DETAIL_PRIOR.1 * detail / (1.0 + detail);
-            parameter.climb(slope + SCATTER_PRIOR + pull, &LOG_SCATTER);
+            parameter.climb(slope - on_scatter + SCATTER_PRIOR + pull, &LOG_SCATTER);
         }
         self.log_noise.climb(gradient.log_noise - NOISE_PRIOR - pull, &LOG_NOISE);
     }

@@ -249,11 +249,6 @@ impl GaussianProcess {
         self.mean + trend + self.kernel.sum(point, &self.weights)
     }
 
-    /// What to add to a prediction so that it unwarps to the mean of a noisy output, and not to its median.
-    pub(super) fn median_to_mean(&self) -> f64 {
-        self.warp.bias(self.variance * self.noise)
-    }
-
     /// The derivatives of the mean by the features that are numbers or properties.
     pub fn gradient(&self, features: &[f64], point: &mut [f64]) -> Vec<f64> {
         let InputMap { warps, scales } = &self.inputs;

@@ -18,7 +18,15 @@ pub struct Scatter {
     pub freedom: f64,
 }
 
+/// So many repeats leave no doubt of the factor.
+const CERTAIN_FREEDOM: f64 = 1e7;
+
 impl Scatter {
+    /// That of values whose variances are known outright. What is learnt is then the variance of the kernel.
+    pub(in crate::surrogate) fn known(warp: OutputWarp, variances: Vec<f64>) -> Self {
+        Self { warp, variances, squares: CERTAIN_FREEDOM, freedom: CERTAIN_FREEDOM }
+    }
+
     /// The log-likelihood without the determinant, and the kernel's variance that makes it greatest. `squares` are
     /// those of the whitened values.
     pub(super) fn most_likely(&self, squares: f64, factor: f64) -> (f64, f64) {
@@ -39,6 +47,11 @@ pub struct Smoothed {
 }
 
 impl GaussianProcess {
+    /// What the variances of its [`Scatter`] are multiplied by.
+    pub(in crate::surrogate) fn scatter_factor(&self) -> f64 {
+        self.variance * self.scatter
+    }
+
     /// The derivative of the log-likelihood by the logarithm of the factor.
     pub(super) fn scatter_slope(&self, scatter: &Scatter, by_covariance: &Matrix) -> f64 {
         let of_means: f64 =

@@ -16,6 +16,8 @@ const NEAREST_ZERO: f64 = 1e-9;
 const EASING: (f64, f64) = (4.0, 0.25);
 /// A value is taken to be at least this far from the pole, relative to the nearest of the data.
 const POLE_CLEARANCE: f64 = 0.05;
+/// A share is taken to be at least this far from 0 and 1.
+const LEAST_SHARE: f64 = 1e-6;
 
 /// A map of [0, 1] onto itself: the logarithmic scale of a variable whose bounds differ by a factor of
 /// `exp(amount)`. It is the identity at 0, and stretches the upper end if negative. Values
@@ -58,23 +60,30 @@ impl InputWarp {
     }
 }
 
-/// A map of an output: a stretch, or the logarithm of the distance to a pole beyond all its values.
+/// A map of an output: a stretch, the logarithm of the distance to a pole beyond all its values, or log-odds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct OutputWarp {
     origin: f64,
     unit: f64,
     /// 0 for the stretch, 1 if the origin is a pole below the values, and -1 if it is one above.
     side: f64,
+    /// Whether the stretched value is a share, whose log-odds are taken.
+    is_share: bool,
 }
 
 impl OutputWarp {
+    /// That of an output that lies from `low` to `low + span`.
+    pub(in crate::surrogate) fn log_odds(low: f64, span: f64) -> Self {
+        Self { origin: low, unit: span, side: 0.0, is_share: true }
+    }
+
     /// The maps worth trying on `values`, which must not be all equal: a ladder of poles, zero, and the
     /// neighbours of the map that was best the last time. The stretch comes first.
     pub(super) fn options(values: &[f64], last: Option<Self>) -> Vec<Self> {
         let mut sorted = values.to_vec();
         sorted.sort_unstable_by(f64::total_cmp);
         let (least, greatest) = (sorted[0], sorted[sorted.len() - 1]);
-        let mut options = vec![Self { origin: least, unit: greatest - least, side: 0.0 }];
+        let mut options = vec![Self { origin: least, unit: greatest - least, side: 0.0, is_share: false }];
         for (side, edge, ladder) in [(1.0, least, &POLES_BELOW[..]), (-1.0, greatest, &POLES_ABOVE)] {
             // The median of the values that are off the edge, since many may sit on it.
             let off_edge: Vec<f64> =
@@ -92,6 +101,7 @@ impl OutputWarp {
                 origin: edge - side * gap,
                 unit: side * (edge - (edge - side * gap)),
                 side,
+                is_share: false,
             });
             options
                 .extend(poles.filter(|warp| warp.unit > 0.0 && ((greatest - least) / warp.unit).is_finite()));
@@ -123,6 +133,9 @@ impl OutputWarp {
         let stretched = (value - self.origin) / self.unit;
         if self.is_curved() {
             self.side * (self.side * stretched).max(POLE_CLEARANCE).ln()
+        } else if self.is_share {
+            let share = stretched.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
+            (share / (1.0 - share)).ln()
         } else {
             stretched
         }
@@ -130,18 +143,14 @@ impl OutputWarp {
 
     /// The inverse of [`Self::apply`].
     pub fn invert(self, warped: f64) -> f64 {
+        let warped = if self.is_share { 1.0 / (1.0 + (-warped).exp()) } else { warped };
         self.origin
             + self.unit * if self.is_curved() { self.side * (self.side * warped).exp() } else { warped }
     }
 
-    /// The derivative of [`Self::invert`].
-    pub fn slope(self, warped: f64) -> f64 {
+    /// The derivative of [`Self::invert`], unless that is of log-odds.
+    pub(in crate::surrogate) fn slope(self, warped: f64) -> f64 {
         self.unit * (self.side * warped).exp()
-    }
-
-    /// How far the warp of the mean lies above the mean of the warped values, if those are normal with this variance.
-    pub(super) fn bias(self, variance: f64) -> f64 {
-        0.5 * self.side * variance
     }
 
     /// The logarithm of the derivative of [`Self::invert`], summed over `count` values that add up to `sum`.

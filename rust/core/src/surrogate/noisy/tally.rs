@@ -1,11 +1,4 @@
-//! The evaluations of one output at one design, and what they say without a model.
-
-/// A design's own scatter counts beside that of all designs, which is worth so many repeats.
-const POOLED_FREEDOM: f64 = 4.0;
-/// An output is exact once it is less likely than this that its repeats agree by chance.
-const COINCIDENCE: f64 = 1e-4;
-/// Repeats that agree to this share of their size differ only by rounding.
-const ROUNDING: f64 = 1e-12;
+//! The samples of one output at one design, and what is believed of it there.
 
 /// The count, the mean and the scatter of some values.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,8 +12,15 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Takes one more value, by Welford's method.
-    pub fn add(&mut self, value: f64) {
+    /// That of some values. Of none, the mean is NaN.
+    pub fn of(values: &[f64]) -> Self {
+        let mut tally = Self { mean: if values.is_empty() { f64::NAN } else { 0.0 }, ..Self::default() };
+        values.iter().for_each(|&value| tally.add(value));
+        tally
+    }
+
+    /// Welford's method.
+    fn add(&mut self, value: f64) {
         self.count += 1.0;
         let gap = value - self.mean;
         if gap.is_finite() {
@@ -38,7 +38,7 @@ impl Tally {
     }
 }
 
-/// What is believed of an output's expected value at a design.
+/// What is believed of an output at a design. A new statistic is a field here, and an entry of [`Self::STATISTICS`].
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     /// The expected value.
@@ -49,10 +49,21 @@ pub struct Estimate {
     pub noise: f64,
 }
 
+/// The name of a statistic, and how to read it.
+type Statistic = (&'static str, fn(&Estimate) -> f64);
+
 impl Estimate {
+    /// What a result is told of each estimate.
+    pub const STATISTICS: [Statistic; 2] = [("value", |one| one.value), ("error", |one| one.error)];
+
     /// A value that is taken as it is.
     pub fn exact(value: f64) -> Self {
         Self { value, error: 0.0, noise: 0.0 }
+    }
+
+    /// The same with another value, and an error of which two still reach as far.
+    pub(super) fn moved_to(self, value: f64) -> Self {
+        Self { value, error: self.error + 0.5 * (value - self.value).abs(), ..self }
     }
 
     /// The standard deviation of the change that so many more evaluations of the design would make to the value.
@@ -63,33 +74,4 @@ impl Estimate {
             0.0
         }
     }
-}
-
-/// Whether the repeats show that an output has no noise, as a cost or a mass often has none.
-pub fn is_exact(tallies: &[Tally]) -> bool {
-    if tallies.iter().any(|tally| tally.spread > ROUNDING * tally.mean.abs()) {
-        return false;
-    }
-    // A count or a flag can agree by chance, about as often as it does between different designs.
-    chance_of_a_tie(tallies).powf(tallies.iter().map(Tally::freedom).sum()) < COINCIDENCE
-}
-
-/// How likely two designs are to have the same mean, by Laplace's rule of succession.
-pub fn chance_of_a_tie(tallies: &[Tally]) -> f64 {
-    let mut means = Vec::from_iter(tallies.iter().map(|tally| tally.mean));
-    means.sort_unstable_by(f64::total_cmp);
-    let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as f64;
-    let ties: f64 = means.chunk_by(|a, b| a == b).map(|equal| pairs(equal.len())).sum();
-    (ties + 1.0) / (pairs(means.len()) + 2.0)
-}
-
-/// Each design's own mean, for when there is no model.
-pub fn plain_estimates(tallies: &[Tally]) -> Vec<Estimate> {
-    let spread = tallies.iter().fold(0.0, |sum, tally| tally.spread.hypot(sum));
-    let pooled = spread * (POOLED_FREEDOM / tallies.iter().map(Tally::freedom).sum::<f64>()).sqrt();
-    let estimate = |tally: &Tally| {
-        let noise = tally.spread.hypot(pooled) / (tally.freedom() + POOLED_FREEDOM).sqrt();
-        Estimate { value: tally.mean, error: noise / tally.count.sqrt(), noise }
-    };
-    tallies.iter().map(estimate).collect()
 }

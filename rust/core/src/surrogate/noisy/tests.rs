@@ -1,6 +1,8 @@
 use super::*;
+use crate::base::matrix::Matrix;
 use crate::base::random::Rng;
 use crate::space::Space;
+use crate::surrogate::Encoding;
 use crate::testing::real;
 
 /// The true value and the estimate at each of `count` even places along one variable.
@@ -12,13 +14,11 @@ fn estimated(
 ) -> Vec<(f64, Estimate)> {
     let (encoding, mut rng) = (Encoding::new(&Space::new(&[real(0.0, 1.0)])), Rng::new(0));
     let features = Matrix::from_rows(1, (0..count).map(|place| [place as f64 / count as f64]));
-    let mut tallies = vec![Tally::default(); count];
-    for (tally, x) in tallies.iter_mut().zip(features.iter()) {
-        (0..repeats).for_each(|_| tally.add(noisy(x[0], truth(x[0]), rng.normal())));
-    }
-    let samples = Samples { encoding: &encoding, features, tallies };
-    let estimates = Denoiser::learn(&samples).unwrap().estimates(&samples).unwrap();
-    samples.features.iter().map(|x| truth(x[0])).zip(estimates).collect()
+    let sampled = |x: &[f64]| Vec::from_iter((0..repeats).map(|_| noisy(x[0], truth(x[0]), rng.normal())));
+    let samples = Vec::from_iter(features.iter().map(sampled));
+    let observations = Observations::new(&encoding, features, &samples);
+    let estimates = Denoiser::learn(&observations).unwrap().estimates(&observations).unwrap();
+    observations.features.iter().map(|x| truth(x[0])).zip(estimates).collect()
 }
 
 fn mean(found: &[(f64, Estimate)], term: impl Fn(f64, &Estimate) -> f64) -> f64 {
@@ -48,15 +48,13 @@ fn repeats_tell_fine_detail_from_noise() {
 
 #[test]
 fn repeats_that_agree_show_a_number_to_be_exact_sooner_than_a_flag() {
-    let tallies = |value: fn(usize) -> usize| {
-        let tally = |design| Tally {
-            count: if design < 3 { 2.0 } else { 1.0 },
-            mean: value(design) as f64,
-            spread: 0.0,
-        };
-        Vec::from_iter((0..20).map(tally))
+    let encoding = Encoding::new(&Space::new(&[real(0.0, 1.0)]));
+    let is_exact = |value: fn(usize) -> usize| {
+        let samples =
+            Vec::from_iter((0..20).map(|design| vec![value(design) as f64; 1 + usize::from(design < 3)]));
+        Observations::new(&encoding, Matrix::from_rows(1, [[0.0]; 20]), &samples).is_exact()
     };
-    assert!(is_exact(&tallies(|design| design)) && !is_exact(&tallies(|design| design % 2)));
+    assert!(is_exact(|design| design) && !is_exact(|design| design % 2));
 }
 
 #[test]
@@ -64,8 +62,23 @@ fn an_infinite_value_makes_the_mean_so_in_any_order() {
     for values in
         [[1.0, f64::INFINITY], [f64::INFINITY, 1.0], [f64::NEG_INFINITY, 1.0], [1.0, f64::NEG_INFINITY]]
     {
-        let mut tally = Tally::default();
-        values.into_iter().for_each(|value| tally.add(value));
+        let tally = Tally::of(&values);
         assert_eq!((tally.mean, tally.spread), (values[0] + values[1], 0.0));
+    }
+}
+
+#[test]
+fn what_an_output_counts_is_known_by_its_values() {
+    let found = |values: &[f64]| {
+        Lattice::of(values.repeat(3).into_iter()).map(|lattice| (lattice.low, lattice.step, lattice.trials))
+    };
+    assert_eq!(found(&[0.0]), Some((0.0, 1.0, 1.0)));
+    assert_eq!(found(&[0.0, -100.0]), Some((-100.0, 100.0, 1.0)));
+    assert_eq!(found(&[1e12, 1e12, 1e12, 1e12 + 1.0]), Some((1e12, 1.0, 1.0)));
+    assert_eq!(found(&[0.0, 0.125, 0.25, 0.5]), Some((0.0, 0.125, 8.0)));
+    assert_eq!(found(&[4.0, 5.0, 6.0, 6.0]), Some((0.0, 1.0, 6.0)));
+    assert_eq!(found(&[0.0, 1.0, 2.0, 150.0]), Some((0.0, 1.0, 3000.0)));
+    for quantity in [&[7.0][..], &[40.0, 41.0, 43.0, 50.0], &[0.0, 0.31, 0.77, 1.0], &[-1.0, 0.0, 1.0, 2.0]] {
+        assert_eq!(found(quantity), None);
     }
 }

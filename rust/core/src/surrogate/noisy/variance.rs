@@ -3,6 +3,7 @@
 //! A variance is far harder to learn than a mean. So the noise is the same everywhere, but for the few terms that
 //! the data clearly call for, which are added one by one.
 
+use super::observations::Observations;
 use crate::base::matrix::Matrix;
 
 const MOST_TERMS: usize = 6;
@@ -43,9 +44,12 @@ pub struct Residual {
     pub freedom: f64,
 }
 
-/// The variance of the noise at any point, up to a common factor.
-#[derive(Clone, Debug, Default)]
+/// The variance of the noise at any point, up to a common factor. A point is a design's level, from 0 to 1, and then
+/// its features.
+#[derive(Clone, Debug)]
 pub struct VarianceModel {
+    /// The least and the greatest level.
+    pub levels: (f64, f64),
     /// Each with its mean over the data and its coefficient.
     terms: Vec<(Term, f64, f64)>,
     /// The variance stays within this logarithm of the usual one.
@@ -53,9 +57,25 @@ pub struct VarianceModel {
 }
 
 impl VarianceModel {
-    /// The first `ordered` columns of the `points` span 0 to 1, and the others are labels.
-    pub fn fit(points: &Matrix, ordered: usize, residuals: &[Residual], widest: f64) -> Self {
-        let (mut model, candidates) = (Self { terms: Vec::new(), widest }, candidates(points, ordered));
+    /// One that is the same everywhere.
+    pub fn new(levels: (f64, f64), widest: f64) -> Self {
+        Self { levels, terms: Vec::new(), widest }
+    }
+
+    fn point(&self, level: f64, features: &[f64]) -> Vec<f64> {
+        let (low, high) = self.levels;
+        [&[(level - low) / (high - low).max(f64::MIN_POSITIVE)], features].concat()
+    }
+
+    /// Chooses its terms anew.
+    pub fn fit(&mut self, observations: &Observations, levels: &[f64], residuals: &[Residual]) {
+        let rows = levels
+            .iter()
+            .zip(observations.features.iter())
+            .map(|(&level, features)| self.point(level, features));
+        let points = &Matrix::from_rows(observations.features.columns() + 1, rows);
+        let candidates = candidates(points, observations.encoding.ordered + 1);
+        self.terms.clear();
         let threshold = 2.0 * (candidates.len() as f64).ln() + SIGNIFICANCE;
         let freedom: f64 = residuals.iter().map(|residual| residual.freedom).sum();
         let centre = |term: Term| {
@@ -63,7 +83,7 @@ impl VarianceModel {
         };
         let candidates = Vec::from_iter(candidates.into_iter().map(|term| (term, centre(term))));
         for _ in 0..MOST_TERMS {
-            let excesses = model.excesses(points, residuals);
+            let excesses = self.excesses(points, residuals);
             let squares: f64 = excesses.iter().map(|excess| excess * excess).sum();
             let dispersion = (squares / (2.0 * freedom)).clamp(1.0, MOST_DISPERSION);
             let scored = candidates.iter().map(|&(term, centre)| {
@@ -72,20 +92,23 @@ impl VarianceModel {
             });
             let best = scored.filter(|best| best.0 > threshold).max_by(|a, b| a.0.total_cmp(&b.0));
             let Some((_, term, centre)) = best else { break };
-            model.terms.push((term, centre, 0.0));
-            for place in (0..SWEEPS).flat_map(|_| 0..model.terms.len()).collect::<Vec<_>>() {
-                let (term, centre, coefficient) = model.terms[place];
+            self.terms.push((term, centre, 0.0));
+            for place in (0..SWEEPS).flat_map(|_| 0..self.terms.len()).collect::<Vec<_>>() {
+                let (term, centre, coefficient) = self.terms[place];
                 let (slope, information) =
-                    score(term, centre, points, residuals, &model.excesses(points, residuals));
+                    score(term, centre, points, residuals, &self.excesses(points, residuals));
                 let step = (slope - RIDGE * coefficient) / (information + RIDGE);
-                model.terms[place].2 += step.clamp(-LONGEST_STEP, LONGEST_STEP);
+                self.terms[place].2 += step.clamp(-LONGEST_STEP, LONGEST_STEP);
             }
         }
-        model
     }
 
     /// The relative variance.
-    pub fn at(&self, point: &[f64]) -> f64 {
+    pub fn at(&self, level: f64, features: &[f64]) -> f64 {
+        self.at_point(&self.point(level, features))
+    }
+
+    fn at_point(&self, point: &[f64]) -> f64 {
         let terms =
             self.terms.iter().map(|(term, centre, coefficient)| coefficient * (term.at(point) - centre));
         terms.sum::<f64>().clamp(-self.widest, self.widest).exp()
@@ -94,12 +117,13 @@ impl VarianceModel {
     /// By how much each sum of squares exceeds its expected value, in variances.
     fn excesses(&self, points: &Matrix, residuals: &[Residual]) -> Vec<f64> {
         let ratios =
-            Vec::from_iter(points.iter().zip(residuals).map(|(point, r)| r.squares / self.at(point)));
+            Vec::from_iter(points.iter().zip(residuals).map(|(point, r)| r.squares / self.at_point(point)));
         let factor = ratios.iter().sum::<f64>() / residuals.iter().map(|r| r.freedom).sum::<f64>();
         ratios.iter().zip(residuals).map(|(ratio, r)| ratio / factor - r.freedom).collect()
     }
 }
 
+/// The first `ordered` columns of the `points` span 0 to 1, and the others are labels.
 fn candidates(points: &Matrix, ordered: usize) -> Vec<Term> {
     let mut terms = Vec::new();
     for column in 0..points.columns() {

@@ -1,27 +1,22 @@
 //! Gaussian processes of the objectives and constraints, fitted to a [`Region`] of the archive.
 
 mod elements;
-mod noisy;
 mod region;
 mod targets;
 
 use self::elements::long_arrays;
 pub use self::elements::most_modelled;
-use self::noisy::NoisyTrainer;
 pub use self::region::Region;
-pub use self::targets::drop_penalties;
-use self::targets::{Requirement, Target, targets};
+pub use self::targets::Target;
+use self::targets::{Requirement, targets};
 use super::archive::Archive;
-use super::tallies::Noise;
 use crate::base::matrix::{Matrix, extent};
 use crate::base::random::Rng;
 use crate::base::threads;
 use crate::problem::Task;
 use crate::problem::criteria::{Criteria, Objective};
-use crate::surrogate::{Effort, Encoding, Estimate, GaussianProcess, Trainer, TrainingSet};
+use crate::surrogate::{Effort, Encoding, GaussianProcess, Trainer, TrainingSet};
 
-/// The most designs in a model. It needs more than without noise, since it averages over them.
-const MODEL_SIZE: usize = 400;
 /// A global model has a base and so many designs for each feature, within limits. Its cost is cubic in that.
 const GLOBAL_SIZE_BASE: usize = 40;
 const GLOBAL_SIZE_PER_FEATURE: usize = 8;
@@ -57,13 +52,34 @@ pub struct Evidence<'a> {
     pub task: &'a Task,
     pub encoding: &'a Encoding,
     pub archive: &'a Archive,
-    /// `None` unless the outputs are noisy.
-    pub noise: Option<&'a Noise>,
     /// The designs told so far, repeats included.
     pub age: usize,
     /// How far to stay from where evaluations fail.
     pub failure_margin: f64,
 }
+
+impl Evidence<'_> {
+    /// What there is to model in a region. See [`targets`] for `is_count`.
+    pub fn targets(&self, region: &Region, is_count: impl Fn(usize) -> bool) -> Vec<Target> {
+        let Archive { members, normalisation, .. } = self.archive;
+        targets(
+            &self.task.criteria,
+            members,
+            &region.members,
+            &normalisation.range,
+            self.failure_margin,
+            is_count,
+        )
+    }
+
+    /// All of that is yet to be fitted.
+    fn unfitted(&self, region: &Region) -> Vec<Ready> {
+        self.targets(region, |_| false).into_iter().map(|target| (target, None)).collect()
+    }
+}
+
+/// A target, and its process if a judge has fitted one.
+type Ready = (Target, Option<GaussianProcess>);
 
 /// The model of one output.
 pub struct OutputModel {
@@ -81,6 +97,36 @@ impl OutputModel {
     /// What stands for a cheap objective: it has no warp, and cuts nothing off.
     const EXACT: Self =
         Self { process: None, seen: (f64::NEG_INFINITY, f64::INFINITY), limit: 0.0, tolerance: None };
+
+    /// `None` if the output has no process and yet cannot be taken as a harmless constant.
+    fn new(target: &Target, process: Option<GaussianProcess>) -> Option<Self> {
+        let (least, greatest) = extent(&target.values);
+        if least >= greatest {
+            let value = if least.is_finite() { least } else { 0.0 };
+            let is_met = match target.requirement {
+                _ if least.is_infinite() => true,
+                Requirement::Minimise => true,
+                Requirement::AtMost(limit) => value <= limit,
+                Requirement::Equal { target, tolerance } => (value - target).abs() <= tolerance,
+            };
+            return is_met.then_some(Self {
+                process: None,
+                seen: (value, value),
+                limit: 0.0,
+                tolerance: None,
+            });
+        }
+        let warp = process.as_ref()?.warp;
+        let (limit, tolerance) = match target.requirement {
+            Requirement::Minimise => (0.0, None),
+            Requirement::AtMost(limit) => (warp.apply(limit), None),
+            Requirement::Equal { target, tolerance } => (
+                warp.apply(target),
+                Some(0.5 * (warp.apply(target + tolerance) - warp.apply(target - tolerance))),
+            ),
+        };
+        Some(Self { process, seen: (warp.apply(least), warp.apply(greatest)), limit, tolerance })
+    }
 
     /// Whether the values and slopes are to come from the gate.
     pub fn is_exact(&self) -> bool {
@@ -152,13 +198,18 @@ impl GlobalModels {
     pub fn refitted(&self, evidence: &Evidence, rng: &mut Rng) -> Self {
         let size = (GLOBAL_SIZE_BASE + GLOBAL_SIZE_PER_FEATURE * evidence.encoding.width())
             .clamp(GLOBAL_SIZES.0, GLOBAL_SIZES.1);
-        let size = if evidence.noise.is_some() { MODEL_SIZE } else { size };
         let region = Region::whole(evidence.archive, evidence.encoding, size, rng);
+        let targets = evidence.unfitted(&region);
+        self.completed(region, targets, evidence)
+    }
+
+    /// The models of the whole space, of which some may have been fitted elsewhere.
+    pub fn completed(&self, region: Region, targets: Vec<Ready>, evidence: &Evidence) -> Self {
         let early = EARLY_STEPS.iter().find(|(members, _)| region.members.len() < *members);
         let steps =
             early.map_or(LATE_STEPS * (GLOBAL_STEP_AGE / evidence.age as f64).min(1.0), |&(_, steps)| steps);
         let mut trainers = self.trainers.clone();
-        let current = trainers.fit(region, steps, evidence);
+        let current = trainers.complete(region, targets, steps, evidence);
         let sensitivities = trainers.sensitivities(evidence.encoding.numbers.len());
         Self { trainers, current, fitted_at: evidence.archive.admitted, sensitivities }
     }
@@ -172,31 +223,40 @@ impl Trainers {
     /// The models of a region, or `None` if its data give nothing to steer by. The hyperparameters climb about so
     /// many `steps`.
     pub fn fit(&mut self, region: Region, steps: f64, evidence: &Evidence) -> Option<Models> {
-        let Evidence { task, archive, failure_margin, .. } = evidence;
-        let targets = targets(
-            &task.criteria,
-            &archive.members,
-            &region.members,
-            &archive.normalisation.range,
-            *failure_margin,
-        );
+        let targets = evidence.unfitted(&region);
+        self.complete(region, targets, steps, evidence)
+    }
+
+    fn complete(
+        &mut self,
+        region: Region,
+        targets: Vec<Ready>,
+        steps: f64,
+        evidence: &Evidence,
+    ) -> Option<Models> {
+        let task = evidence.task;
         let size = region.members.len();
         let work = size * size * (size + evidence.encoding.width());
-        let fitted = threads::map(work >= THREADED_WORK, targets.len(), |index| {
-            let mut trainer = self.for_slot(targets[index].slot, &task.criteria).clone();
-            // The gate has no slopes by properties, so with a catalogue a model supplies the slopes.
-            let is_cheap = |objective: &Objective| task.criteria.cheap_place(objective.output).is_some();
-            if task.criteria.objectives.get(index).is_some_and(is_cheap)
+        // The gate has no slopes by properties, so with a catalogue a model supplies the slopes.
+        let is_cheap = |objective: &Objective| task.criteria.cheap_place(objective.output).is_some();
+        let is_exact = |slot: usize| {
+            task.criteria.objectives.get(slot).is_some_and(is_cheap)
                 && evidence.encoding.catalogues.is_empty()
-            {
-                return (Some(OutputModel::EXACT), trainer);
-            }
-            (trainer.fit(&targets[index], &region, steps, evidence), trainer)
+        };
+        let fitted = threads::map(work >= THREADED_WORK, targets.len(), |index| {
+            let (target, ready) = &targets[index];
+            let mut trainer = self.for_slot(target.slot, &task.criteria).clone();
+            let is_needed = ready.is_none() && !is_exact(target.slot);
+            (is_needed.then(|| trainer.fit(target, &region, steps, evidence)).flatten(), trainer)
         });
         let mut models = Vec::new();
-        for (target, (model, trainer)) in targets.iter().zip(fitted) {
+        for ((target, ready), (process, trainer)) in targets.into_iter().zip(fitted) {
             self.0[target.slot] = trainer;
-            models.push(model);
+            models.push(if is_exact(target.slot) {
+                Some(OutputModel::EXACT)
+            } else {
+                OutputModel::new(&target, ready.or(process))
+            });
         }
         let mut objectives = models.into_iter().collect::<Option<Vec<OutputModel>>>()?;
         let mut constraints = objectives.split_off(task.objectives());
@@ -211,11 +271,6 @@ impl Trainers {
         let slots = arrays.find(|slots| slots.contains(&slot)).unwrap_or_default();
         let trained = slots.filter(|&other| self.0[other].trainer.error().is_some());
         &self.0[trained.min_by_key(|other| other.abs_diff(slot)).unwrap_or(slot)]
-    }
-
-    /// For a noisy output, each member's estimate from the last fit, if it made any.
-    pub fn take_estimates(&mut self, slot: usize) -> Vec<Option<Estimate>> {
-        std::mem::take(&mut self.0[slot].noisy.estimates)
     }
 
     /// The relative error of the model of each of so many objectives, or 0 if it has none.
@@ -238,7 +293,6 @@ impl Trainers {
 #[derive(Clone, Default)]
 struct OutputTrainer {
     trainer: Trainer,
-    noisy: NoisyTrainer,
     /// The age of the run at which to try fresh hyperparameters again.
     next_restart: usize,
     /// The part of the data that it does without.
@@ -246,63 +300,32 @@ struct OutputTrainer {
 }
 
 impl OutputTrainer {
-    /// `None` if the output has no model and yet cannot be taken as a harmless constant.
+    /// `None` if the output has been constant, or if rounding defeats the fit.
     fn fit(
         &mut self,
         target: &Target,
         region: &Region,
         steps: f64,
         evidence: &Evidence,
-    ) -> Option<OutputModel> {
+    ) -> Option<GaussianProcess> {
         let (least, greatest) = extent(&target.values);
         if least >= greatest {
-            let value = if least.is_finite() { least } else { 0.0 };
-            let is_met = match target.requirement {
-                _ if least.is_infinite() => true,
-                Requirement::Minimise => true,
-                Requirement::AtMost(limit) => value <= limit,
-                Requirement::Equal { target, tolerance } => (value - target).abs() <= tolerance,
-            };
-            return is_met.then_some(OutputModel {
-                process: None,
-                seen: (value, value),
-                limit: 0.0,
-                tolerance: None,
-            });
+            return None;
         }
         let mut known: Vec<(usize, f64)> =
             region.members.iter().copied().zip(target.values.iter().copied()).collect();
         known.retain(|(_, value)| !value.is_nan());
-        let denoised = if target.is_pass_fail { None } else { self.noisy.fit(&known, target.slot, evidence) };
-        let process = denoised.or_else(|| {
-            let size = self.training_size(target, known.len(), evidence.encoding.width());
-            // An even choice keeps the mix of the region's members, and the two extremes keep the values apart.
-            let is_chosen = |&(place, &(_, value)): &(usize, &(usize, f64))| {
-                place * size % known.len() < size || value == least || value == greatest
-            };
-            let (members, values): (Vec<usize>, Vec<f64>) =
-                known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
-            let (encoding, features) = (evidence.encoding, evidence.archive.features.select(&members));
-            let (radius, may_warp) = (region.radius, !target.is_pass_fail);
-            let effort = self.effort(target, steps, evidence);
-            self.trainer
-                .fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None }, effort)
-        })?;
-        let warp = process.warp;
-        let (limit, tolerance) = match target.requirement {
-            Requirement::Minimise => (0.0, None),
-            Requirement::AtMost(limit) => (warp.apply(limit), None),
-            Requirement::Equal { target, tolerance } => (
-                warp.apply(target),
-                Some(0.5 * (warp.apply(target + tolerance) - warp.apply(target - tolerance))),
-            ),
+        let size = self.training_size(target, known.len(), evidence.encoding.width());
+        // An even choice keeps the mix of the region's members, and the two extremes keep the values apart.
+        let is_chosen = |&(place, &(_, value)): &(usize, &(usize, f64))| {
+            place * size % known.len() < size || value == least || value == greatest
         };
-        Some(OutputModel {
-            process: Some(process),
-            seen: (warp.apply(least), warp.apply(greatest)),
-            limit,
-            tolerance,
-        })
+        let (members, values): (Vec<usize>, Vec<f64>) =
+            known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
+        let (encoding, features) = (evidence.encoding, evidence.archive.features.select(&members));
+        let (radius, may_warp) = (region.radius, !target.is_pass_fail);
+        let effort = self.effort(target, steps, evidence);
+        self.trainer.fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None }, effort)
     }
 
     /// How many of `available` designs to fit. An inequality that is modelled accurately does with fewer, which

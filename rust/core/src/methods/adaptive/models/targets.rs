@@ -2,21 +2,14 @@
 
 use super::elements::{has_moving_peak, long_arrays, modelled_limits};
 use crate::base::matrix::extent;
-use crate::problem::criteria::Criteria;
+use crate::problem::criteria::{Criteria, LARGEST_VALUE};
 use crate::problem::population::Population;
+use crate::surrogate::drop_penalties;
 
 /// A constraint is not modelled if all designs meet it by more than this part of their spread.
 const RELEVANT_SLACK: f64 = 0.5;
-/// Values are cut off here, so that their squares stay finite.
-const LARGEST_VALUE: f64 = 1e150;
-/// A constraint that is met by this much is a flag, and no quantity.
-const ABSURD_VALUE: f64 = 1e100;
-/// Values are penalties if a gap of so many spreads parts them from the rest. If they are all equal, less will do.
-const PENALTY_GAP: f64 = 1e3;
-const REPEATED_PENALTY_GAP: f64 = 3.0;
-/// The rest must be this share of the values, and so many.
-const LEAST_SOUND_SHARE: f64 = 0.2;
-const LEAST_SOUND_VALUES: usize = 3;
+/// A constraint that is met by so many times the least by which it is broken is a flag, and no quantity.
+const ABSURD_RATIO: f64 = 1e50;
 
 /// What is asked of an output.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,12 +32,14 @@ pub struct Target {
 
 /// The objectives of the listed members, and then the constraints that matter among them. Failing, or earning a
 /// penalty value, is one more constraint, to be met with `failure_margin`. `ranges` are those of the front.
+/// `is_count` says which slots hold the means of noisy counts, where neither a tie nor a gap means anything.
 pub fn targets(
     criteria: &Criteria,
     all: &Population,
     members: &[usize],
     ranges: &[f64],
     failure_margin: f64,
+    is_count: impl Fn(usize) -> bool,
 ) -> Vec<Target> {
     let lacks_outputs = |&member: &usize| all.lacks_outputs(member);
     // A failure beyond a known constraint says nothing more, since that constraint keeps the search away already.
@@ -60,7 +55,9 @@ pub fn targets(
     let mut targets = Vec::new();
     for (slot, &range) in ranges.iter().enumerate() {
         let mut values = column(&|member| all.f.row(member)[slot]);
-        drop_penalties(&mut values, f64::NEG_INFINITY, range, &mut is_bad);
+        if !is_count(slot) {
+            drop_penalties(&mut values, f64::NEG_INFINITY, range, &mut is_bad);
+        }
         targets.push(Target { slot, requirement: Requirement::Minimise, values, is_pass_fail: false });
     }
     // Each is the worst of some limits: of one, or of a whole array.
@@ -76,10 +73,19 @@ pub fn targets(
         if limit.equality {
             // Its lower side is the same output again.
             if limit.sign > 0.0 {
-                drop_penalties(&mut values, bound + limit.slack, 0.0, &mut is_bad);
+                if !is_count(slot) {
+                    drop_penalties(&mut values, bound + limit.slack, 0.0, &mut is_bad);
+                }
                 let requirement = Requirement::Equal { target: bound, tolerance: limit.slack };
                 targets.push(Target { slot, requirement, values, is_pass_fail: false });
             }
+        } else if is_count(slot) {
+            targets.push(Target {
+                slot,
+                requirement: Requirement::AtMost(bound),
+                values,
+                is_pass_fail: false,
+            });
         } else if passes_alike(&values, bound) {
             targets.push(pass_fail(
                 slot,
@@ -120,31 +126,10 @@ fn pass_fail(slot: usize, fails: impl Iterator<Item = Option<bool>>) -> Target {
 fn passes_alike(values: &[f64], bound: f64) -> bool {
     let passes: Vec<f64> = values.iter().copied().filter(|&value| value <= bound).collect();
     let (least, greatest) = extent(&passes);
-    let is_absurd = least < -ABSURD_VALUE;
-    values.iter().any(|&value| value > bound) && (is_absurd || (passes.len() > 1 && least == greatest))
-}
-
-/// Finds values above `bound` that stand for "no good" rather than for a quantity: those beyond a gap that dwarfs
-/// the spread below it, or one repeated value beyond a smaller gap. It marks their designs and forgets them.
-pub fn drop_penalties(values: &mut [f64], bound: f64, least_spread: f64, is_bad: &mut [bool]) {
-    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
-    sorted.sort_unstable_by(f64::total_cmp);
-    let is_gap = |&above: &usize| {
-        let spread = sorted[above - 1] - sorted[0];
-        let is_repeated = above + 1 < sorted.len() && sorted[above] == sorted[sorted.len() - 1];
-        let least_gap =
-            if is_repeated { REPEATED_PENALTY_GAP } else { PENALTY_GAP } * spread.max(least_spread);
-        spread > 0.0 && sorted[above] > bound && sorted[above] - sorted[above - 1] > least_gap
-    };
-    let Some(above) = (((LEAST_SOUND_SHARE * sorted.len() as f64) as usize).max(LEAST_SOUND_VALUES)
-        ..sorted.len())
-        .find(is_gap)
-    else {
-        return;
-    };
-    for (value, is_bad) in values.iter_mut().zip(is_bad).filter(|(value, _)| **value >= sorted[above]) {
-        (*value, *is_bad) = (f64::NAN, true);
-    }
+    let nearest =
+        values.iter().map(|value| value - bound).filter(|&excess| excess > 0.0).fold(f64::INFINITY, f64::min);
+    let is_absurd = least <= -LARGEST_VALUE || bound - least > ABSURD_RATIO * nearest;
+    nearest.is_finite() && (is_absurd || (passes.len() > 1 && least == greatest))
 }
 
 #[cfg(test)]
@@ -163,6 +148,7 @@ mod tests {
             &Vec::from_iter(0..10),
             &[5.0; 2],
             0.0,
+            |_| false,
         )
     }
 

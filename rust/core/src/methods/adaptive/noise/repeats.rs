@@ -4,11 +4,13 @@
 //! gradient (Frazier, Powell and Dayanik 2008). That is set against what new designs have lately gained. Where a model
 //! shares the evidence among neighbours, one more evaluation moves an estimate little, and new designs win.
 
+use super::records::Records;
 use crate::indicator::Hypervolume;
 use crate::methods::adaptive::acquisition::LOGISTIC_SLOPE;
 use crate::methods::adaptive::archive::Archive;
+use crate::methods::adaptive::judge::Room;
 use crate::methods::adaptive::state::State;
-use crate::surrogate::Estimate;
+use crate::surrogate::noisy::Estimate;
 
 /// Only repeats tell noise from fine detail. So there are at least so many, and this share of the age besides.
 const LEAST_REPEATS: f64 = 2.0;
@@ -20,6 +22,27 @@ const LOOK_AHEAD: f64 = 3.0;
 /// Repeats go to members that would gain if they were so many standard errors better, and to at most so many.
 const CONTENDER_REACH: f64 = 2.5;
 const MOST_CONTENDERS: usize = 48;
+/// New designs must keep coming, since they teach the models more than their own gains show. So each earns only so
+/// many repeats, of which so many can be saved up, or a batch.
+const REPEATS_PER_DESIGN: f64 = 0.5;
+const MOST_SAVED_REPEATS: f64 = 2.0;
+
+#[derive(Default)]
+pub struct Allowance {
+    /// How many repeats have been told.
+    told: usize,
+    /// How many more may be made for their worth alone, before new designs have their turn.
+    saved: f64,
+}
+
+impl Allowance {
+    /// Counts a batch of `samples`, of which so many were of `new` designs.
+    pub fn count(&mut self, samples: usize, new: usize) {
+        self.told += samples - new;
+        let earned = REPEATS_PER_DESIGN * new as f64 - (samples - new) as f64;
+        self.saved = (self.saved + earned).clamp(0.0, MOST_SAVED_REPEATS.max(samples as f64));
+    }
+}
 
 /// A member that is on the front, or may well belong there.
 struct Contender<'a> {
@@ -69,26 +92,20 @@ impl Contender<'_> {
     }
 }
 
-/// Up to `most` members to evaluate again, some perhaps several times: those that are worth more than the
-/// `usual_gain` of a new design, or if it `must`, the best there are. `out` has the pending designs and their numbers.
-pub fn repeats<'a>(
-    state: &State,
-    out: impl Iterator<Item = (&'a [f64], usize)>,
-    most: usize,
-    usual_gain: f64,
-    must: bool,
-) -> Vec<usize> {
-    let Some(noise) = state.noise.as_ref().filter(|_| most > 0) else { return Vec::new() };
-    let (mut contenders, mut made, mut age) = (contenders(state), noise.repeats, state.age + most);
-    for (design, times) in out {
+/// The members that are worth more than a new design, or if the room must be filled, the best there are.
+pub fn choose(state: &State, records: &Records, allowance: &Allowance, room: &Room) -> Vec<usize> {
+    let Room { size: most, must_be_filled: must, usual_gain, .. } = *room;
+    if most == 0 {
+        return Vec::new();
+    }
+    let (mut contenders, mut made, mut age) = (contenders(state, records), allowance.told, state.age + most);
+    for &(design, times) in &room.pending {
         age += times;
         let Some(member) = state.archive.find(design) else { continue };
         made += times;
         contenders.iter_mut().filter(|one| one.member == member).for_each(|one| one.planned += times as f64);
     }
-    let has_scatter =
-        noise.records.values().flat_map(|record| &record.tallies).any(|tally| tally.spread > 0.0);
-    let least = match has_scatter || made < REPEATS_TO_BE_SURE {
+    let least = match records.have_scatter || made < REPEATS_TO_BE_SURE {
         true => LEAST_REPEATS + LEAST_REPEAT_SHARE * age as f64,
         false => 0.0,
     };
@@ -99,7 +116,7 @@ pub fn repeats<'a>(
         let Some(best) = contenders.iter_mut().max_by(|a, b| worth(a).total_cmp(&worth(b))) else { break };
         let pays = match must {
             true => worth(best) > 0.0,
-            false => worth(best) > usual_gain && count <= noise.repeats as f64 + noise.allowance,
+            false => worth(best) > usual_gain && count <= allowance.told as f64 + allowance.saved,
         };
         if !pays && !must && count > least {
             break;
@@ -117,10 +134,10 @@ pub fn repeats<'a>(
     chosen
 }
 
-fn contenders(state: &State) -> Vec<Contender<'_>> {
-    let (Some(noise), archive) = (&state.noise, &state.archive) else { return Vec::new() };
+fn contenders<'a>(state: &State, records: &'a Records) -> Vec<Contender<'a>> {
+    let archive = &state.archive;
     let contender = |member: usize| {
-        let record = noise.record(archive, member)?;
+        let record = records.get(archive, member)?;
         let (objectives, limits) = record.estimates.split_at(state.task.objectives());
         // A given design may break a cheap constraint, and must then never be evaluated.
         let criteria = &state.task.criteria;
@@ -140,7 +157,7 @@ fn contenders(state: &State) -> Vec<Contender<'_>> {
             member,
             objectives,
             limits,
-            count: record.tallies[0].count,
+            count: record.samples.rows() as f64,
             planned: 0.0,
             worth: 0.0,
         })
