@@ -6,6 +6,15 @@ export PYO3_PYTHON := $(VIRTUAL_ENV)/bin/python
 export PIP_QUIET := 1
 RUN := $(VIRTUAL_ENV)/bin
 
+# Many container images set this. Each of the tests' processes would then compile NumPy, pandas and Dask anew.
+unexport PYTHONDONTWRITEBYTECODE
+
+# A crate in one piece is much quicker to build once. To rebuild after each edit, export CARGO_INCREMENTAL=1.
+ifneq ($(CARGO_INCREMENTAL),1)
+export CARGO_INCREMENTAL := 0
+export CARGO_PROFILE_DEV_CODEGEN_UNITS := 1
+endif
+
 # Any warning fails it, and a broken link is one.
 SITE := $(RUN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
@@ -22,11 +31,11 @@ test: .venv/test.installed
 	cargo clippy --workspace --all-targets -- -D warnings
 	cargo test --workspace
 	$(RUN)/maturin develop
-	$(RUN)/lint-imports
+	$(RUN)/lint-imports --no-logo
 	$(RUN)/mypy
 	$(RUN)/python -m mypy.stubtest moors._core
 	$(SITE)
-	$(RUN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(RUN)/pytest -n auto
 
 docs: extension .venv/docs.installed
 	$(SITE)
