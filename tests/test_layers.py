@@ -9,7 +9,8 @@ import moors
 
 def test_no_module_takes_anything_but_the_extension_from_the_top_of_the_package():
     top, taken = Path(moors.__file__).parent, set()
-    for file in set(top.rglob("*.py")) - {top / "__init__.py"}:
+    # A study file may name whatever is exported.
+    for file in set(top.rglob("*.py")) - {top / "__init__.py", top / "_command" / "study.py"}:
         package = ".".join(file.parent.relative_to(top.parent).parts)
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import):

@@ -1,20 +1,8 @@
-"""Headless Chromium. A test that shows a page also checks that it logs nothing and fetches nothing."""
+"""A test that shows a page also checks that it logs nothing and fetches nothing."""
 
 import contextlib
-import os
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """What the tests of programs and study files share."""
 
+import json
 import sys
 import time
 from pathlib import Path
@@ -45,3 +46,12 @@ def runs(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def write_study(*faults, top="", program="", solve="budget = 6", name="rod.toml"):
+    """A study of `rod.py`, with further lines for each table."""
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_text(
+        f'minimize = ["f1", "f2"]\n{top}\n[variables]\nx = [0, 2]\n'
+        f"[program]\ncommand = {json.dumps([*ROD, *faults])}\n{program}\n[solve]\n{solve}\n"
+    )

@@ -78,7 +78,7 @@ def test_a_lab_of_version_1_with_choices_that_are_objects(command):
 def test_a_run_that_is_going_on_can_be_read_and_not_changed(command):
     def look(progress):
         result = progress.result()
-        assert command("status", "run") == f"{result}\n"
+        assert command("status", "run").startswith(f"{result}\n\nBudget: ")
         for table, options in ((result, []), (result.history, ["--history"])):
             command("export", "run", "table.csv", *options)
             table.to_csv("expected.csv")

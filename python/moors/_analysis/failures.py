@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from .._base.text import cause_and_folder
 from .._base.types import Design
 from .._records.table import Table
 
@@ -22,7 +23,7 @@ def commonest_reasons(table: Table, most: int) -> list[tuple[int, tuple[str, Des
     """For each reason, how many of the table's rows had it, and the message and the design of the first."""
     by_message: dict[str, list[int]] = {}
     for row in np.flatnonzero(table.failed)[:MOST_FAILURES].tolist():
-        by_message.setdefault(table.reason(row), []).append(row)
+        by_message.setdefault(cause_and_folder(table.reason(row))[0], []).append(row)
     alike: dict[str, list[list[int]]] = {}
     for message, rows in by_message.items():
         alike.setdefault(_NUMBER.sub("", message), []).append(rows)

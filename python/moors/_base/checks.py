@@ -87,7 +87,9 @@ def flag(what: str, value: object) -> bool:
 def one_of(what: str, value: T, options: Sequence[str]) -> T:
     """One of a few words."""
     if not isinstance(value, str) or value not in options:
-        raise ProblemError(f"{what} must be one of {listing(options)}, got {brief(value)}")
+        raise ProblemError(
+            f"{what} must be one of {listing(options)}, got {brief(value)}{suggestion(str(value), options)}"
+        )
     return value
 
 

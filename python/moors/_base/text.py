@@ -29,3 +29,14 @@ def unused(name: str, taken: Container[str]) -> str:
 def even_rows(length: int, most: int) -> Array:
     """At most ``most`` evenly spaced rows, with the first and the last."""
     return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
+
+
+def leading_to(folder: object, reason: str) -> str:
+    """The reason of a failure, with the way to its files."""
+    return f"{reason}; see {folder}"
+
+
+def cause_and_folder(reason: str) -> tuple[str, str]:
+    """What ``leading_to`` has joined. The folder may be empty."""
+    cause, _, folder = reason.rpartition("; see ")
+    return (cause, folder) if cause else (reason, "")

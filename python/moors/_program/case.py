@@ -15,6 +15,7 @@ from typing import Any
 
 from .._base.checks import listing
 from .._base.errors import ProblemError, describe
+from .._base.text import leading_to
 from .._base.types import Design
 from .command import Command
 from .deck import Deck
@@ -22,7 +23,7 @@ from .guard import Guard
 from .readings import PRINTED, Files, Readings, Unread
 
 # The most characters of each printed stream that the reason of a failure quotes.
-QUOTED = 300
+QUOTED = 150
 
 
 @dataclass(frozen=True)
@@ -111,16 +112,6 @@ def tidy(recipe: Recipe, folder: Path, *, failed: bool) -> None:
     """Removes a folder that is not to be kept."""
     if not recipe.keeps(failed=failed):
         shutil.rmtree(folder, ignore_errors=True)
-
-
-def leading_to(folder: Path, reason: str) -> str:
-    """The reason of a failure, with the way to its files."""
-    return f"{reason}; see {folder}"
-
-
-def without_folder(reason: str) -> str:
-    """What ``leading_to`` was given."""
-    return reason.rpartition("; see ")[0] or reason
 
 
 def _ending(code: int) -> str:

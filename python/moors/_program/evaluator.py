@@ -12,12 +12,12 @@ import numpy as np
 
 from .._base.checks import listing, suggestion
 from .._base.errors import ProblemError, warn
-from .._base.text import unused
+from .._base.text import leading_to, unused
 from .._base.types import Design, Extras, Floats, Ids
 from .._functions.evaluator import Evaluator, Recorder
 from .._functions.outputs import read_outputs
 from .._schema.schema import Schema
-from .case import Case, ProgramError, Recipe, leading_to, tidy
+from .case import Case, ProgramError, Recipe, tidy
 from .guard import Guard, new_mark
 
 
