@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from moors import _core
 
-PARTS = ["evolution", "overhead", "parallel", "resuming", "dominance", "threads", "scale"]
+PARTS = ["evolution", "overhead", "parallel", "programs", "resuming", "dominance", "threads", "scale"]
 
 
 def main():
