@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import moors
+from medians import assert_medians, near
 from moors import _core
 from reference.epsilon_archive import archive_of
 from support import line_problem
@@ -63,27 +64,27 @@ def test_without_a_history_it_forgets_the_front_beyond_its_archive():
     assert (result.X.min(), result.X.max()) == (0, 30_000)
 
 
-def medians(problem, iterations, seeds):
+def measured(problem, iterations):
     # On four designs at a time, NumPy's arrays take twice as long as plain floats.
     parts = {name: getattr(problem, name) for name in ("variables", "minimize", "constraints")}
     problem = moors.Problem(problem.function, **parts)
-    results = [moors.solve(problem, moors.EvMOGA(iterations=iterations), seed=seed) for seed in range(seeds)]
-    return np.median([len(result) for result in results]), np.median(
-        [r.F.min(axis=0) for r in results], axis=0
-    )
+
+    def measure(seed):
+        result = moors.solve(problem, moors.EvMOGA(iterations=iterations), seed=seed)
+        return {"points": len(result), "minima": result.F.min(axis=0)}
+
+    return measure
 
 
 def test_the_i_beam_of_the_paper():
     # One run in six ends more than 1% short of the least area.
-    points, minima = medians(moors.problems.i_beam(), 10_000, seeds=19)
-    assert 14 <= points <= 20
-    np.testing.assert_allclose(minima, [127.412, 0.0059026], rtol=0.01)
+    minima = near([127.412, 0.0059026], rtol=0.01)
+    assert_medians(measured(moors.problems.i_beam(), 10_000), seeds=19, points=(14, 20), minima=minima)
 
 
 def test_the_gearbox_of_the_paper():
-    points, minima = medians(moors.problems.gearbox(), 50_000, seeds=5)
-    assert 35 <= points <= 80
-    np.testing.assert_allclose(minima, [2950.69, 694.706, 754.521], rtol=0.002)
+    minima = near([2950.69, 694.706, 754.521], rtol=0.002)
+    assert_medians(measured(moors.problems.gearbox(), 50_000), seeds=5, points=(35, 80), minima=minima)
 
 
 @pytest.mark.parametrize("setting", ["population", "offspring"])

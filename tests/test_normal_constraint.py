@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import moors
+from medians import assert_medians, at_least, at_most, near
 from moors import NormalConstraint, ProblemError, problems
 from moors._algorithms.base import driver_of
 from moors._problem import definition_of
@@ -58,11 +59,13 @@ def test_table_3_of_the_gearbox(anchors):
 
 
 def test_the_gearbox_anchors_break_ties_by_the_other_objectives():
-    settings = NormalConstraint(divisions=8)
-    # One run in five leaves a tie unbroken.
-    found = [moors.solve(problems.gearbox(), settings, seed=seed).details.anchors for seed in range(25)]
+    def measure(seed):
+        result = moors.solve(problems.gearbox(), NormalConstraint(divisions=8), seed=seed)
+        return {"anchors": result.details.anchors}
+
     expected = [(2950.7, 1300, 850), (5956, 694.7, 850), (5889, 1300, 754.5)]
-    np.testing.assert_allclose(np.median(found, axis=0), expected, rtol=0.002)
+    # One run in five leaves a tie unbroken.
+    assert_medians(measure, seeds=25, anchors=near(expected, rtol=0.002))
 
 
 def details_of_printed_anchors(variant):
@@ -150,13 +153,20 @@ def test_anchors_that_coincide_give_way_to_the_extent_of_the_front():
 
 
 def test_ten_objectives_give_a_front_that_is_close_to_the_whole_sphere():
-    found = fronts(problems.dtlz(2, objectives=10), seeds=5, variant="ennc", divisions=4)
+    settings = NormalConstraint(variant="ennc", divisions=4)
     sphere = abs(np.random.default_rng(0).normal(size=(2000, 10)))
     sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
+
+    def measure(seed):
+        F = moors.solve(problems.dtlz(2, objectives=10), settings, seed=seed).F
+        return {
+            "igd": moors.igd_plus(F, sphere),
+            "size": len(F),
+            "radius": np.median(np.linalg.norm(F, axis=1)),
+        }
+
     # Single runs have 0.30 to 0.35. A plane that misses the front has 0.42, and a search that stops early 0.67.
-    assert np.median([moors.igd_plus(F, sphere) for F in found]) < 0.355
-    assert np.median([len(F) for F in found]) > 70
-    assert np.median([np.median(np.linalg.norm(F, axis=1)) for F in found]) < 1.02
+    assert_medians(measure, seeds=5, igd=at_most(0.355), size=at_least(71), radius=at_most(1.02))
 
 
 def test_a_budget_cuts_the_same_run_short_and_leaves_a_spread_front():
@@ -225,11 +235,17 @@ def test_a_plane_that_cannot_fit_in_memory_is_refused():
 
 
 @pytest.mark.parametrize(("objectives", "divisions"), [(5, 50), (6, 39), (10, 15)])
-def test_the_default_takes_as_many_divisions_as_fit(objectives, divisions, tmp_path):
-    problem, path = problems.dtlz(2, objectives=objectives), tmp_path / "run"
-    moors.solve(problem, NormalConstraint(), budget=30, checkpoint=path)
-    assert moors.solve(problem, budget=60, checkpoint=path).evaluations == 60
+def test_the_default_takes_as_many_divisions_as_fit(objectives, divisions):
+    problem = problems.dtlz(2, objectives=objectives)
+    assert moors.solve(problem, NormalConstraint(), budget=30).evaluations == 30
     assert driver_of(NormalConstraint()).plan(definition_of(problem).schema, 1)["divisions"] == divisions
     if divisions < 50:
         with pytest.raises(ProblemError, match=f"the most that fits is divisions={divisions}$"):
             moors.solve(problem, NormalConstraint(divisions=50))
+
+
+def test_a_run_file_keeps_the_default_divisions_where_fewer_than_fifty_fit(tmp_path):
+    problem, path = problems.dtlz(2, objectives=6), tmp_path / "run"
+    with moors.Optimizer(problem, NormalConstraint(), checkpoint=path) as optimizer:
+        optimizer.ask()
+    assert moors.solve(problem, budget=30, checkpoint=path).evaluations == 30

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import moors
+from medians import assert_medians, at_most, near
 from moors._algorithms.base import driver_of
 from support import name_of
 
@@ -20,21 +21,17 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
-def fronts(function, variables, constraints, settings):
+def assert_spans(function, variables, constraints, settings, low, high):
     problem = moors.Problem(
         function, variables=variables, minimize=["a", "b"], constraints=constraints, vectorized=True
     )
-    return [
-        moors.solve(problem, settings, seed=seed, budget=driver_of(settings).default_budget and 40_000).F
-        for seed in range(5)
-    ]
 
+    def measure(seed):
+        F = moors.solve(problem, settings, seed=seed, budget=driver_of(settings).default_budget and 40_000).F
+        return {"ends": F[[0, -1], 0], "gap": np.diff(F[:, 0]).max()}
 
-def assert_spans(found, low, high):
-    np.testing.assert_allclose(
-        np.median([F[[0, -1], 0] for F in found], axis=0), [low, high], atol=0.02 * (high - low)
-    )
-    assert np.median([np.diff(F[:, 0]).max() for F in found]) < 0.5 * (high - low)
+    ends, gap = near([low, high], atol=0.02 * (high - low)), at_most(0.5 * (high - low))
+    assert_medians(measure, seeds=5, ends=ends, gap=gap)
 
 
 def test_a_ratio_that_a_corner_of_the_box_happens_to_meet(settings):
@@ -42,7 +39,7 @@ def test_a_ratio_that_a_corner_of_the_box_happens_to_meet(settings):
         return {"a": radius, "b": ribs - height, "ratio": height / radius}
 
     variables = {"radius": (0.2, 2), "height": (0.5, 6), "ribs": moors.Integer(2, 30)}
-    assert_spans(fronts(tank, variables, {"ratio": moors.EqualTo(3)}, settings), 0.2, 2)
+    assert_spans(tank, variables, {"ratio": moors.EqualTo(3)}, settings, 0.2, 2)
 
 
 def test_two_curved_equalities(settings):
@@ -50,13 +47,13 @@ def test_two_curved_equalities(settings):
         return {"a": x, "b": y, "circle": x * x + y * y, "saddle": 1e6 * (z - x * y)}
 
     constraints = {"circle": moors.EqualTo(1), "saddle": moors.EqualTo(0, tolerance=10)}
-    assert_spans(fronts(arc, dict.fromkeys("xyz", (-2, 2)), constraints, settings), -1, 0)
+    assert_spans(arc, dict.fromkeys("xyz", (-2, 2)), constraints, settings, -1, 0)
 
 
 def test_failed_designs_and_an_equality_that_no_real_variable_moves(settings):
     def steps(x, n):
         return {"a": np.where(x < 0.8, x, np.nan), "b": -x, "count": n}
 
+    variables = {"x": (0, 1), "n": moors.Integer(0, 9)}
     with pytest.warns(UserWarning, match="failed"):
-        found = fronts(steps, {"x": (0, 1), "n": moors.Integer(0, 9)}, {"count": moors.EqualTo(4)}, settings)
-    assert_spans(found, 0, 0.8)
+        assert_spans(steps, variables, {"count": moors.EqualTo(4)}, settings, 0, 0.8)
