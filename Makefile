@@ -24,18 +24,19 @@ SITE := $(RUN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/sit
 demo: extension .venv/demo.installed
 	mkdir -p build && cd build && $(RUN)/python ../examples/i_beam.py
 
+# The Rust comments hold no examples, and without --tests cargo would compile the core once more to look for some.
 test: .venv/test.installed
 	cargo fmt --check
 	$(RUN)/ruff format --check .
 	$(RUN)/ruff check .
 	cargo clippy --workspace --all-targets -- -D warnings
-	cargo test --workspace
+	cargo test --workspace --tests
 	$(RUN)/maturin develop
 	$(RUN)/lint-imports --no-logo
 	$(RUN)/mypy
 	$(RUN)/python -m mypy.stubtest moors._core
 	$(SITE)
-	OPENBLAS_NUM_THREADS=1 $(RUN)/pytest -n auto
+	OPENBLAS_NUM_THREADS=1 $(RUN)/pytest -n auto --dist loadfile
 
 docs: extension .venv/docs.installed
 	$(SITE)
