@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from ._algorithms.ev_moga import boxes_per_objective
+from ._analysis.caveats import caveats
 from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
 from ._analysis.findings import Findings
 from ._analysis.indicators import dominated_volume
@@ -125,6 +126,15 @@ class Result:
     def stop_reason(self) -> StopReason | None:
         """Why the run ended, and ``None`` while it is running."""
         return self._findings.stop_reason
+
+    @property
+    def caveats(self) -> list[str]:
+        """What the run cannot vouch for, in sentences. That there are none is no proof.
+
+        >>> moors.solve(moors.problems.two_parabolas(), budget=4, initial={"x": [5, 4, 3, 2]}).caveats[0][:26]
+        'The front was still moving'
+        """
+        return caveats(self._findings)
 
     @cached_property
     def history(self) -> History | None:

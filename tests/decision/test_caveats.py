@@ -29,7 +29,9 @@ WORSE = [{"x": 0.5, "y": 0.1 * step} for step in range(1, 6)]
 
 
 def test_a_settled_run_has_none():
-    assert "vouch" not in text(told(SPREAD + WORSE, line))
+    result = told(SPREAD + WORSE, line)
+    assert "vouch" not in text(result)
+    assert result.caveats == []
 
 
 def test_a_late_gain_in_hypervolume_is_named():
@@ -88,7 +90,9 @@ def test_a_choice_that_has_had_every_setting_is_ruled_out():
 @pytest.mark.filterwarnings("ignore:.*evaluations failed")
 def test_a_high_share_of_failures_is_named():
     result = told(SPREAD + WORSE, lambda x, y: line(x, math.nan if y else y))
-    assert "Failures were frequent (25%), and the front may stop short" in text(result)
+    (caveat,) = result.caveats
+    assert caveat.startswith("Failures were frequent (25%), and the front may stop short")
+    assert caveat in text(result)
 
 
 def opened(rows, variables=LINE, **options):
