@@ -316,14 +316,35 @@ class Result:
 
         return draw(self._findings, kind, ax, PlotOptions(x, y, color, label))
 
-    def report(self, path: str | PathLike[str]) -> None:
-        """Writes a web page for exploring the front: one file, which works offline. It needs plotly.
+    def report(
+        self,
+        path: str | PathLike[str],
+        *,
+        title: str | None = None,
+        notes: str | None = None,
+        chosen: Mapping[str, Any] | None = None,
+        baseline: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Writes a web page that recommends a design and lets a reader explore the rest. It needs plotly.
 
-        >>> moors.solve(moors.problems.i_beam(), budget=300, seed=1).report("beam.html")
+        The page is one file, which works offline and can be printed.
+
+        Args:
+            path: Where to write it.
+            title: Its heading, in place of the problem's name.
+            notes: Plain text for the top of the page.
+            chosen: The design to recommend, in place of the knee. One that the run does not know needs its outputs.
+            baseline: Today's design with its outputs, against which the page shows the change. It may lie outside
+                the bounds. Of a design that the run knows the variables are enough, and of any the objectives.
+
+        >>> result = moors.solve(moors.problems.i_beam(), budget=100, seed=1)
+        >>> today = {"area": 400, "deflection": 0.02}
+        >>> result.report("beam.html", title="Roof beam", chosen=result.best({"area": 1}), baseline=today)
         """
+        from ._show.report.brief import checked_brief
         from ._show.report.page import write_report
 
-        write_report(self._findings, path)
+        write_report(self._findings, path, checked_brief(self._findings, title, notes, chosen, baseline))
 
     def to_pandas(self) -> pandas.DataFrame:
         """The front as a table of variables and outputs. A permutation has a column per place.

@@ -11,6 +11,7 @@ from ..._analysis.findings import Findings
 from ..._base.text import even_rows
 from ..._records.table import Table
 from ..views.scene import Scene, scene_of
+from .brief import Brief
 
 # A front beyond either limit is sampled, which keeps the file small enough to mail.
 MOST_DESIGNS = 20_000
@@ -29,9 +30,18 @@ class Cast:
     # For each row, what the page calls it and how it stands.
     names: list[str]
     standings: list[str]
+    # The rows that are designs of the run. The user's own come after them.
+    count: int
+    # The row that the page opens with, what makes it special, and the row of today's design.
+    marked: int
+    mark: str
+    baseline: int | None
+
+    def row(self, place: int) -> Table:
+        return self.table.take(np.array([place]))
 
 
-def cast_of(findings: Findings) -> Cast:
+def cast_of(findings: Findings, brief: Brief) -> Cast:
     """As many designs as the page has room for."""
     first = findings.front.take(np.arange(min(len(findings.front), 1)))
     width = len(columns_of(first)) + len(further_columns(first))
@@ -45,14 +55,28 @@ def cast_of(findings: Findings) -> Cast:
         for standing, rows in scene.behind.items()
         for row in rows[even_rows(len(rows), -(-room * len(rows) // total))].tolist()
     }
+    chosen = np.arange(0) if brief.chosen is None else brief.chosen.ids
+    for standing, own in scene.behind.items():
+        standings |= dict.fromkeys(own[np.isin(scene.judged.ids[own], chosen)].tolist(), standing)
     rows = sorted(standings)
-    return Cast(
-        scene,
-        scene.designs.followed_by(scene.judged.take(np.array(rows, dtype=np.intp))),
-        [f"Design {row}" for row in scene.rows.tolist()] + [_name(findings, row) for row in rows],
-        ["front" if findings.feasible else "near misses"] * len(scene.rows)
-        + [standings[row] for row in rows],
-    )
+    table = scene.designs.followed_by(scene.judged.take(np.array(rows, dtype=np.intp)))
+    names = [f"Design {row}" for row in scene.rows.tolist()] + [_name(findings, row) for row in rows]
+    count, marked, mark = len(table), scene.marked, scene.mark
+    if brief.chosen is not None:
+        # The user has supplied it, or the sample of a large front has passed it over.
+        if chosen[0] not in table.ids:
+            places = np.flatnonzero(scene.ids == chosen[0]).tolist()
+            table = table.followed_by(brief.chosen)
+            names.append(f"Design {places[0]}" if places else "Own design")
+        marked, mark = int(np.argmax(table.ids == chosen[0])), "recommendation"
+    if brief.baseline is not None:
+        table = table.followed_by(brief.baseline)
+        names.append("Baseline")
+    kinds = ["front" if findings.feasible else "near misses"] * len(scene.rows) + [
+        standings[row] for row in rows
+    ]
+    baseline = None if brief.baseline is None else len(table) - 1
+    return Cast(scene, table, names, kinds + [""] * (len(table) - count), count, marked, mark, baseline)
 
 
 def _name(findings: Findings, row: int) -> str:

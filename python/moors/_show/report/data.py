@@ -13,6 +13,7 @@ from ..._analysis.convergence import convergence
 from ..._analysis.findings import Findings
 from ..._analysis.words import requirement
 from ..._base.text import unused
+from ..._tables.cells import escape
 from ..views.holds import bounds_reached, hold_of
 from ..views.profiles import variable_profiles
 from ..views.regions import MOST_PAIRED, outlines, rectangles, shown_fields
@@ -49,45 +50,56 @@ def _designs(cast: Cast) -> dict[str, Any]:
         columns.append(
             Column(unused("repeats", {column.name for column in columns}), "output", table.repeats)
         )
-    profiles = variable_profiles(scene)
+    profiles, taken = variable_profiles(scene), {column.name for column in columns}
     return {
         "ids": table.ids.tolist(),
         "names": cast.names,
         "standings": cast.standings,
         "foreground": len(scene.designs),
-        "marked": scene.marked,
-        "mark": scene.mark,
+        "count": cast.count,
+        "leftOut": len(scene.ids) + sum(map(len, scene.behind.values())) - cast.count,
+        "marked": cast.marked,
+        "mark": cast.mark,
+        "baseline": cast.baseline,
+        "headers": [unused(name, taken) for name in ("design", "standing")],
         "columns": [_column(cast, column) for column in columns],
         "axes": [column.name for column in scene.axes(2)],
         "constraints": [_constraint(cast, name) for name in findings.schema.constraints],
         "profiles": [{"name": one.axis.name, "form": one.form, "labels": one.labels} for one in profiles],
-        "drivers": drivers(scene) if findings.schema.objectives else None,
+        "drivers": drivers(cast) if findings.schema.objectives else None,
         "intervals": _intervals(scene) if findings.intervals else None,
     }
 
 
 def _column(cast: Cast, whole: Column) -> dict[str, Any]:
-    """The foreground decides its unit and its range."""
-    scene, count = cast.scene, len(cast.scene.designs)
-    errors = None if whole.errors is None else whole.errors[:count]
-    column = replace(whole, values=whole.values[:count], errors=errors).drawable()
-    values, reached = whole.values * column.shrink, bounds_reached(whole)
-    is_feasible = np.array(cast.standings[count:]) == "other feasible designs"
+    """The foreground, the marked design and the baseline decide its unit and its range."""
+    scene, schema, count = cast.scene, cast.table.schema, len(cast.scene.designs)
+    rows = np.array([*range(count), cast.marked, cast.baseline or 0])
+    # Only a design outside the problem can have no place on a logarithmic axis.
+    rows = rows[(whole.values[rows] > 0) | (not whole.log)]
+    errors = None if whole.errors is None else whole.errors[rows]
+    column = replace(whole, values=whole.values[rows], errors=errors).drawable()
+    values, reached = whole.values * column.shrink, bounds_reached(schema, whole)
     return axis_data(column) | {
         "values": json_numbers(values),
         "errors": None if whole.errors is None else json_numbers(whole.errors * column.shrink),
         "group": column.group,
         "reached": reached.tolist() if (reached != "").any() else None,
+        "front": replace(column, values=values[:count]).extent,
         "span": scene.span(column),
-        "window": scene.window(column, values[count:][is_feasible]),
+        "window": scene.window(column, values[np.array(cast.standings) == "other feasible designs"]),
         "wide": scene.window(column, values[count:], is_wide=True),
         "allowed": json_numbers(column.allowed) if column.allowed and column.name in scene.broken else None,
+        # For the download.
+        "header": escape(column.name + "[worst]" * (column.name in schema.lengths)),
+        "cells": column.levels and list(map(escape, column.levels)),
+        "shrink": column.shrink,
     }
 
 
 def _constraint(cast: Cast, name: str) -> dict[str, Any]:
     schema, hold = cast.table.schema, hold_of(cast.scene.findings, cast.table, name)
-    excess = [float(f"{amount:.3g}") for amount in hold.excess * cast.scene.columns[name].shrink]
+    excess = [float(f"{amount:.3g}") for amount in hold.excess]
     text, is_array = requirement(schema, name), name in schema.lengths
     return {
         "name": name,

@@ -1,4 +1,4 @@
-"""The numbers of the page's section on what drives each objective."""
+"""The numbers of the page's section on what drives the objectives and the constraints."""
 
 from __future__ import annotations
 
@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from ..._analysis.choosing import scaled, spread_rows
-from ..._analysis.model.fitting import fit_objectives
+from ..._analysis.model.fitting import LEAST_DESIGNS, fit_objectives
 from ..._analysis.model.output import OutputModel
 from ..._analysis.model.slices import Sweep, leading_names, leading_sweeps
+from ..._analysis.words import first_of
 from ..._base.errors import ProblemError
 from ..._base.types import Floats
-from ..views.scene import Scene
 from ..views.slices import drawable_slices
 from .axes import axis_data, json_numbers
+from .cast import Cast
 
 MOST_OBJECTIVES = 6
+MOST_CONSTRAINTS = 4
 MOST_BARS = 8
 MOST_SLICED_VARIABLES = 5
 SLICE_POINTS = 21
@@ -25,24 +27,28 @@ SLICE_WORK = 40_000
 SLICED_DESIGNS = (40, 150)
 # Beyond so many columns of `X`, the models would hold the report up.
 MOST_COLUMNS = 100
-# A slice is sent in whole parts of its objective's range, which keeps the file small.
+# A slice is sent in whole parts of its output's range, which keeps the file small.
 RESOLUTION = 10_000
 MOST_STEPS = 1_000 * RESOLUTION
 
 
-def drivers(scene: Scene) -> dict[str, Any]:
+def drivers(cast: Cast) -> dict[str, Any]:
     """The models' accuracy, importance and slices, or under ``refusal`` why there are none."""
-    schema = scene.designs.schema
+    scene, schema = cast.scene, cast.table.schema
     if schema.width > MOST_COLUMNS:
         return {"refusal": f"the page holds no model of more than {MOST_COLUMNS} variables"}
+    constraints = _tightest_first(cast)
+    names = [*schema.objectives[:MOST_OBJECTIVES], *constraints[:MOST_CONSTRAINTS]]
     try:
-        models = fit_objectives(scene.findings.samples, schema.objectives[:MOST_OBJECTIVES])
+        models = fit_objectives(scene.findings.samples, names)
     except ProblemError as error:
         return {"refusal": str(error)}
     explained = [model for model in models if not model.doubt]
     sweeps = leading_sweeps(schema, explained, MOST_SLICED_VARIABLES, SLICE_POINTS)
     most = int(np.clip(SLICE_WORK // models[0].size, *SLICED_DESIGNS))
-    rows = np.union1d(spread_rows(scaled(scene.designs), most), [scene.marked])
+    # A model may have no value for a design outside the problem.
+    marked = scene.marked if cast.table.outside[cast.marked] else cast.marked
+    rows = np.union1d(spread_rows(scaled(scene.designs), most), [marked])
     return {
         "size": models[0].size,
         "rows": rows.tolist(),
@@ -50,12 +56,34 @@ def drivers(scene: Scene) -> dict[str, Any]:
             {"name": sweep.field.name, "values": json_numbers(sweep.axis.drawable().values)}
             for sweep in sweeps
         ],
-        "objectives": [_objective(model, sweeps, scene.designs.X[rows]) for model in models],
+        "outputs": [_output(model, sweeps, cast.table.X[rows]) for model in models],
+        "omitted": f"{first_of(MOST_OBJECTIVES, len(schema.objectives), 'objectives')} "
+        + (
+            f"Of {len(constraints):,} constraints, these are the tightest."
+            if len(constraints) > MOST_CONSTRAINTS
+            else ""
+        ),
     }
 
 
-def _objective(model: OutputModel, sweeps: list[Sweep], X: Floats) -> dict[str, Any]:
-    head = {"name": model.name, "accuracy": f"{model.accuracy:.3f}", "doubt": model.doubt}
+def _tightest_first(cast: Cast) -> list[str]:
+    """The constrained outputs to model, by how the marked design stands to them. An array has its worst element."""
+    design, samples, schema = cast.row(cast.marked), cast.scene.findings.samples, cast.table.schema
+    urgencies = {}
+    for name in schema.constraints:
+        (column,), (excess,) = (
+            schema.tightest(name, design.outputs),
+            schema.excesses(name, design.outputs).max(axis=1),
+        )
+        has_values = np.isfinite(samples.outputs[~samples.failed, column]).sum() >= LEAST_DESIGNS
+        if has_values and name not in schema.objectives and name not in schema.variables:
+            urgencies[schema.outputs[column]] = np.nan_to_num(float(excess) / schema.limits[name].scale)
+    return sorted(urgencies, key=urgencies.__getitem__, reverse=True)
+
+
+def _output(model: OutputModel, sweeps: list[Sweep], X: Floats) -> dict[str, Any]:
+    role = "objective" if model.name in model.schema.objectives else "constraint"
+    head = {"role": role, "name": model.name, "accuracy": f"{model.accuracy:.3f}", "doubt": model.doubt}
     if model.doubt:
         return head
     names = leading_names(list(model.importance), [model], MOST_BARS)

@@ -16,6 +16,8 @@ from ..._core import __version__
 from ..._records.export import checked_path
 from ..printout import failures, finding
 from ..regions import set_name
+from .advice import advice
+from .brief import Brief
 from .cast import cast_of
 from .data import page_data
 from .summary import notices, ranges, summary
@@ -27,6 +29,7 @@ SCRIPTS = (
     "selection.js",
     "scatter.js",
     "parallel.js",
+    "download.js",
     "table.js",
     "design.js",
     "profiles.js",
@@ -37,19 +40,22 @@ SCRIPTS = (
 )
 
 
-def write_report(findings: Findings, path: object) -> None:
+def write_report(findings: Findings, path: object, brief: Brief) -> None:
     """``Result.report``."""
-    checked_path(path).write_text(page_text(findings), encoding="utf-8", errors="backslashreplace")
+    checked_path(path).write_text(page_text(findings, brief), encoding="utf-8", errors="backslashreplace")
 
 
-def page_text(findings: Findings) -> str:
+def page_text(findings: Findings, brief: Brief | None = None) -> str:
     """The whole file."""
     library = _packed_library(
         require("plotly.offline", purpose="Result.report", extra="report").get_plotlyjs()
     )
-    cast, region = cast_of(findings), set_name(findings)
+    brief = brief or Brief()
+    cast, region = cast_of(findings, brief), set_name(findings)
     return Template(_asset("page.html")).substitute(
-        title=html.escape(findings.schema.name or "Optimisation report"),
+        title=html.escape(brief.title or findings.schema.name or "Optimisation report"),
+        notes=f'<p id="notes">{html.escape(brief.notes)}</p>' if brief.notes else "",
+        advice=advice(cast),
         finding=html.escape(finding(findings)),
         summary=summary(findings),
         notices=notices(cast.scene),

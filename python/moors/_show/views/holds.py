@@ -11,6 +11,7 @@ from ..._analysis.findings import Findings
 from ..._base.types import Array, Floats
 from ..._records.table import Table
 from ..._schema.constraints import Between, EqualTo
+from ..._schema.schema import Schema
 from .regions import shares
 from .scene import FIRST_EVALUATIONS
 
@@ -60,11 +61,16 @@ def _yardstick(findings: Findings, name: str) -> float:
     return limit.scale
 
 
-def bounds_reached(column: Column) -> Array:
+def bounds_reached(schema: Schema, column: Column) -> Array:
     """For each design, "lower" or "upper" if a variable that may move is at that bound, and otherwise no text."""
     field = column.field
     if field is None or field.low == field.high:
         return np.full(len(column.values), "")
     with np.errstate(divide="ignore", invalid="ignore"):
         places = shares(field, column.values)
+    # A member of a subset, or a part that a mixture goes without, is not held by anything.
+    if column.group and not any(
+        field in whole.elements for whole in schema.fields if whole.name == column.group
+    ):
+        places = np.where(field.integer | (column.values == 0), np.nan, places)
     return np.select([abs(places) <= AT_BOUND, abs(places - 1) <= AT_BOUND], ["lower", "upper"], "")

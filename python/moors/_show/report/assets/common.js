@@ -7,6 +7,13 @@ const FAINT = "#c3c9d0";
 // Viridis without its palest end, which suits colour-blind readers.
 const RAMP = ["#440154", "#482475", "#414487", "#355f8d", "#2a788e", "#21918c", "#22a884", "#44bf70", "#7ad151", "#bddf26"];
 const ROLES = { minimize: "minimise", maximize: "maximise", variable: "variable", constraint: "constraint", output: "output" };
+// What is said of a single design that is not in the foreground, by its standing.
+const STANDINGS = {
+  "failed designs": "failed",
+  "infeasible designs": "infeasible",
+  "outside the problem": "outside the problem",
+  "other feasible designs": "not on the front",
+};
 const STAR = { symbol: "star", size: 19, color: ACCENT, line: { color: "white", width: 1 } };
 
 const byId = (id) => document.getElementById(id);

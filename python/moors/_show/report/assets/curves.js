@@ -47,7 +47,7 @@ function showIntervals(data, selection) {
         hoverinfo: "x+y",
       });
       const curve = { x, y: curves[place].map(Number), mode: "lines", line: { color: "#5f6975", width: 1.3 }, hoverinfo: "skip", visible: joined };
-      const front = dots(distinctDots(selection.shown, across, column, 300), { size: 5, color: BLUE });
+      const front = dots(distinctDots(selection.shown.filter((row) => row < data.foreground), across, column, 300), { size: 5, color: BLUE });
       return [curve, front, dots([selection.chosen], STAR)].map((trace) => ({ ...trace, yaxis: `y${number}` }));
     });
     drawPlot(plot, traces, layout);

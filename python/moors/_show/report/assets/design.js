@@ -14,11 +14,11 @@ function valueLine(column, row, picture = "", remark = "") {
 }
 
 function objectiveLine(column, row) {
-  const { low, high, values } = column;
-  if (low === high) return valueLine(column, row);
+  const { front: [low, high], values } = column;
+  if (low === high || Number.isNaN(values[row])) return valueLine(column, row);
   const best = values[row] === (column.role === "minimize" ? low : high);
   const range = formatRange(column, low, high, column.digits - 1);
-  return valueLine(column, row, gauge(shareOf(column, values[row])), best ? badge("best") : range);
+  return valueLine(column, row, gauge(shareOf(column, values[row], low, high)), best ? badge("best") : range);
 }
 
 function variableLine(column, row) {
@@ -43,11 +43,20 @@ function groupLines({ name, form, labels }, parts, row) {
 
 /** How a design stands to a constraint. `urgency` is 2 if it breaks it, 1 if it is bound by it, and otherwise 0. */
 function standing(constraint, column, row) {
-  const [excess, names] = [Number(constraint.excess[row]), constraint.held[row]];
+  const [excess, names] = [constraint.excess[row] * column.shrink, constraint.held[row]];
   const urgency = excess > 0 ? 2 : names.length ? 1 : 0;
   const remark = [`${formatAmount(column, -excess, 3)} to spare`, badge("binds"), badge(`off by ${formatAmount(column, excess, 3)}`, "broken")];
   const shown = constraint.isArray ? { ...column, name: `${column.name}, at worst` } : column;
   return { names, urgency, line: valueLine(shown, row, constraint.text, Number.isNaN(excess) ? "not evaluated" : remark[urgency]) };
+}
+
+/** How the objectives of a design differ from those of the baseline. */
+function againstBaseline({ columns, baseline }, row) {
+  const changes = columns.filter(isObjective).map((column) => {
+    const change = column.values[row] - column.values[baseline];
+    return `${column.name} ${change > 0 ? "+" : ""}${formatAmount(column, change, 3) || "unknown"}`;
+  });
+  return baseline === null || baseline === row ? "" : `Against the baseline: ${changes.join(", ")}.`;
 }
 
 function showDesign(data, selection) {
@@ -72,15 +81,15 @@ function showDesign(data, selection) {
       ...Object.entries(groups).flatMap(([title, lines]) => (lines.length ? [heading(title), ...lines] : [])),
     );
     const names = (urgency) => listed(standings.filter((each) => each.urgency === urgency).flatMap((each) => each.names));
-    const unbound = standings.length ? "No constraint binds it." : "";
-    // A part of a subset or a mixture that is merely not used is not held by anything.
-    const unheld = new Set(data.profiles.filter(({ form }) => form !== "line").map(({ name }) => name));
-    const held = withRole("variable").filter((column) => !unheld.has(column.group) && column.reached?.[row]).length;
+    const unbound = standings.length && data.constraints.every(({ excess }) => excess[row] !== "NaN") ? "No constraint binds it." : "";
+    const held = withRole("variable").filter((column) => column.reached?.[row]).length;
     const note = [
       names(2) ? `It breaks ${names(2)}.` : names(1) ? `It is at the limit of ${names(1)}.` : unbound,
       held ? `${held} ${held === 1 ? "variable is" : "variables are"} at a bound.` : "",
+      againstBaseline(data, row),
     ].join(" ");
-    byId("design-note").replaceChildren(selection.shown.includes(row) ? "" : badge("outside the limits"), ` ${note}`);
+    const badges = [STANDINGS[data.standings[row]], !selection.admits(row) && "outside the limits"].filter(Boolean);
+    byId("design-note").replaceChildren(...badges.flatMap((text) => [badge(text), " "]), note);
     byId("design-title").textContent = `${data.names[row]}${row === data.marked ? `, the ${data.mark}` : ""}`;
     byId("to-marked").disabled = row === data.marked;
   });

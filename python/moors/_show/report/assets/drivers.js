@@ -1,7 +1,7 @@
-// What drives each objective: a model's accuracy, each variable's importance, and slices through the chosen design.
+// What drives the objectives and the constraints: a model's accuracy, each variable's importance, and slices through the chosen design.
 
 // In pixels: the least width of a slice, and the gap between two.
-const [SLICE_WIDTH, SLICE_GAP] = [150, 44];
+const [SLICE_WIDTH, SLICE_GAP] = [140, 44];
 
 function importanceTable({ importance }) {
   const line = ([name, share]) => {
@@ -37,7 +37,10 @@ function drawSlices(holder, data, output, place) {
     return { column: data.columns.find((column) => column.name === name), x: values, y, reach, low, high };
   });
   const own = Number(output.own[place]);
-  const up = rangeAround(output.axis, [own, ...slices.flatMap(({ low, high }) => [...low, ...high])], 0.08);
+  const values = [own, ...slices.flatMap(({ low, high }) => [...low, ...high])];
+  // A limit that is far off would flatten the slices.
+  const limits = output.axis.limits.filter((limit) => Math.abs(limit - own) <= 3 * (Math.max(...values) - Math.min(...values)));
+  const up = rangeAround(output.axis, [...values, ...limits], 0.08);
   const width = holder.clientWidth - MARGINS + SLICE_GAP;
   const lines = pieces(slices, Math.max(Math.floor(width / SLICE_WIDTH), 1));
   if (holder.children.length !== lines.length) {
@@ -68,31 +71,30 @@ function drawSlices(holder, data, output, place) {
 
 function showDrivers(data, selection) {
   byId("drivers").hidden = false;
-  const { refusal, objectives, sweeps, rows, size } = data.drivers;
+  const { refusal, outputs, sweeps, rows, size, omitted } = data.drivers;
   const note = byId("drivers-note");
   if (refusal) {
     note.textContent = `There is no model: ${refusal}.`;
     return;
   }
   const plots = new Map();
-  for (const objective of objectives) {
-    const head = element("h3", {}, objective.name, element("small", {}, ` model accuracy (R²) ${objective.accuracy}`));
-    const body = objective.doubt ? element("p", { className: "none" }, `Not explained. ${objective.doubt}`) : importanceTable(objective);
+  for (const output of outputs) {
+    const head = element("h3", {}, output.name, element("small", {}, ` ${output.role}; model accuracy (R²) ${output.accuracy}`));
+    const body = output.doubt ? element("p", { className: "none" }, `Not explained. ${output.doubt}`) : importanceTable(output);
     const line = element("div", { className: "driver" }, element("div", {}, head, body));
-    if (!objective.doubt && sweeps.length) plots.set(objective, line.appendChild(element("div")));
+    if (!output.doubt && sweeps.length) plots.set(output, line.appendChild(element("div")));
     byId("driver-list").append(line);
   }
   let drawn;
   selection.watch(() => {
     const place = nearestSliced(data, selection.chosen);
     const state = `${place} ${byId("driver-list").clientWidth}`;
-    if (state !== drawn) plots.forEach((plot, objective) => drawSlices(plot, data, objective, place));
+    if (state !== drawn) plots.forEach((plot, output) => drawSlices(plot, data, output, place));
     drawn = state;
     const which = rows[place] === selection.chosen ? "" : ", the nearest to the chosen one that this page has them for";
     byId("drivers-through").textContent = plots.size ? `Slices through ${data.names[rows[place]].toLowerCase()}${which}` : "";
   });
-  const more = data.columns.filter(isObjective).length > objectives.length ? ` Only the first ${objectives.length} objectives are modelled.` : "";
   note.textContent =
-    `From a model of ${counted(size)} designs, whose accuracy is 1 if it is exact across the bounds. A bar is the share of the objective's ` +
-    `variance in which a variable has a part. In a slice one variable moves, whatever the constraints, and the band is two standard deviations.${more}`;
+    `From a model of ${counted(size)} designs, whose accuracy is 1 if it is exact across the bounds. A bar is the share of the output's ` +
+    `variance in which a variable has a part. In a slice one variable moves, whatever the constraints, and the band is two standard deviations. ${omitted}`;
 }

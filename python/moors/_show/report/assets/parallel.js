@@ -100,7 +100,7 @@ function makeStrip(columns, selection) {
 
 function showParallel(data, selection) {
   const roles = new Set(["minimize", "maximize", "variable"]);
-  if (data.mark === "closest") roles.add("constraint");
+  if (data.standings[0] !== "front") roles.add("constraint");
   let [strips, laid] = [[], ""];
 
   function draw() {
@@ -118,11 +118,13 @@ function showParallel(data, selection) {
     const lines = [
       ...sample(all.filter((row) => !within.has(row)), Math.floor(most / 2)).map((row) => [row, { stroke: "#e4e7eb" }]),
       ...drawn.map((row) => [row, { class: "within", stroke: shadeOf(colour, row), "stroke-opacity": opacity }]),
+      ...(data.baseline === null ? [] : [[data.baseline, { class: "baseline", stroke: "#1d2630", "stroke-width": 2, "stroke-dasharray": "6 5" }]]),
       [chosen, { stroke: "white", "stroke-width": 6 }],
       [chosen, { class: "chosen", stroke: ACCENT, "stroke-width": 3 }],
     ];
     for (const strip of strips) strip.draw(lines, drawn);
     byId("parallel-note").textContent = [
+      data.baseline === null ? "" : "The dashed one is the baseline.",
       drawn.length < shown.length ? `${counted(drawn.length)} of the ${counted(shown.length)} lines are drawn.` : "",
       columns.length < wanted.length ? `These are the first ${columns.length} of ${counted(wanted.length)} axes.` : "",
     ].join(" ");

@@ -55,7 +55,7 @@ function showScatter(data, selection) {
 
   function draw() {
     const [across, up] = axes();
-    const { colour, shown, all, chosen } = selection;
+    const { colour, shown, all, chosen, hasEverything } = selection;
     const told = [...new Set([across, up, colour, ...objectives.slice(0, 6)])];
     const tip = (row) =>
       [`<b>${data.names[row]}</b>`, ...told.map((c) => plotText(`${c.name}: ${withUnit(c, formatEstimate(c, row))}`))].join("<br>");
@@ -71,18 +71,19 @@ function showScatter(data, selection) {
       unselected: { marker: { opacity: 1 } },
     });
     const span = (column) => {
-      const values = shown.map((row) => column.values[row]).filter(Number.isFinite);
+      const values = leading.map((row) => column.values[row]).filter(Number.isFinite);
       return [Math.min(...values), Math.max(...values)];
     };
-    const drawn = distinctDots(shown, across, up, MOST_DOTS, [span(across), span(up)]);
+    const leading = shown.filter((row) => row < data.foreground);
+    const drawn = distinctDots(leading, across, up, MOST_DOTS, [span(across), span(up)]);
     const within = new Set(shown);
     const outside = distinctDots(all.filter((row) => !within.has(row)), across, up, MOST_DOTS / 2);
     const size = drawn.length > 600 ? 5 : drawn.length > 100 ? 7 : 9;
     // Other axes than those of the trade-off are for a look at the run as a whole.
-    const isSurvey = [across, up].some((column, place) => column !== start[place] && (column.limits.length || !isObjective(column)));
+    const isSurvey = hasEverything || [across, up].some((column, place) => column !== start[place] && (column.limits.length || !isObjective(column)));
     const behind = Object.entries(BEHIND).slice(isSurvey ? 0 : -2).map(([standing, look]) => {
-      const rows = sample([...data.names.keys()].filter((row) => data.standings[row] === standing), MOST_DOTS / 2);
-      return dots(standing, rows, { size: rows.length > 50 ? 4 : 7, opacity: 0.7, ...look }, false);
+      const rows = sample((hasEverything ? shown : [...data.names.keys()]).filter((row) => data.standings[row] === standing), MOST_DOTS / 2);
+      return dots(standing, rows, { size: rows.length > 50 ? 4 : 7, opacity: 0.7, ...look }, hasEverything);
     });
     const barred = [...sample(drawn, MOST_ERROR_BARS), chosen];
     const bars = ({ errors }) => ({ visible: Boolean(errors), array: barred.map((row) => 2 * errors?.[row]), color: `${BLUE}55`, thickness: 1, width: 0 });
@@ -96,6 +97,7 @@ function showScatter(data, selection) {
       ...(isSurvey ? limitLines(across, up, ranges) : []),
       dots("outside the limits", outside, { size: size - 1, color: "#8b949e", symbol: "circle-open" }, false),
       dots(name, drawn, { size, symbol: name === "front" ? "circle" : "x", color, ...colourBar(colour, 0.8 * height) }),
+      dots("baseline", data.baseline === null ? [] : [data.baseline], { symbol: "diamond", size: 13, color: "#1d2630", line: STAR.line }),
       dots("chosen", [chosen], STAR),
     ];
     const named = (column) => ({ name: isObjective(column) ? `${ROLES[column.role]} ${titleOf(column)}` : titleOf(column) });
@@ -115,8 +117,12 @@ function showScatter(data, selection) {
     };
     const modeBarButtons = [["select2d", "zoom2d", "resetScale2d", "toImage"]];
     drawPlot(plot, traces, layout, { displayModeBar: "hover", displaylogo: false, modeBarButtons });
-    byId("scatter-note").textContent =
-      drawn.length < shown.length ? `Where designs overlap, one is drawn for all (${counted(drawn.length)} dots).` : "";
+    const isBeyond = (row) => [across, up].some(({ values }, axis) => values[row] < ranges[axis][0] || values[row] > ranges[axis][1]);
+    const beyond = hasEverything ? shown.filter(isBeyond).length : 0;
+    byId("scatter-note").textContent = [
+      drawn.length < leading.length ? `Where designs overlap, one is drawn for all (${counted(drawn.length)} dots).` : "",
+      beyond ? `The axes leave out ${counted(beyond)} far-off.` : "",
+    ].join(" ");
   }
 
   selection.watch(draw);

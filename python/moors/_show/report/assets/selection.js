@@ -2,13 +2,29 @@
 
 class Selection {
   constructor(data) {
-    this.all = [...data.names.keys()].slice(0, data.foreground);
-    this.shown = this.all;
+    this.data = data;
     /** From a column to its [low, high]; an open end is infinite. */
     this.limits = new Map();
     this.chosen = data.marked;
     this.colour = data.columns.filter(isObjective)[2] ?? data.columns[0];
     this.views = [];
+    this.setScope(false);
+  }
+
+  /** Makes the views hold every design of the run, or just those in the foreground. */
+  setScope(hasEverything) {
+    const { columns, count, foreground } = this.data;
+    this.hasEverything = hasEverything;
+    this.all = [...Array(hasEverything ? count : foreground).keys()];
+    for (const column of columns) {
+      const reached = hasEverything ? column.values.filter((value) => value >= column.wide[0] && value <= column.wide[1]) : [];
+      [column.low, column.high] = [Math.min(column.span[0], ...reached), Math.max(column.span[1], ...reached)];
+    }
+    this.limit();
+  }
+
+  admits(row) {
+    return [...this.limits].every(([{ values }, [low, high]]) => values[row] >= low && values[row] <= high);
   }
 
   /** Calls `draw` now and after each change, and at each new width. */
@@ -27,8 +43,7 @@ class Selection {
       if (range?.some(Number.isFinite)) this.limits.set(column, range);
       else this.limits.delete(column);
     }
-    const limits = [...this.limits];
-    this.shown = this.all.filter((row) => limits.every(([{ values }, [low, high]]) => values[row] >= low && values[row] <= high));
+    this.shown = this.all.filter((row) => this.admits(row));
     this.changed();
   }
 
@@ -60,9 +75,13 @@ function describeLimit(column, [low, high]) {
 function showLimits(selection) {
   const lift = (...columns) => selection.limit(...columns.map((column) => [column, null]));
   byId("reset").onclick = () => lift(...selection.limits.keys());
+  const { count, foreground, leftOut } = selection.data;
+  byId("scope").hidden = count === foreground;
+  byId("everything").onchange = ({ target }) => selection.setScope(target.checked);
   selection.watch(() => {
     const { shown, all, limits } = selection;
     byId("count").textContent = `${counted(shown.length)} of ${counted(all.length)} design${all.length === 1 ? "" : "s"}`;
+    if (selection.hasEverything && leftOut) byId("count").append(`, an even sample of ${counted(count + leftOut)}`);
     byId("reset").disabled = !limits.size;
     const chip = ([column, range]) =>
       element("button", { title: "Remove this limit", onclick: () => lift(column) }, describeLimit(column, range));

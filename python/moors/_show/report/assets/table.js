@@ -99,7 +99,8 @@ function showTable(data, selection) {
   }
 
   function texts(row) {
-    const name = `${data.names[row].replace("Design ", "")}${row === data.marked ? ` (${data.mark})` : ""}`;
+    const remark = row === data.marked ? data.mark : STANDINGS[data.standings[row]];
+    const name = `${data.names[row].replace("Design ", "")}${remark ? ` (${remark})` : ""}`;
     return [name, ...columns.map((column) => formatEstimate(column, row))];
   }
 
@@ -125,6 +126,7 @@ function showTable(data, selection) {
     byId("next").disabled = end === rows.length;
   }
 
+  byId("download").onclick = () => download(data, rows);
   byId("previous").onclick = () => turnTo(page - 1);
   byId("next").onclick = () => turnTo(page + 1);
   if (columns.length < data.columns.length) {
