@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from typing import TYPE_CHECKING, Any, Literal
 
-from ._analysis.findings import Findings
+from ._analysis.findings import Face, findings_of
 from ._analysis.model.fitting import fit_outputs
 from ._analysis.model.output import LEAST_ACCURACY
 from ._analysis.model.prediction import Prediction, predict
@@ -34,7 +34,8 @@ class Model:
     True
     """
 
-    def __init__(self, findings: Findings) -> None:
+    def __init__(self, result: Face) -> None:
+        findings = findings_of(result)
         self._findings, self._schema = findings, findings.schema
         self._outputs = fit_outputs(findings.samples)
 

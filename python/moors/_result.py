@@ -11,7 +11,8 @@ import numpy as np
 from ._algorithms.ev_moga import boxes_per_objective
 from ._analysis.caveats import caveats
 from ._analysis.choosing import best_row, checked_weights, knee_row, scaled, smart_rows, spread_rows
-from ._analysis.findings import Findings
+from ._analysis.findings import Face, Findings
+from ._analysis.findings import findings_of as findings_of
 from ._analysis.indicators import dominated_volume
 from ._analysis.limits import within
 from ._analysis.reference import minimized_reference
@@ -36,7 +37,7 @@ PlotKind = Literal[
 ]
 
 
-class Result:
+class Result(Face):
     """The best trade-offs of a run: its front. ``len(result)`` counts them.
 
     >>> result = moors.solve(moors.problems.i_beam(), budget=300, seed=1)
@@ -282,7 +283,7 @@ class Result:
         """
         from ._model import Model
 
-        return Model(self._findings)
+        return Model(self)
 
     def plot(
         self,
@@ -380,8 +381,3 @@ class Result:
 
     def _narrowed(self, rows: Array) -> Result:
         return Result(self._findings.narrowed(rows), self)
-
-
-def findings_of(result: Result) -> Findings:
-    """What lies beneath a result, for the layers above it."""
-    return result._findings  # noqa: SLF001 (the one way in, which gives users no further name)

@@ -204,3 +204,8 @@ def test_plots_show_what_the_model_says(model, mixed):
     with pytest.raises(moors.ProblemError, match="kind"):
         model.plot("scatter")
     pyplot.close("all")
+
+
+def test_a_model_can_be_made_of_a_result_directly():
+    result = moors.solve(moors.problems.two_parabolas(), moors.NSGA2(), budget=12, seed=1)
+    assert moors.Model(result=result).accuracy == result.model().accuracy

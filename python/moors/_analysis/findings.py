@@ -181,3 +181,13 @@ class Findings:
             raise ProblemError(
                 f"{what} needs an objective, and this problem has only constraints; see result.boxes"
             )
+
+
+class Face:
+    """What users hold in the place of findings. ``Result`` is one, and a layer below it can take one by this name."""
+
+    _findings: Findings
+
+
+def findings_of(result: Face) -> Findings:
+    return result._findings  # noqa: SLF001 (the one way in, which gives users no further name)
