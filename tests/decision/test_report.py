@@ -1,5 +1,6 @@
 """Result.report, in headless Chromium."""
 
+import html
 import itertools
 import shutil
 import subprocess
@@ -19,6 +20,7 @@ from fronts import (
     sphere,
     surveyed,
 )
+from matplotlib import pyplot
 from playwright.sync_api import expect
 
 import moors
@@ -416,3 +418,22 @@ def test_a_noisy_result_shows_its_errors_and_repeats(show):
     assert page.evaluate("document.getElementById('scatter').data[0].error_y.array") == pytest.approx(
         [3, 3, 3]
     )
+
+
+def test_the_page_and_the_plot_name_a_variable_that_never_varied(show):
+    x = np.linspace(0, 1, 12)
+    problem = moors.Problem(None, variables={"x": (0, 1), "still": (0, 1)}, minimize="f")
+    result = moors.solve(problem, budget=0, initial={"x": x, "still": [0.5] * 12, "f": 3 * x})
+    expect(show(result).locator(".driver")).to_contain_text("Never varied, so unknown: 'still'")
+    figure = result.model().plot()
+    pyplot.close(figure)
+    assert "Never varied, so unknown: 'still'" in " ".join(figure.texts[1].get_text().split())
+
+
+def test_the_page_lists_the_revisions(tmp_path):
+    for high in (1, 2):
+        problem = line_problem(parabolas, variables={"x": (0, high)})
+        result = run(problem, budget=4 * high, checkpoint=tmp_path / "run.moors", revise=True)
+    result.report(tmp_path / "report.html")
+    (revision,) = result.revisions
+    assert f"<li>{html.escape(revision)}</li>" in (tmp_path / "report.html").read_text(encoding="utf-8")

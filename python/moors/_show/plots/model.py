@@ -85,6 +85,7 @@ def _importance(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Fig
     note = "The share of an output's variance over the bounds in which a variable has a part."
     if len(names) < len(variables):
         note += f" The {len(names)} of {len(variables):,} variables that matter most."
+    note = " ".join([note, *dict.fromkeys(output.unknown for output in outputs if output.unknown)])
     return figure, "what drives each output", note
 
 

@@ -96,6 +96,7 @@ def _output(model: OutputModel, sweeps: list[Sweep], X: Floats) -> dict[str, Any
 
     return head | {
         "importance": [[name, model.importance[name]] for name in names],
+        "unknown": model.unknown,
         "axis": axis_data(axis),
         "own": json_numbers(own),
         "origin": origin,

@@ -44,7 +44,7 @@ def _outcomes(findings: Findings, table: Table | None, failed: int) -> str:
 
 
 def notices(scene: Scene) -> str:
-    """What the reader must know before looking at the designs. A list is a warning."""
+    """What the reader must know before looking at the designs."""
     findings = scene.findings
     passages = [block for block in body(findings) if isinstance(block, Passage)]
     if not len(scene.ids):
@@ -56,8 +56,11 @@ def notices(scene: Scene) -> str:
         passages.append(
             Passage(f"This page holds {sample}, with the {scene.mark} and the best in each objective.")
         )
+    warnings = [one for one in passages if one.items]
+    if findings.revisions:
+        passages.append(Passage("The problem was revised:", findings.revisions))
     return "".join(
-        f'<div class="notice{" warning" * bool(one.items)}">{one.html()}</div>' for one in passages
+        f'<div class="notice{" warning" * (one in warnings)}">{one.html()}</div>' for one in passages
     )
 
 

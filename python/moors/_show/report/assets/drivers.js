@@ -81,7 +81,7 @@ function showDrivers(data, selection) {
   for (const output of outputs) {
     const head = element("h3", {}, output.name, element("small", {}, ` ${output.role}; model accuracy (R²) ${output.accuracy}`));
     const body = output.doubt ? element("p", { className: "none" }, `Not explained. ${output.doubt}`) : importanceTable(output);
-    const line = element("div", { className: "driver" }, element("div", {}, head, body));
+    const line = element("div", { className: "driver" }, element("div", {}, head, body, element("p", { className: "hint" }, output.unknown ?? "")));
     if (!output.doubt && sweeps.length) plots.set(output, line.appendChild(element("div")));
     byId("driver-list").append(line);
   }
