@@ -60,6 +60,14 @@ def test_the_search_finds_where_a_share_is_within_its_limit():
     assert 0.1 < np.median([np.median(result.X[:, 0]) for result in results]) < 0.45
 
 
+def test_a_flag_is_still_one_beside_a_penalty():
+    x, random = np.linspace(0, 1, 60), np.random.default_rng(0)
+    table = tabled(x, {"n": moors.AtMost(2)}, n=np.where(x < 0.9, random.random(60) < x, 1e10)).to_pandas()
+    assert len(table) == (x < 0.9).sum()
+    assert table["n"].between(0, 1, inclusive="neither").all()
+    assert abs(table["n"] - table["x"]).mean() < 0.2
+
+
 @pytest.mark.parametrize("value", [0, 1, 100])
 def test_samples_that_all_agree_leave_a_doubt(value):
     for x in (np.linspace(0, 1, 30), np.full(30, 0.5)):

@@ -2,6 +2,7 @@
 //! values alone, in any unit.
 
 use super::tally::{Estimate, Tally};
+use crate::surrogate::penalties::quantities;
 
 /// Fewer samples may lie on a lattice by chance, unless they are zero and one other value.
 const LEAST_SAMPLES: usize = 10;
@@ -25,9 +26,17 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// That of the finite ones of these samples, if they count something.
+    /// That of some samples, if they count something, but for any that are penalties or not finite.
     pub fn of(samples: impl Iterator<Item = f64>) -> Option<Self> {
-        let mut values = Vec::from_iter(samples.filter(|value| value.is_finite()));
+        let values = Vec::from_iter(samples.filter(|value| value.is_finite()));
+        // A rare "yes" would look like a penalty, so all of them have the first try.
+        Self::of_all(values.clone()).or_else(|| {
+            let sound = Vec::from_iter(quantities(&values).into_iter().map(|place| values[place]));
+            (sound.len() < values.len()).then(|| Self::of_all(sound))?
+        })
+    }
+
+    fn of_all(mut values: Vec<f64>) -> Option<Self> {
         let sign = if values.iter().all(|&value| value <= 0.0) && values.iter().any(|&value| value < 0.0) {
             -1.0
         } else {
@@ -82,6 +91,11 @@ impl Lattice {
 
     pub(super) fn high(self) -> f64 {
         self.low + self.span()
+    }
+
+    /// Whether a mean can be that of its values. Otherwise it holds a penalty.
+    pub fn spans(self, mean: f64) -> bool {
+        (self.low - 0.5 * self.step..=self.high() + 0.5 * self.step).contains(&mean)
     }
 
     /// How far along the range a value is, from 0 to 1.

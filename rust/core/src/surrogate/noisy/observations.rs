@@ -41,9 +41,8 @@ impl<'a> Observations<'a> {
         samples: &[Vec<f64>],
     ) -> (Vec<usize>, Self) {
         let means = Vec::from_iter(samples.iter().map(|own| Tally::of(own).mean));
-        // A rare "yes" would look like a penalty.
         let rows = match Lattice::of(samples.iter().flatten().copied()) {
-            Some(_) => Vec::from_iter((0..means.len()).filter(|&row| means[row].is_finite())),
+            Some(lattice) => Vec::from_iter((0..means.len()).filter(|&row| lattice.spans(means[row]))),
             None => quantities(&means),
         };
         let kept = Vec::from_iter(rows.iter().map(|&row| samples[row].clone()));

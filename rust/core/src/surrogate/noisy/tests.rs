@@ -73,6 +73,7 @@ fn what_an_output_counts_is_known_by_its_values() {
         Lattice::of(values.repeat(3).into_iter()).map(|lattice| (lattice.low, lattice.step, lattice.trials))
     };
     assert_eq!(found(&[0.0]), Some((0.0, 1.0, 1.0)));
+    assert_eq!(found(&[0.0, 0.0, 1.0, 1.0, 1e10]), Some((0.0, 1.0, 1.0)));
     assert_eq!(found(&[0.0, -100.0]), Some((-100.0, 100.0, 1.0)));
     assert_eq!(found(&[1e12, 1e12, 1e12, 1e12 + 1.0]), Some((1e12, 1.0, 1.0)));
     assert_eq!(found(&[0.0, 0.125, 0.25, 0.5]), Some((0.0, 0.125, 8.0)));

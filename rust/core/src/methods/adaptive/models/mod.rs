@@ -15,6 +15,7 @@ use crate::base::random::Rng;
 use crate::base::threads;
 use crate::problem::Task;
 use crate::problem::criteria::{Criteria, Objective};
+use crate::surrogate::noisy::Lattice;
 use crate::surrogate::{Effort, Encoding, GaussianProcess, Trainer, TrainingSet};
 
 /// A global model has a base and so many designs for each feature, within limits. Its cost is cubic in that.
@@ -59,8 +60,8 @@ pub struct Evidence<'a> {
 }
 
 impl Evidence<'_> {
-    /// What there is to model in a region. See [`targets`] for `is_count`.
-    pub fn targets(&self, region: &Region, is_count: impl Fn(usize) -> bool) -> Vec<Target> {
+    /// What there is to model in a region. See [`targets`] for `lattice`.
+    pub fn targets(&self, region: &Region, lattice: impl Fn(usize) -> Option<Lattice>) -> Vec<Target> {
         let Archive { members, normalisation, .. } = self.archive;
         targets(
             &self.task.criteria,
@@ -68,13 +69,13 @@ impl Evidence<'_> {
             &region.members,
             &normalisation.range,
             self.failure_margin,
-            is_count,
+            lattice,
         )
     }
 
     /// All of that is yet to be fitted.
     fn unfitted(&self, region: &Region) -> Vec<Ready> {
-        self.targets(region, |_| false).into_iter().map(|target| (target, None)).collect()
+        self.targets(region, |_| None).into_iter().map(|target| (target, None)).collect()
     }
 }
 

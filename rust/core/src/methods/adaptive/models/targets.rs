@@ -5,6 +5,7 @@ use crate::base::matrix::extent;
 use crate::problem::criteria::{Criteria, LARGEST_VALUE};
 use crate::problem::population::Population;
 use crate::surrogate::drop_penalties;
+use crate::surrogate::noisy::Lattice;
 
 /// A constraint is not modelled if all designs meet it by more than this part of their spread.
 const RELEVANT_SLACK: f64 = 0.5;
@@ -32,14 +33,14 @@ pub struct Target {
 
 /// The objectives of the listed members, and then the constraints that matter among them. Failing, or earning a
 /// penalty value, is one more constraint, to be met with `failure_margin`. `ranges` are those of the front.
-/// `is_count` says which slots hold the means of noisy counts, where neither a tie nor a gap means anything.
+/// A slot has a `lattice` if it holds the means of noisy counts, where neither a tie nor a gap means anything.
 pub fn targets(
     criteria: &Criteria,
     all: &Population,
     members: &[usize],
     ranges: &[f64],
     failure_margin: f64,
-    is_count: impl Fn(usize) -> bool,
+    lattice: impl Fn(usize) -> Option<Lattice>,
 ) -> Vec<Target> {
     let lacks_outputs = |&member: &usize| all.lacks_outputs(member);
     // A failure beyond a known constraint says nothing more, since that constraint keeps the search away already.
@@ -52,12 +53,21 @@ pub fn targets(
         };
         members.iter().map(|&member| usable(value(member))).collect()
     };
+    let mut clear = |slot: usize, values: &mut [f64], bound: f64, least_spread: f64| match lattice(slot) {
+        None => drop_penalties(values, bound, least_spread, &mut is_bad),
+        Some(lattice) => {
+            for (value, is_bad) in
+                values.iter_mut().zip(&mut is_bad).filter(|(value, _)| !lattice.spans(**value))
+            {
+                *is_bad |= *value > bound;
+                *value = f64::NAN;
+            }
+        }
+    };
     let mut targets = Vec::new();
     for (slot, &range) in ranges.iter().enumerate() {
         let mut values = column(&|member| all.f.row(member)[slot]);
-        if !is_count(slot) {
-            drop_penalties(&mut values, f64::NEG_INFINITY, range, &mut is_bad);
-        }
+        clear(slot, &mut values, f64::NEG_INFINITY, range);
         targets.push(Target { slot, requirement: Requirement::Minimise, values, is_pass_fail: false });
     }
     // Each is the worst of some limits: of one, or of a whole array.
@@ -73,28 +83,19 @@ pub fn targets(
         if limit.equality {
             // Its lower side is the same output again.
             if limit.sign > 0.0 {
-                if !is_count(slot) {
-                    drop_penalties(&mut values, bound + limit.slack, 0.0, &mut is_bad);
-                }
+                clear(slot, &mut values, bound + limit.slack, 0.0);
                 let requirement = Requirement::Equal { target: bound, tolerance: limit.slack };
                 targets.push(Target { slot, requirement, values, is_pass_fail: false });
             }
-        } else if is_count(slot) {
-            targets.push(Target {
-                slot,
-                requirement: Requirement::AtMost(bound),
-                values,
-                is_pass_fail: false,
-            });
-        } else if passes_alike(&values, bound) {
+        } else if lattice(slot).is_none() && passes_alike(&values, bound) {
             targets.push(pass_fail(
                 slot,
                 values.iter().map(|&value| (!value.is_nan()).then_some(value > bound)),
             ));
         } else {
-            drop_penalties(&mut values, bound, 0.0, &mut is_bad);
+            clear(slot, &mut values, bound, 0.0);
             let (least, greatest) = extent(&values);
-            if greatest + RELEVANT_SLACK * (greatest - least) > bound {
+            if lattice(slot).is_some() || greatest + RELEVANT_SLACK * (greatest - least) > bound {
                 targets.push(Target {
                     slot,
                     requirement: Requirement::AtMost(bound),
@@ -148,7 +149,7 @@ mod tests {
             &Vec::from_iter(0..10),
             &[5.0; 2],
             0.0,
-            |_| false,
+            |_| None,
         )
     }
 

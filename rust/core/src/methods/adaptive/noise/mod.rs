@@ -101,8 +101,8 @@ impl Noisy {
             Some(place) => slot < slots && is_absolute(&criteria.limits[place], lattices[slot]),
         };
         let region = Region::whole(evidence.archive, evidence.encoding, MODEL_SIZE, rng);
-        let targets = evidence
-            .targets(&region, |slot| slot < slots && lattices[slot].is_some() && !is_left_as_it_is(slot));
+        let targets =
+            evidence.targets(&region, |slot| lattices.get(slot)?.filter(|_| !is_left_as_it_is(slot)));
         let fitted = threads::map(region.members.len() >= THREADED_SIZE, targets.len(), |index| {
             let target @ Target { slot, is_pass_fail, .. } = &targets[index];
             let mut trainer = self.trainers.get(slot).cloned().unwrap_or_default();
