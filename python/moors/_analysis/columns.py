@@ -150,7 +150,7 @@ def columns_of(table: Table) -> dict[str, Column]:
                 columns.setdefault(header, replace(variable_column(part, header, values), group=group))
     for name, values in outputs.items():
         columns.setdefault(name, Column(name, "constraint", values))
-    errors = table.standard_errors()
+    errors = table.by_output("error")
     return {
         name: replace(
             column,

@@ -20,6 +20,8 @@ from .verdict import Verdict
 # most often. For the others, each design has the mean of its own evaluations.
 MOST_FURTHER = 20
 MOST_ELEMENTS = 100
+# Those of the core's `Estimate::STATISTICS` that a table has, each in a column `output_statistic`.
+SHOWN_STATISTICS = ("error",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,11 +83,15 @@ class Estimates(Verdict):
         return self.table.take(order[np.searchsorted(self.raw.ids, samples.ids, sorter=order)])
 
     def uncertainty(self, designs: Table) -> Floats:
-        return designs.uncertainty[:, : len(designs.schema.objectives)]
+        return designs.statistic("error")[:, : len(designs.schema.objectives)]
 
     def statistics(self, designs: Table) -> dict[str, Array]:
-        errors = {f"{name}_error": errors for name, errors in designs.standard_errors().items()}
-        return errors | {"repeats": designs.repeats}
+        columns = {
+            f"{name}_{statistic}": values
+            for statistic in SHOWN_STATISTICS
+            for name, values in designs.by_output(statistic).items()
+        }
+        return columns | {"repeats": designs.repeats}
 
     @property
     def note(self) -> str:
@@ -95,8 +101,8 @@ class Estimates(Verdict):
 
     @property
     def doubts(self) -> list[str]:
-        doubts = []
-        if np.isnan(self.front.uncertainty).any():
+        doubts, errors = [], self.front.statistic("error")
+        if np.isnan(errors).any():
             doubts.append(
                 "The data are too few to show how large the noise is, so these values may be lucky."
             )
@@ -106,7 +112,7 @@ class Estimates(Verdict):
                 "More evaluations would tell."
             )
         schema, samples = self.raw.schema, self.raw.outputs[~self.raw.failed]
-        never = np.asarray(~np.nan_to_num(samples).any(axis=0) & (self.front.uncertainty > 0).any(axis=0))
+        never = np.asarray(~np.nan_to_num(samples).any(axis=0) & (errors > 0).any(axis=0))
         if names := [name for name in schema.output_names if never[schema.place(name)].all()]:
             doubts.append(
                 f"Every sample of {listing(names)} has been 0. The error is that of an event that counts 1, "
@@ -131,8 +137,12 @@ def _estimated(sound: Table, owners: Array) -> tuple[Table, Flags]:
         raw,
         json.dumps(_treatments(sound, len(further))),
     )
-    values, errors = statistics["value"].T, statistics["error"].T
-    ids, extras = designs.ids.tolist(), _shared_extras(sound, owners, len(designs))
+    values, errors = statistics.pop("value").T, statistics["error"].T
+    evidence = {
+        id_: Evidence({name: table[:required, design] for name, table in statistics.items()}, count)
+        for design, (id_, count) in enumerate(zip(designs.ids.tolist(), counts.tolist(), strict=True))
+    }
+    extras = _shared_extras(sound, owners, len(designs))
     for column, name in enumerate(further, required):
         # A flag or a whole number shows no noise as long as each sample is what the estimates round to.
         stays = not errors[:, column].any() or _rounds_to(values[owners, column], raw[:, column])
@@ -143,7 +153,7 @@ def _estimated(sound: Table, owners: Array) -> tuple[Table, Flags]:
         designs.with_extras(extras),
         # An output that a design has never had stays missing, which is no failure.
         outputs=np.ascontiguousarray(np.where(np.isnan(values), raw[first], values)[:, :required]),
-        evidence=dict(zip(ids, map(Evidence, errors[:, :required], counts.tolist()), strict=True)),
+        evidence=evidence,
     ), is_safe
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._analysis.judges import judge_of
 from .._base.checks import brief, listing, suggestion
 from .._base.errors import ProblemError
 from .._base.text import call, counted
@@ -105,7 +106,8 @@ class TellReader:
         # A short number may be a pending design's rounding even if an earlier design has just that value.
         is_short = all(float(f"{value:.6g}") == value for value in x.tolist())
         if (earlier <= 1).any() and (not matches or (earlier.min() <= UNROUNDED and not is_short)):
-            hint = "; a further sample that was not asked for goes to add" if self._schema.noisy else ""
+            is_sample = judge_of(self._schema).counts_repeats
+            hint = "; a further sample that was not asked for goes to add" if is_sample else ""
             raise ProblemError(
                 f"{told} has been told already, and its outputs stand until retract strikes them out{hint}"
             )

@@ -58,8 +58,8 @@ NO_NOTE = Note()
 class Evidence(NamedTuple):
     """What stands behind the estimates of one design."""
 
-    # The standard error of each of `schema.outputs`.
-    errors: Floats
+    # By name, each with a number for each of `schema.outputs`. The standard error is "error".
+    statistics: Mapping[str, Floats]
     # Its evaluations that succeeded.
     repeats: int
 
@@ -136,14 +136,13 @@ class Table:
         """The further outputs of each row."""
         return [note.extras for note in self.notes.tolist()]
 
-    @property
-    def uncertainty(self) -> Floats:
-        """The standard errors of ``outputs``, and NaN where there are none."""
-        errors = np.full(self.outputs.shape, np.nan)
+    def statistic(self, name: str) -> Floats:
+        """One of the estimates' statistics in the shape of ``outputs``, and NaN where there is none."""
+        values = np.full(self.outputs.shape, np.nan)
         for row, id_ in enumerate(self.ids.tolist()):
             if self.evidence and id_ in self.evidence:
-                errors[row] = self.evidence[id_].errors
-        return errors
+                values[row] = self.evidence[id_].statistics[name]
+        return values
 
     @property
     def repeats(self) -> Array:
@@ -153,19 +152,17 @@ class Table:
             [known[id_].repeats if id_ in known else 0 for id_ in self.ids.tolist()], dtype=np.intp
         )
 
-    def standard_errors(self) -> dict[str, Floats]:
-        """Those of the outputs that are estimates, by name. An array has that of its tightest element."""
+    def by_output(self, statistic: str) -> dict[str, Floats]:
+        """A statistic of each output that is an estimate. An array has that of its tightest element."""
         if self.evidence is None:
             return {}
-        schema, errors, rows = self.schema, self.uncertainty, np.arange(len(self))
+        schema, rows = self.schema, np.arange(len(self))
+        values, errors = self.statistic(statistic), self.statistic("error")
         columns = {
-            name: errors[
-                rows,
-                schema.tightest(name, self.outputs) if name in schema.lengths else schema.place(name).start,
-            ]
+            name: schema.tightest(name, self.outputs) if name in schema.lengths else schema.place(name).start
             for name in schema.output_names
         }
-        return {name: column for name, column in columns.items() if (column > 0).any()}
+        return {name: values[rows, at] for name, at in columns.items() if (errors[rows, at] > 0).any()}
 
     def take(self, rows: Array) -> Table:
         """The rows that an array of indices or flags selects."""

@@ -38,7 +38,7 @@ def shown_cells(table: Table) -> dict[str, list[str]]:
     """The columns as text. Estimates have their errors, and ``repeats`` comes before the rest."""
     schema, values = table.schema, _digest(table)
     cells = {name: [show(value, schema.unit(name)) for value in column] for name, column in values.items()}
-    for name, errors in table.standard_errors().items():
+    for name, errors in table.by_output("error").items():
         header = f"{name}[worst]" if name in schema.lengths else name
         pairs = zip(values[header], errors.tolist(), strict=True)
         cells[header] = [_estimate(value, error, schema.unit(name)) for value, error in pairs]
