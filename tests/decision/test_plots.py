@@ -266,6 +266,14 @@ def test_the_ticks_tell_the_true_values_of_the_largest_floats():
     assert dots(ax, "front")[:, 0] == pytest.approx([ticks["-1e+308"], ticks["1e+308"]])
 
 
+def test_a_variable_and_a_hypervolume_may_reach_the_largest_floats():
+    problem = moors.Problem(None, variables={"x": (0, 1e308)}, minimize=["a", "b"])
+    shares = np.linspace(0, 1, 8)
+    result = moors.solve(problem, budget=0, initial={"x": 1e308 * shares, "a": shares, "b": -shares})
+    assert "1e+308" in {text.get_text() for text in texts_of(rendered(result.model().plot("slices")))}
+    assert result_with([[-1e308, 1e308], [1e308, -1e308]]).hypervolume() == np.inf
+
+
 def test_axes_of_the_users_choice_show_every_design_and_the_limit():
     result = surveyed()
     (ax,) = result.plot(x="height", y="stress").axes
@@ -274,6 +282,13 @@ def test_axes_of_the_users_choice_show_every_design_and_the_limit():
     np.testing.assert_array_equal(np.vstack(shown), result.given.to_pandas()[["height", "stress"]])
     assert all(ax.viewLim.contains(*point) for point in np.vstack(shown))
     assert [(line.get_label(), line.get_ydata()[0]) for line in ax.lines] == [("limit", 16)]
+
+
+def test_a_distant_limit_is_in_sight_among_many_designs():
+    x = np.linspace(0, 1, 60)
+    problem = moors.Problem(None, variables={"x": (0, 1)}, minimize="x", constraints={"g": moors.AtMost(160)})
+    (ax,) = moors.solve(problem, budget=0, initial={"x": x, "g": 2 + x}).plot(x="x", y="g").axes
+    assert ax.lines[0].get_ydata()[0] == 160 < ax.get_ylim()[1]
 
 
 def test_such_axes_mark_failed_and_outside_designs_and_count_the_far_off():

@@ -289,7 +289,6 @@ def test_a_larger_front_is_sampled_and_keeps_its_numbers(show, monkeypatch):
         "unmet equality",
         "all failed",
         "absent logarithm",
-        "largest floats",
         "largest penalty",
     ],
 )

@@ -65,7 +65,7 @@ def dominated_volume(points: Floats, corner: Floats, signs: Floats, names: Seque
     if not len(inside):
         warnings.warn(_why_nothing_counts(points, corner, signs, names), stacklevel=3)
         return 0.0
-    if np.isinf(inside).any():
+    if np.isinf(inside).any() or np.isinf(corner).any():
         return math.inf
     if len(corner) > 4:
         inside = np.unique(inside[is_nondominated(inside)], axis=0)

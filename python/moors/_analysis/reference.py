@@ -44,4 +44,5 @@ def _default(F: Floats) -> tuple[Floats, Array]:
             stacklevel=3,
         )
     best, worst = F.min(axis=0)[varying], F.max(axis=0)[varying]
-    return worst + MARGIN * (worst - best), varying
+    with np.errstate(over="ignore"):
+        return worst + MARGIN * (worst - best), varying

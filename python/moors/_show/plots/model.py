@@ -132,8 +132,9 @@ def _slices(findings: Findings, outputs: Sequence[OutputModel]) -> tuple[Figure,
             ax.tick_params(labelleft=False)
         column, slices, (own,) = drawable_slices(output, sweeps, design)
         for ax, sweep, ((means,), (deviations,)) in zip(row, sweeps, slices, strict=True):
-            _slice(ax, replace(sweep.axis, unit=schema.unit(sweep.field.name)), means, deviations)
-            ax.scatter(sweep.on_axis(design[:, sweep.field.start]).values, own, **star(0.6))
+            axis = replace(sweep.axis, unit=schema.unit(sweep.field.name)).drawable()
+            _slice(ax, axis, means, deviations)
+            ax.scatter(sweep.on_axis(design[:, sweep.field.start]).values * axis.shrink, own, **star(0.6))
             if output is not explained[-1]:
                 ax.set_xlabel("")
                 ax.tick_params(labelbottom=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -12,13 +11,11 @@ from ..._base.types import Array, Floats
 from ..._schema.fields import Field
 from .scene import Scene
 
-# A line along the elements, shares of a whole, or the values that are chosen.
-Form = Literal["line", "shares", "members"]
-
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    form: Form
+    # That of its field. An array is a line.
+    form: str
     # All the values as one column under the group's name, which says how an axis shows them.
     axis: Column
     parts: int

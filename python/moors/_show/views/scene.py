@@ -45,7 +45,8 @@ STANDINGS = (
     "infeasible designs",
 )
 MOST_BEHIND = 2_000
-# A wide axis reaches this many times the range of the middle half of the designs beyond it. Of few, each counts.
+# A wide axis reaches this many times the range of the middle half of the designs beyond it. Of few, each counts,
+# and so does a limit.
 FEW, FEW_REACH, MANY_REACH = 50, 1_000, 5
 MOST_CURVE_POINTS = 2_000
 # To see how a variable changes along the front, that is cut into so many stretches of each objective.
@@ -202,10 +203,10 @@ class Scene:
             high = max(high, np.quantile(behind, 0.75, method="lower"))
         size = high - low or abs(low) or 1.0
         reach = size * (0.25 if not is_wide else FEW_REACH if len(behind) <= FEW else MANY_REACH)
-        wanted = np.concatenate(
-            [behind, [end for end in column.limits if is_wide and (end > 0 or not column.log)]]
-        )
-        near = wanted[(wanted > low - reach) & (wanted < high + reach)]
+        near = behind[(behind > low - reach) & (behind < high + reach)]
+        for limit in column.limits if is_wide else ():
+            if low - FEW_REACH * size < limit < high + FEW_REACH * size and (limit > 0 or not column.log):
+                near = np.append(near, limit)
         low, high = float(near.min(initial=low)), float(near.max(initial=high))
         if column.log:
             ratio = math.exp(0.05 * (math.log(high) - math.log(low))) if high > low else 1.05
@@ -243,10 +244,8 @@ def _near_misses(closest: Table, history: Table) -> Table:
     rows = np.flatnonzero(~history.failed & ~np.isin(history.ids, closest.ids))
     if not len(rows):
         return closest
-    rows = rows[
-        history.violation[rows]
-        <= np.quantile(history.violation[rows[:FIRST_EVALUATIONS]], 0.5, method="higher")
-    ]
+    typical = np.quantile(history.violation[rows[:FIRST_EVALUATIONS]], 0.5, method="higher")
+    rows = rows[history.violation[rows] <= typical]
     rows = rows[np.argsort(history.violation[rows], kind="stable")]
     rest, schema = history.take(rows[even_rows(len(rows), MOST_CANDIDATES)]), history.schema
     excesses = [np.maximum(schema.excesses(name, rest.outputs).max(axis=1), 0) for name in schema.constraints]
