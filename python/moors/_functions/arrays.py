@@ -30,6 +30,10 @@ class ArrayEvaluator(BatchEvaluator):
         return awaited(self.function(X.copy()))
 
     def _read(self, returned: Any, X: Floats) -> tuple[Floats, list[Extras] | None]:
+        is_plain = type(returned) is np.ndarray and returned.dtype == np.float64
+        if is_plain and (*returned.shape, 0, 0) == (len(X), *self._counts):
+            # The checks below would take longer than a quick function.
+            return returned.copy(), None
         if hasattr(returned, "keys") and not hasattr(returned, "shape"):
             raise ProblemError(
                 "the function returned a mapping, expected arrays; named outputs need Problem(...)"

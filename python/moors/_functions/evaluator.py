@@ -138,7 +138,7 @@ class BatchEvaluator(Evaluator):
 
 def awaited(returned: Any) -> Any:
     """What a call came to, also if the function is ``async def``."""
-    if not inspect.isawaitable(returned):
+    if type(returned) in (dict, np.ndarray) or not inspect.isawaitable(returned):
         return returned
     from .awaiting import wait_for
 

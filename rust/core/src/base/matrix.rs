@@ -4,6 +4,9 @@ use std::ops::{Index, IndexMut};
 
 use super::simd::{greater, lanes, lesser};
 
+/// Up to this many values are moved quicker one by one than by a call.
+const SHORT_ROW: usize = 4;
+
 /// A borrowed row-major matrix.
 #[derive(Clone, Copy, Debug)]
 pub struct MatrixRef<'a> {
@@ -78,8 +81,9 @@ impl Matrix {
 
     /// A matrix of the given rows, each `columns` long.
     pub fn from_rows<R: AsRef<[f64]>>(columns: usize, rows: impl IntoIterator<Item = R>) -> Self {
-        let mut matrix = Self::new(columns);
-        rows.into_iter().for_each(|row| matrix.push(row.as_ref()));
+        let (mut matrix, rows) = (Self::new(columns), rows.into_iter());
+        matrix.values.reserve(rows.size_hint().0 * columns);
+        rows.for_each(|row| matrix.push(row.as_ref()));
         matrix
     }
 
@@ -203,18 +207,26 @@ impl Matrix {
     /// Keeps only the listed rows, which must be in rising order.
     pub fn keep(&mut self, rows: &[usize]) {
         debug_assert!(rows.is_sorted_by(|a, b| a < b));
-        for (to, &from) in rows.iter().enumerate().filter(|&(to, &from)| to != from) {
-            self.values.copy_within(from * self.columns..(from + 1) * self.columns, to * self.columns);
+        let columns = self.columns;
+        for (to, &from) in rows.iter().enumerate() {
+            if columns <= SHORT_ROW {
+                (0..columns).for_each(|column| {
+                    self.values[to * columns + column] = self.values[from * columns + column]
+                });
+            } else if to != from {
+                self.values.copy_within(from * columns..(from + 1) * columns, to * columns);
+            }
         }
         self.truncate(rows.len());
     }
 
     /// A copy of the listed rows, in the order given.
     pub fn select(&self, rows: &[usize]) -> Self {
-        let mut selected = Self::new(self.columns);
-        selected.values.reserve_exact(rows.len() * self.columns);
-        rows.iter().for_each(|&row| selected.push(self.row(row)));
-        selected
+        let mut values = Vec::with_capacity(rows.len() * self.columns);
+        for run in rows.chunk_by(|a, b| a + 1 == *b) {
+            values.extend_from_slice(&self.values[run[0] * self.columns..][..run.len() * self.columns]);
+        }
+        Self { values, rows: rows.len(), columns: self.columns }
     }
 
     /// Gives up the values, row after row.
@@ -249,7 +261,14 @@ pub fn keep<T: Copy>(items: &mut Vec<T>, places: &[usize]) {
 
 /// The places of the flags that are set, in rising order.
 pub fn marked(flags: &[bool]) -> Vec<usize> {
-    (0..flags.len()).filter(|&place| flags[place]).collect()
+    // Without a branch, which random flags would mispredict.
+    let (mut places, mut count) = (vec![0; flags.len()], 0);
+    for (place, &flag) in flags.iter().enumerate() {
+        places[count] = place;
+        count += usize::from(flag);
+    }
+    places.truncate(count);
+    places
 }
 
 /// The scalar product of two rows.

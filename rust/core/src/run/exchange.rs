@@ -213,8 +213,8 @@ impl Exchange {
     fn queue_proposals(&mut self, history: &mut History) -> Result<(), Error> {
         let known = history.len();
         history.reserve(self.proposals.rows())?;
-        for design in self.proposals.iter() {
-            match history.find(design) {
+        for (design, hash) in self.proposals.iter().zip(history.hashes(&self.proposals)) {
+            match history.find_hashed(design, hash) {
                 Ok(_) if self.algorithm.wants_repeats() => {
                     self.own.push(history.next_id());
                     history.insert_as(history.next_id(), design, false);

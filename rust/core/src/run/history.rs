@@ -134,7 +134,21 @@ impl History {
     /// The id of `design` if it is known, and otherwise what inserting it needs.
     #[inline]
     pub fn find(&self, design: &[f64]) -> Result<Id, Unseen> {
-        let hash = fingerprint(design);
+        self.find_hashed(design, fingerprint(design))
+    }
+
+    /// The hashes of designs that are about to be looked up. It fetches their places in the index, all in one loop, so
+    /// that the cache misses overlap.
+    pub(super) fn hashes(&self, designs: &Matrix) -> Vec<u64> {
+        let hashes = Vec::from_iter(designs.iter().map(fingerprint));
+        std::hint::black_box(
+            hashes.iter().filter(|&&hash| self.index.iter_hash(hash).next().is_some()).count(),
+        );
+        hashes
+    }
+
+    #[inline]
+    pub(super) fn find_hashed(&self, design: &[f64], hash: u64) -> Result<Id, Unseen> {
         let found = self.index.find(hash, |&(other, row)| other == hash && self.records.x.row(row) == design);
         found.map(|&(_, row)| self.records.ids[row]).ok_or(Unseen(hash))
     }
@@ -212,7 +226,9 @@ impl History {
     }
 
     fn rows(&self, ids: &[Id]) -> Vec<usize> {
-        ids.iter().filter_map(|&id| self.row(id)).collect()
+        let mut rows = Vec::with_capacity(ids.len());
+        rows.extend(ids.iter().filter_map(|&id| self.row(id)));
+        rows
     }
 
     fn known_row(&self, id: Id) -> usize {
@@ -367,12 +383,10 @@ impl History {
     }
 
     fn objectives(&self, rows: &[usize]) -> Matrix {
-        let mut objectives = Matrix::new(self.criteria.objectives.len());
-        for &row in rows {
-            let values = self.criteria.minimised(self.records.outputs.row(row));
-            objectives.push_filled(0.0).iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
-        }
-        objectives
+        let (objectives, outputs) = (&self.criteria.objectives, &self.records.outputs);
+        Matrix::from_fn(rows.len(), objectives.len(), |row, column| {
+            objectives[column].sign * outputs[(rows[row], objectives[column].output)]
+        })
     }
 
     /// Forgets all designs but the closest, `held`, and if asked the front. All open ones must be held.

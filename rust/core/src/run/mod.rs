@@ -151,7 +151,9 @@ impl Run {
     pub fn propose(&mut self, demand: Demand) -> Result<(), Error> {
         if self.history.len() == 0 && self.most_rows == usize::MAX && self.budget < u64::MAX {
             let (columns, outputs) = self.widths();
-            let rows = self.allowance().min(RESERVED_VALUES / (columns + outputs + ROW_OVERHEAD));
+            // The last batch overshoots the budget, and would have the whole history copied for its sake.
+            let rows = self.allowance().saturating_add(self.allowance() / 8);
+            let rows = rows.min(RESERVED_VALUES / (columns + outputs + ROW_OVERHEAD));
             // Without the room it only grows as it goes.
             _ = self.history.reserve(rows);
         }

@@ -44,7 +44,7 @@ mod tests {
             match round % 4 {
                 0 => line_crossover(&space, &mut first, &mut second, rng.between(-1.0, 2.0), &mut rng),
                 1 => simulated_binary_crossover(&space, &mut first, &mut second, &mut rng),
-                2 => polynomial_mutation(&space, &mut first, &mut rng),
+                2 => polynomial_mutation(&space)(&mut first, &mut rng),
                 _ => multiscale_mutation(&space, &mut second, &mut rng),
             }
             assert_valid(&space, &first);

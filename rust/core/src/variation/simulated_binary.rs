@@ -50,18 +50,20 @@ pub fn simulated_binary_crossover(space: &Space, first: &mut [f64], second: &mut
     }
 }
 
-/// Mutates each of the n genes with probability 1/n, and at most 1/2.
-pub fn polynomial_mutation(space: &Space, design: &mut [f64], rng: &mut Rng) {
+/// The operator that mutates each of the n genes of a design with probability 1/n, and at most 1/2.
+pub fn polynomial_mutation(space: &Space) -> impl Fn(&mut [f64], &mut Rng) {
     let genes = space.genes();
     // The gap to the next mutated gene is geometric: a draw per mutation in place of one per gene.
     let log_of_staying = (-1.0 / genes.len().max(2) as f64).ln_1p();
-    let gap = |rng: &mut Rng| ((1.0 - rng.unit()).ln() / log_of_staying) as usize;
-    let mut index = gap(rng);
-    while let Some(gene) = genes.get(index) {
-        let draw = rng.between(-1.0, 1.0);
-        let step = (1.0 - draw.abs().powf(1.0 / (MUTATION_INDEX + 1.0))).copysign(draw);
-        gene.mutate(design, step, rng);
-        index += 1 + gap(rng);
+    let gap = move |rng: &mut Rng| ((1.0 - rng.unit()).ln() / log_of_staying) as usize;
+    move |design, rng| {
+        let mut index = gap(rng);
+        while let Some(gene) = genes.get(index) {
+            let draw = rng.between(-1.0, 1.0);
+            let step = (1.0 - draw.abs().powf(1.0 / (MUTATION_INDEX + 1.0))).copysign(draw);
+            gene.mutate(design, step, rng);
+            index += 1 + gap(rng);
+        }
     }
 }
 
@@ -94,7 +96,7 @@ mod tests {
         let mut changes = [0; 10];
         for _ in 0..10_000 {
             let mut design = [0.0; 10];
-            polynomial_mutation(&space, &mut design, &mut rng);
+            polynomial_mutation(&space)(&mut design, &mut rng);
             changes.iter_mut().zip(design).for_each(|(count, value)| *count += usize::from(value != 0.0));
         }
         assert!(changes.iter().all(|count| (880..1120).contains(count)), "{changes:?}");

@@ -17,11 +17,11 @@ impl Diversity for Crowding {
         _: &mut Rng,
     ) -> Vec<(usize, f64)> {
         let mut chosen = Vec::with_capacity(objectives.rows());
-        let mut values = Matrix::new(objectives.columns());
         for front in fronts {
             let start = chosen.len();
-            values.clear();
-            front.iter().for_each(|&row| values.push(objectives.row(row)));
+            let values = Matrix::from_fn(front.len(), objectives.columns(), |row, column| {
+                objectives.row(front[row])[column]
+            });
             chosen.extend(front.iter().copied().zip(crowding_distance(values.view())));
             if chosen.len() > size {
                 let roomiest_then_newest =
@@ -36,6 +36,10 @@ impl Diversity for Crowding {
     /// The crowded comparison.
     #[inline]
     fn prefers(&self, one: &Standing, other: &Standing) -> bool {
-        (one.infeasibility, one.rank, -one.room) < (other.infeasibility, other.rank, -other.room)
+        if one.infeasibility != other.infeasibility {
+            return one.infeasibility < other.infeasibility;
+        }
+        // Without a branch, since either wins as often as not.
+        (one.rank < other.rank) | ((one.rank == other.rank) & (one.room > other.room))
     }
 }

@@ -60,21 +60,20 @@ impl<D: Diversity> Nsga<D> {
         Self { task, rng, size, diversity, parents, standings: Vec::new(), sampled: false }
     }
 
-    fn tournament(&mut self) -> usize {
-        let (one, other) = (self.rng.below(self.parents.len()), self.rng.below(self.parents.len()));
-        if self.diversity.prefers(&self.standings[other], &self.standings[one]) { other } else { one }
-    }
-
     fn breed(&mut self, count: usize, offspring: &mut Matrix) {
+        let Self { task: Task { space, .. }, rng, diversity, parents, standings, .. } = self;
+        let tournament = |rng: &mut Rng| {
+            let (one, other) = (rng.below(parents.len()), rng.below(parents.len()));
+            parents.x.row(if diversity.prefers(&standings[other], &standings[one]) { other } else { one })
+        };
+        let mutate = polynomial_mutation(space);
         while offspring.rows() < count {
-            let (one, other) = (self.tournament(), self.tournament());
-            let (first, second) = offspring.push_pair(self.parents.x.row(one), self.parents.x.row(other));
-            let (space, rng) = (&self.task.space, &mut self.rng);
+            let (first, second) = offspring.push_pair(tournament(rng), tournament(rng));
             if rng.chance(CROSSOVER_PROBABILITY) {
                 simulated_binary_crossover(space, first, second, rng);
             }
-            polynomial_mutation(space, first, rng);
-            polynomial_mutation(space, second, rng);
+            mutate(first, rng);
+            mutate(second, rng);
         }
         offspring.truncate(count);
     }

@@ -1,6 +1,6 @@
 //! Survival by constrained non-dominated sorting (Deb et al. 2002, section VI).
 
-use crate::base::matrix::MatrixRef;
+use crate::base::matrix::{MatrixRef, marked};
 use crate::base::random::Rng;
 use crate::dominance::pareto_rank;
 use crate::problem::population::{Infeasibility, Population};
@@ -41,8 +41,8 @@ pub fn survivors(
     diversity: &mut impl Diversity,
     rng: &mut Rng,
 ) -> (Vec<usize>, Vec<Standing>) {
-    let (feasible, mut infeasible): (Vec<usize>, Vec<usize>) =
-        (0..pool.len()).partition(|&member| pool.is_feasible(member));
+    let mut feasible = Vec::from_iter(0..pool.len());
+    let mut infeasible = Vec::from_iter(feasible.extract_if(.., |member| !pool.is_feasible(*member)));
     let objectives = pool.f.select(&feasible);
     let ranks = pareto_rank(objectives.view());
     let by_rank = in_order_of(&ranks);
@@ -55,21 +55,23 @@ pub fn survivors(
         })
         .collect();
 
-    let mut standings = vec![None; pool.len()];
+    let (mut stays, mut places) = (vec![false; pool.len()], vec![(0, 0.0); pool.len()]);
     for (row, room) in diversity.choose(objectives.view(), &fronts, size, rng) {
-        standings[feasible[row]] =
-            Some(Standing { infeasibility: Infeasibility::default(), rank: ranks[row], room });
+        (stays[feasible[row]], places[feasible[row]]) = (true, (ranks[row], room));
     }
     if feasible.len() < size {
         // Of equal violations the newer survives, so that the search drifts across a plateau.
         infeasible.reverse();
         infeasible.sort_by(|&a, &b| pool.infeasibility(a).order(&pool.infeasibility(b)));
-        for &member in infeasible.iter().take(size - feasible.len()) {
-            standings[member] =
-                Some(Standing { infeasibility: pool.infeasibility(member), rank: 0, room: 0.0 });
-        }
+        infeasible.iter().take(size - feasible.len()).for_each(|&member| stays[member] = true);
     }
-    standings.iter().enumerate().filter_map(|(member, standing)| Some((member, (*standing)?))).unzip()
+    let standing = |&member: &usize| {
+        let (rank, room) = places[member];
+        Standing { infeasibility: pool.infeasibility(member), rank, room }
+    };
+    let kept = marked(&stays);
+    let standings = kept.iter().map(standing).collect();
+    (kept, standings)
 }
 
 /// The rows from the lowest rank to the highest, and in row order within one: a counting sort.
