@@ -1,7 +1,6 @@
 """Whole runs of NSGA-II and NSGA-III beside pygmo, pymoors and pymoo."""
 
 import itertools
-import statistics
 from functools import partial
 
 import moocore
@@ -12,6 +11,7 @@ from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.ref_dirs import get_reference_directions
+from scipy.spatial import KDTree
 
 import moors
 
@@ -77,11 +77,20 @@ def run_pymoo(size, generations, seed, watch=None):
     minimize(problem, NSGA3(LATTICE, pop_size=size), ("n_gen", generations), seed=seed)
 
 
-def error_of(run, true_front):
-    """IGD+ of the front of all evaluations, which is what moors returns. The peers return only a population."""
+def moved_inside(X):
+    """ZDT1 with its optimum off the bounds, where clipping a long step no longer lands on it."""
+    return ZDT1.function(np.column_stack([X[:, 0], np.abs(X[:, 1:] - 0.35) / 0.65]))
+
+
+def quality_of(run, true_front, distances):
+    """The median distance to the true front, and IGD+, of the front of all evaluations.
+
+    That is what moors returns. The peers return only a population.
+    """
     evaluated = []
     run(watch=lambda objectives: evaluated.append(np.array(objectives)))
-    return moocore.igd_plus(moocore.filter_dominated(np.vstack(evaluated)), ref=true_front)
+    front = moocore.filter_dominated(np.vstack(evaluated))
+    return np.median(distances(front)), moocore.igd_plus(front, ref=true_front)
 
 
 def objective_alone(problem, size, generations):
@@ -89,26 +98,19 @@ def objective_alone(problem, size, generations):
     return side_by_side([lambda: [problem.function(X) for _ in range(generations)]])[0]
 
 
-def compare(work, problem, shape, runs, true_front):
-    """A row of the table. The first of the `runs` is ours."""
-    times, errors = {name: [] for name in runs}, {name: [] for name in runs}
+def compare(work, problem, shape, runs, truth):
+    """A row for each of the `runs`, of which the first is ours."""
+    found = {name: [] for name in runs}
     for seed, (name, run) in itertools.product(SEEDS, runs.items()):
-        times[name].append(timed(partial(run, *shape, seed))[1])
+        seconds = timed(partial(run, *shape, seed))[1]
         # In a run of its own, so that watching costs no peer any time.
-        errors[name].append(error_of(partial(run, *shape, seed), true_front))
-    times, errors = (
-        {name: statistics.median(values) for name, values in own.items()} for own in (times, errors)
-    )
-    ours, *peers = runs
-    fastest = min(peers, key=times.get)
-    return [
-        f"{work}, {shape[0]:,} × {shape[1]}",
-        duration(objective_alone(problem, *shape)),
-        "; ".join(f"{name} {duration(times[name])}" for name in runs),
-        "; ".join(f"{errors[name]:.2g}" for name in runs),
-        f"{times[fastest] / times[ours]:.1f}×"
-        + ("" if errors[ours] <= errors[fastest] else ", a worse front"),
-    ]
+        found[name].append([seconds, *quality_of(partial(run, *shape, seed), *truth)])
+    medians = {name: np.median(rows, axis=0) for name, rows in found.items()}
+    lead = [f"{work}, {shape[0]:,} × {shape[1]}", duration(objective_alone(problem, *shape))]
+    for name, (seconds, distance, error) in medians.items():
+        ratio = seconds / medians["moors"][0]
+        yield [*lead, name, duration(seconds), f"{ratio:.1f}×", f"{distance:.2g}", f"{error:.2g}"]
+        lead = ["", ""]
 
 
 def main():
@@ -122,11 +124,20 @@ def main():
         "pymoo": run_pymoo,
         "pymoors": partial(run_pymoors, DTLZ2, pymoors.Nsga3, reference_points=LATTICE),
     }
-    curve = get_problem("zdt1").pareto_front(1000)
-    sphere = LATTICE / np.linalg.norm(LATTICE, axis=1, keepdims=True)
+    inside = moors.Problem.from_arrays(moved_inside, [(0, 1)] * 30, objectives=2)
+    off_the_bounds = {
+        "moors": partial(run_moors, inside, moors.NSGA2),
+        "pymoors": partial(run_pymoors, inside, pymoors.Nsga2),
+    }
+    along = np.linspace(0, 1, 1_000_000)
+    tree = KDTree(np.column_stack([along**2, 1 - along]), compact_nodes=False)
+    curve = get_problem("zdt1").pareto_front(1000), lambda F: tree.query(F)[0]
+    sphere = LATTICE / np.linalg.norm(LATTICE, axis=1, keepdims=True), lambda F: np.linalg.norm(F, axis=1) - 1
     rows = [
-        compare("NSGA-II, ZDT1", ZDT1, (100, 250), nsga2, curve),
-        compare("NSGA-II, ZDT1", ZDT1, (1000, 100), nsga2, curve),
-        compare("NSGA-III, DTLZ2", DTLZ2, (210, 200), nsga3, sphere),
+        *compare("NSGA-II, ZDT1", ZDT1, (100, 250), nsga2, curve),
+        *compare("NSGA-II, ZDT1", ZDT1, (1000, 100), nsga2, curve),
+        *compare("NSGA-II, ZDT1 off the bounds", inside, (100, 250), off_the_bounds, curve),
+        *compare("NSGA-III, DTLZ2", DTLZ2, (210, 200), nsga3, sphere),
     ]
-    print_table("Whole runs", ["work", "objective alone", "time", "IGD+", "against the faster peer"], rows)
+    headers = ["work", "objective alone", "library", "time", "ratio", "distance to the front", "IGD+"]
+    print_table("Whole runs", headers, rows)

@@ -1,8 +1,6 @@
 """What moors adds to the user's own time: per call, on import, and in each algorithm's thinking."""
 
-import os
-import subprocess
-import sys
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -12,7 +10,7 @@ import moors
 from moors import problems
 
 from ..tables import print_table
-from .timing import duration, side_by_side, timed
+from .timing import duration, python, side_by_side, timed
 
 THINKING_BUDGET = 5000
 
@@ -41,14 +39,8 @@ def scalar_function():
 
 
 def importing():
-    # An installed package has its bytecode, and without it this would time the compiler.
-    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-
-    def python(code):
-        return partial(subprocess.run, [sys.executable, "-c", code], env=environment, check=True)
-
     ours, numpy, start = side_by_side(
-        [python("import moors"), python("import numpy"), python("")], least_rounds=24
+        [python("-c", code) for code in ("import moors", "import numpy", "")], least_rounds=24
     )
     ours, numpy = ours - start, numpy - start
     return [
@@ -56,6 +48,20 @@ def importing():
         duration(ours),
         f"`import numpy` {duration(numpy)}",
         f"{ours / numpy:.2f}",
+    ]
+
+
+def status():
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/run"
+        solve(problems.i_beam(), budget=10_000, checkpoint=path)
+        calls = [python("-m", "moors", "status", path), python("-c", "import moors")]
+        ours, importing = side_by_side(calls, least_rounds=10)
+    return [
+        "`moors status` on a finished `Adaptive` run of 10,000",
+        duration(ours),
+        f"Python with `import moors` {duration(importing)}",
+        f"{ours / importing:.2f}",
     ]
 
 
@@ -108,7 +114,7 @@ def per_evaluation():
 
 
 def main():
-    rows = [scalar_function(), importing()]
+    rows = [scalar_function(), importing(), status()]
     print_table("Overhead", ["work", "moors", "beside", "ratio"], rows)
     headers = ["problem", "variables", "objectives", "constraints", "first 1,000", "fifth 1,000"]
     print_table("Time of `Adaptive` for each design, with the function's own", headers, thinking())

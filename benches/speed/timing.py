@@ -1,7 +1,10 @@
 """Timing that the speed comparisons share."""
 
 import itertools
+import os
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 
@@ -28,6 +31,14 @@ def timed(call: Callable[[], object]) -> tuple[object, float]:
     start = time.perf_counter()
     value = call()
     return value, time.perf_counter() - start
+
+
+def python(*arguments: str) -> Callable[[], object]:
+    """A call that runs a fresh interpreter."""
+    # An installed package has its bytecode, and without it this would time the compiler.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *arguments]
+    return lambda: subprocess.run(command, env=environment, check=True, stdout=subprocess.DEVNULL)
 
 
 def duration(seconds: float) -> str:
