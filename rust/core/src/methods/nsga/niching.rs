@@ -3,87 +3,60 @@
 use super::directions::reference_directions;
 use super::normalisation::Normalisation;
 use super::{Diversity, Standing};
-use crate::base::matrix::{Matrix, MatrixRef};
+use crate::base::matrix::{Matrix, MatrixRef, dot, norm};
 use crate::base::random::Rng;
 use crate::base::simd::{InstructionSet, greater, lanes};
 
-const LANES: usize = 16;
+/// So many members meet a direction at once.
+const LANES: usize = 32;
 
 /// Prefers the members whose reference direction has the fewest others.
 pub struct Niching {
-    count: usize,
-    /// The directions at length 1: a block of them after another, and within a block by objective.
-    /// Single precision confuses only lines within a twentieth of a degree of each other.
-    blocks: Vec<[f32; LANES]>,
+/// Of length 1.
+directions: Matrix,
     normalisation: Normalisation,
 }
 
 impl Niching {
     pub fn new(objectives: usize, population: usize) -> Self {
-        let directions = reference_directions(objectives, population);
-        let mut blocks = vec![[0.0; LANES]; directions.rows().div_ceil(LANES) * objectives];
-        for (index, direction) in directions.iter().enumerate() {
-            let length = direction.iter().map(|part| part * part).sum::<f64>().sqrt();
-            let block = &mut blocks[index / LANES * objectives..];
-            block
-                .iter_mut()
-                .zip(direction)
-                .for_each(|(values, part)| values[index % LANES] = (part / length) as f32);
-        }
-        Self { count: directions.rows(), blocks, normalisation: Normalisation::new(objectives) }
-    }
+let mut directions = reference_directions(objectives, population);
+for row in 0..directions.rows() {
+let length = norm(directions.row(row));
+directions.row_mut(row).iter_mut().for_each(|part| *part /= length);
+}
+Self { directions, normalisation: Normalisation::new(objectives) }
+}
 
-    /// Each member's nearest direction, and its squared distance from that line (Algorithm 3).
-    fn associate(&self, members: &Matrix) -> Vec<(usize, f64)> {
-        let mut niches = vec![(0, 0.0); members.rows()];
-        InstructionSet::fastest().run(
-            #[inline(always)]
-            || {
-                for (row, niche) in niches.iter_mut().enumerate() {
-                    *niche = self.nearest(members.row(row));
-                }
-            },
-        );
-        niches
-    }
-
-    /// The nearest line is the one along which the point projects farthest.
-    #[inline(always)]
-    fn nearest(&self, point: &[f64]) -> (usize, f64) {
-        let (mut longest, mut places) = ([0.0; LANES], [0.0; LANES]);
-        for (place, block) in self.blocks.chunks_exact(point.len()).enumerate() {
-            let mut along = [0.0; LANES];
-            for (values, &value) in block.iter().zip(point) {
-                along = lanes(|lane| along[lane] + values[lane] * value as f32);
-            }
-            // The places rise and are held as floats, so that this is a maximum and not a branch.
-            places = lanes(|lane| {
-                greater(if along[lane] > longest[lane] { place as f32 } else { 0.0 }, places[lane])
-            });
-            longest = lanes(|lane| greater(along[lane], longest[lane]));
-        }
-        let best: [u64; LANES] =
-            lanes(|lane| u64::from(longest[lane].to_bits()) << 32 | !(lane as u32) as u64);
-        let lane = !(best.into_iter().fold(0, u64::max) as u32) as usize;
-        let (place, along) = (places[lane] as usize, f64::from(longest[lane]));
-        let line = self.blocks[place * point.len()..].iter().map(|values| f64::from(values[lane]));
-        (
-            place * LANES + lane,
-            point.iter().zip(line).map(|(value, part)| (value - along * part).powi(2)).sum(),
-        )
-    }
+/// Each member's nearest direction, and its squared distance from that line (Algorithm 3).
+fn associate(&self, members: &Matrix) -> Vec<(usize, f64)> {
+// Single precision confuses only lines within a twentieth of a degree of each other.
+let directions = Vec::from_iter(self.directions.iter().flatten().map(|&part| part as f32));
+let (mut niches, mut block) = (Vec::with_capacity(members.rows()), vec![[0.0; LANES]; members.columns()]);
+for points in members.view().values().chunks(LANES * members.columns()) {
+let points = points.chunks_exact(members.columns());
+for (lane, point) in points.clone().enumerate() {
+block.iter_mut().zip(point).for_each(|(values, &value)| values[lane] = value as f32);
+}
+let nearest = InstructionSet::fastest().run(#[inline(always)] || nearest(&directions, &block));
+niches.extend(points.zip(nearest).map(|(point, niche)| {
+let along = dot(point, self.directions.row(niche as usize));
+(niche as usize, dot(point, point) - along * along)
+}));
+}
+niches
+}
 
     /// Which of the members from `settled` on fill the places up to `size` (Algorithm 4).
     ///
     /// The paper serves the emptiest niche, one member at a time. Numbering each member by the count that its
     /// niche would have at its turn, and taking the lowest numbers, gives the same choice in one pass.
     fn fill(&self, niches: &[(usize, f64)], settled: usize, size: usize, rng: &mut Rng) -> Vec<usize> {
-        let mut counts = vec![0; self.count];
+        let mut counts = vec![0; self.directions.rows()];
         niches[..settled].iter().for_each(|&(niche, _)| counts[niche] += 1);
         let mut waiting: Vec<usize> = (settled..niches.len()).collect();
         rng.shuffle(&mut waiting);
         // An empty niche takes its nearest member first.
-        let mut nearest = vec![None; self.count];
+        let mut nearest = vec![None; self.directions.rows()];
         for &member in &waiting {
             let (niche, distance) = niches[member];
             if counts[niche] == 0 && nearest[niche].is_none_or(|other: usize| distance < niches[other].1) {
@@ -102,6 +75,22 @@ impl Niching {
         turns.select_nth_unstable(size - settled);
         turns[..size - settled].iter().map(|&(_, _, member)| member).collect()
     }
+}
+
+/// For a block of points, by objective, the directions along which they project farthest.
+#[inline(always)]
+fn nearest(directions: &[f32], block: &[[f32; LANES]]) -> [u32; LANES] {
+let (mut longest, mut places) = ([0.0; LANES], [0; LANES]);
+for (place, direction) in (0..).zip(directions.chunks_exact(block.len())) {
+let mut along = [0.0; LANES];
+for (values, part) in block.iter().zip(direction) {
+along = lanes(|lane| along[lane] + values[lane] * part);
+}
+// The places rise, so that this is a maximum and not a branch.
+places = lanes(|lane| greater(if along[lane] > longest[lane] { place } else { 0 }, places[lane]));
+longest = lanes(|lane| greater(along[lane], longest[lane]));
+}
+places
 }
 
 impl Diversity for Niching {
@@ -145,7 +134,6 @@ mod tests {
             let points = (0..50).map(|_| Vec::from_iter((0..objectives).map(|_| rng.unit())));
             let points = Matrix::from_rows(objectives, points);
             for (point, found) in points.iter().zip(Niching::new(objectives, population).associate(&points)) {
-                let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
                 let distance = |line: &[f64]| dot(point, point) - dot(point, line).powi(2) / dot(line, line);
                 let least = directions.iter().map(distance).fold(f64::INFINITY, f64::min);
                 assert!(
