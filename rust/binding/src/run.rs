@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use moors_core::base::error::Error;
 use moors_core::problem::criteria::Criteria;
 use moors_core::problem::population::Id;
-use moors_core::run::{self, Demand, Entry, History, Plan, State, Stop};
+use moors_core::run::{self, Demand, Entry, History, Plan, Standing, Stop};
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -199,8 +199,8 @@ impl Run {
     /// The designs in a state: open ones in their turn, and others by id.
     fn ids<'py>(&self, py: Python<'py>, state: &str) -> PyResult<Ids<'py>> {
         let ids = match state_named(state)? {
-            State::Queued => self.locked().queued(),
-            State::Pending => self.locked().pending(),
+            Standing::Queued => self.locked().queued(),
+            Standing::Pending => self.locked().pending(),
             state => self.locked().history().ids_in(state),
         };
         Ok(ids.into_pyarray(py))
@@ -223,7 +223,7 @@ impl Run {
 
     #[getter]
     fn pending(&self) -> usize {
-        self.locked().history().count(State::Pending)
+        self.locked().history().count(Standing::Pending)
     }
 
     #[getter]
@@ -275,7 +275,7 @@ pub fn judge<'py>(
     let mut history = History::new(&criteria, columns);
     for (id, entry) in (0..).zip(entries(rows, (columns, criteria.outputs), &designs, &outputs, &outside)?) {
         history.insert_as(id, entry.design, entry.outside);
-        history.complete(id, State::Given, entry.outputs).map_err(exception)?;
+        history.complete(id, Standing::Given, entry.outputs).map_err(exception)?;
     }
     let mut front = history.sorted_front();
     history.drop_repeats(&mut front);
@@ -297,16 +297,16 @@ pub fn violations<'py>(
     Ok(Vec::from_iter(violations).into_pyarray(outputs.py()))
 }
 
-/// In the order of `State`.
-const STATES: [(&str, State); 5] = [
-    ("queued", State::Queued),
-    ("pending", State::Pending),
-    ("evaluated", State::Evaluated),
-    ("given", State::Given),
-    ("withdrawn", State::Withdrawn),
+/// In the order of `Standing`.
+const STATES: [(&str, Standing); 5] = [
+    ("queued", Standing::Queued),
+    ("pending", Standing::Pending),
+    ("evaluated", Standing::Evaluated),
+    ("given", Standing::Given),
+    ("withdrawn", Standing::Withdrawn),
 ];
 
-fn state_named(name: &str) -> PyResult<State> {
+fn state_named(name: &str) -> PyResult<Standing> {
     let found = STATES.iter().find(|(other, _)| *other == name);
     found.map(|(_, state)| *state).ok_or_else(|| PyValueError::new_err(format!("no state is called {name}")))
 }

@@ -84,16 +84,16 @@ fn sort(
             on_equal(rows);
             continue;
         }
-if let [first, second] = *rows {
-// Most ties are pairs, such as a parent and a child that has kept one of its values.
-let rest = |row: u32| &points.row(row as usize)[column..columns.end];
-match rest(first).partial_cmp(rest(second)) {
-Some(Ordering::Equal) => on_equal(rows),
-order => rows.swap(0, usize::from(order == Some(Ordering::Greater))),
-}
-continue;
-}
-let (values, stride) = (&points.values()[column..], points.columns());
+        if let [first, second] = *rows {
+            // Most ties are pairs, such as a parent and a child that has kept one of its values.
+            let rest = |row: u32| &points.row(row as usize)[column..columns.end];
+            match rest(first).partial_cmp(rest(second)) {
+                Some(Ordering::Equal) => on_equal(rows),
+                order => rows.swap(0, usize::from(order == Some(Ordering::Greater))),
+            }
+            continue;
+        }
+        let (values, stride) = (&points.values()[column..], points.columns());
         let value = |row: u32| values[row as usize * stride];
         let mut sort_later = |tie: Range<usize>, column, crowded| {
             runs.push(Run { span: start + tie.start..start + tie.end, column, crowded });

@@ -1,7 +1,7 @@
 //! The algorithm's side of a run: what it has yet to hear, and how its proposals become queued designs.
 
 use super::Demand;
-use super::history::{History, State};
+use super::history::{History, Standing};
 use super::unseen::UnseenDesigns;
 use crate::algorithm::{Algorithm, Answer};
 use crate::base::error::Error;
@@ -108,9 +108,9 @@ impl Exchange {
 
     /// Adds queued designs to the history until the demand is met, or the algorithm has no more for now.
     pub fn propose(&mut self, demand: Demand, history: &mut History) -> Result<(), Error> {
-        let queued = history.count(State::Queued);
+        let queued = history.count(Standing::Queued);
         while self.end(history).is_none() && !self.is_waiting(history) {
-            let count = match (demand, history.count(State::Queued) - queued) {
+            let count = match (demand, history.count(Standing::Queued) - queued) {
                 (Demand::Batch, 0) => None,
                 (Demand::Further(count), found) if found < count => Some(count - found),
                 _ => break,
@@ -204,7 +204,7 @@ impl Exchange {
     fn close_barred(&self, barred: &[Checked], history: &mut History) -> Result<(), Error> {
         for point in barred {
             if let Some(id) = history.find(&point.design).ok().filter(|&id| history.is_open(id)) {
-                history.complete(id, State::Withdrawn, &point.all_outputs(&self.task.criteria))?;
+                history.complete(id, Standing::Withdrawn, &point.all_outputs(&self.task.criteria))?;
             }
         }
         Ok(())

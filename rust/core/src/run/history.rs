@@ -13,7 +13,7 @@ use crate::space::fingerprint;
 
 /// Where a design stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum State {
+pub enum Standing {
     /// To be handed out.
     Queued,
     /// Handed out, and not told.
@@ -26,7 +26,7 @@ pub enum State {
     Withdrawn,
 }
 
-impl State {
+impl Standing {
     #[inline]
     fn is_open(self) -> bool {
         matches!(self, Self::Queued | Self::Pending)
@@ -35,7 +35,7 @@ impl State {
 
 #[derive(Clone, Copy)]
 struct Status {
-    state: State,
+    state: Standing,
     outside: bool,
 }
 
@@ -101,7 +101,7 @@ impl History {
     }
 
     /// How many designs are in a state, which must be an open one.
-    pub fn count(&self, state: State) -> usize {
+    pub fn count(&self, state: Standing) -> usize {
         self.open[state as usize]
     }
 
@@ -172,8 +172,8 @@ impl History {
         self.records.x.push(design);
         self.records.outputs.push_filled(f64::NAN);
         self.records.violation.push(f64::NAN);
-        self.statuses.push(Status { state: State::Queued, outside });
-        self.open[State::Queued as usize] += 1;
+        self.statuses.push(Status { state: Standing::Queued, outside });
+        self.open[Standing::Queued as usize] += 1;
         self.next_id += 1;
         self.next_id - 1
     }
@@ -189,7 +189,7 @@ impl History {
             None => _ = self.index.insert_unique(hash, (hash, row), |entry| entry.0),
             Some((_, first)) => {
                 self.has_repeats = true;
-                if self.statuses[*first].state == State::Withdrawn || violation[*first].is_infinite() {
+                if self.statuses[*first].state == Standing::Withdrawn || violation[*first].is_infinite() {
                     *first = row;
                 }
             }
@@ -246,18 +246,18 @@ impl History {
 
     /// Where a design stands, if it is known.
     #[inline]
-    pub fn state(&self, id: Id) -> Option<State> {
+    pub fn state(&self, id: Id) -> Option<Standing> {
         self.row(id).map(|row| self.statuses[row].state)
     }
 
     pub(super) fn is_open(&self, id: Id) -> bool {
-        self.state(id).is_some_and(State::is_open)
+        self.state(id).is_some_and(Standing::is_open)
     }
 
     /// Whether a design was withdrawn before the run could know anything of its outputs.
     pub(super) fn is_given_up(&self, id: Id) -> bool {
         let row = self.known_row(id);
-        self.statuses[row].state == State::Withdrawn && self.records.violation[row].is_nan()
+        self.statuses[row].state == Standing::Withdrawn && self.records.violation[row].is_nan()
     }
 
     /// Whether a known design only guides the search.
@@ -276,7 +276,7 @@ impl History {
 
     /// Moves an open row to any state.
     #[inline]
-    fn set_state(&mut self, row: usize, state: State) {
+    fn set_state(&mut self, row: usize, state: Standing) {
         self.open[std::mem::replace(&mut self.statuses[row].state, state) as usize] -= 1;
         if state.is_open() {
             self.open[state as usize] += 1;
@@ -285,18 +285,18 @@ impl History {
 
     /// Moves a design on if it is in the open state `from`, and says whether it was.
     #[inline]
-    pub(super) fn shift(&mut self, id: Id, from: State, to: State) -> bool {
+    pub(super) fn shift(&mut self, id: Id, from: Standing, to: Standing) -> bool {
         let row = self.row(id).filter(|&row| self.statuses[row].state == from);
         row.map(|row| self.set_state(row, to)).is_some()
     }
 
-    pub(super) fn shift_open(&mut self, id: Id, to: State) -> Result<(), Error> {
+    pub(super) fn shift_open(&mut self, id: Id, to: Standing) -> Result<(), Error> {
         self.open_row(id).map(|row| self.set_state(row, to))
     }
 
     /// Gives an open design its outputs, as an evaluated or a given one, and says whether it failed.
     #[inline]
-    pub fn complete(&mut self, id: Id, state: State, outputs: &[f64]) -> Result<bool, Error> {
+    pub fn complete(&mut self, id: Id, state: Standing, outputs: &[f64]) -> Result<bool, Error> {
         let row = self.open_row(id)?;
         self.set_state(row, state);
         self.records.outputs.row_mut(row).copy_from_slice(outputs);
@@ -415,7 +415,7 @@ impl History {
     }
 
     /// The ids of the designs in a state, in rising order.
-    pub fn ids_in(&self, state: State) -> Vec<Id> {
+    pub fn ids_in(&self, state: Standing) -> Vec<Id> {
         let rows = self.records.ids.iter().zip(&self.statuses);
         rows.filter(|(_, status)| status.state == state).map(|(&id, _)| id).collect()
     }

@@ -21,7 +21,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use self::exchange::{End, Exchange};
-pub use self::history::{History, Records, State};
+pub use self::history::{History, Records, Standing};
 use self::patience::Patience;
 use crate::algorithm::Answer;
 use crate::base::error::Error;
@@ -143,7 +143,7 @@ impl Run {
             return None;
         }
         let Some(count) = count else { return (self.history.open() == 0).then_some(Demand::Batch) };
-        let missing = count.min(self.allowance()).saturating_sub(self.history.count(State::Queued));
+        let missing = count.min(self.allowance()).saturating_sub(self.history.count(Standing::Queued));
         (missing > 0 && !self.exchange.is_waiting(&self.history)).then_some(Demand::Further(missing))
     }
 
@@ -163,7 +163,7 @@ impl Run {
         }
         let first = self.history.next_id();
         let outcome = self.exchange.propose(demand, &mut self.history);
-        if self.history.count(State::Queued) as u64 == self.history.next_id() - first {
+        if self.history.count(Standing::Queued) as u64 == self.history.next_id() - first {
             self.queue.clear();
         }
         self.queue.extend(first..self.history.next_id());
@@ -172,13 +172,13 @@ impl Run {
 
     /// Hands out `count` queued designs, or all, as far as there are any and the budget allows.
     pub fn ask(&mut self, count: Option<usize>) -> &[Id] {
-        self.handed_out.retain(|&id| self.history.state(id) == Some(State::Pending));
+        self.handed_out.retain(|&id| self.history.state(id) == Some(Standing::Pending));
         let first = self.handed_out.len();
         let count = count.unwrap_or(usize::MAX).min(self.allowance());
         while self.handed_out.len() - first < count
             && let Some(id) = self.queue.pop_front()
         {
-            if self.history.shift(id, State::Queued, State::Pending) {
+            if self.history.shift(id, Standing::Queued, Standing::Pending) {
                 self.handed_out.push(id);
             }
         }
@@ -188,7 +188,7 @@ impl Run {
     /// Makes an open design pending whatever the budget, since somebody already has it.
     pub fn hand_out(&mut self, id: Id) -> Result<(), Error> {
         self.history.require_open(id)?;
-        if self.history.shift(id, State::Queued, State::Pending) {
+        if self.history.shift(id, Standing::Queued, Standing::Pending) {
             self.handed_out.push(id);
         }
         Ok(())
@@ -197,7 +197,7 @@ impl Run {
     /// Puts the pending designs back at the head of the queue.
     pub fn recall(&mut self) {
         while let Some(id) = self.handed_out.pop() {
-            if self.history.shift(id, State::Pending, State::Queued) {
+            if self.history.shift(id, Standing::Pending, Standing::Queued) {
                 self.queue.push_front(id);
             }
         }
@@ -206,7 +206,7 @@ impl Run {
     /// Takes the outputs of an open design, and says whether it failed. NaN outputs report a failure.
     pub fn tell(&mut self, id: Id, outputs: &[f64]) -> Result<bool, Error> {
         let open = self.history.open();
-        let failed = self.history.complete(id, State::Evaluated, outputs)?;
+        let failed = self.history.complete(id, Standing::Evaluated, outputs)?;
         self.evaluations += 1;
         if failed {
             self.failures += 1;
@@ -227,31 +227,31 @@ impl Run {
 
     /// Takes back an open design. It costs nothing, and is never proposed again.
     pub fn withdraw(&mut self, id: Id) -> Result<(), Error> {
-        self.history.shift_open(id, State::Withdrawn)?;
+        self.history.shift_open(id, Standing::Withdrawn)?;
         self.exchange.give_up(id, &self.history);
         Ok(())
     }
 
     /// Takes a design that the algorithm did not propose: a given result, a design to try, or one from an
     /// earlier epoch. Its id must be higher than all before.
-    pub fn insert(&mut self, id: Id, state: State, entry: Entry) -> Result<(), Error> {
+    pub fn insert(&mut self, id: Id, state: Standing, entry: Entry) -> Result<(), Error> {
         if id < self.history.next_id() {
             return Err(Error::IdTaken(id));
         }
         self.history.reserve(1)?;
         // Another design may have come out as this one.
         let is_answered = self.history.find(entry.design).is_ok() && !self.exchange.wants_repeats();
-        let state = if state == State::Queued && is_answered { State::Withdrawn } else { state };
+        let state = if state == Standing::Queued && is_answered { Standing::Withdrawn } else { state };
         self.drop_queued(entry, id);
         self.history.insert_as(id, entry.design, entry.outside);
         self.exchange.include(id, entry.outside);
         match state {
-            State::Queued => self.queue.push_back(id),
-            State::Pending => self.hand_out(id)?,
-            State::Evaluated => _ = self.tell(id, entry.outputs)?,
-            State::Given => _ = self.history.complete(id, State::Given, entry.outputs)?,
-            State::Withdrawn if self.exchange.wants_repeats() && !entry.outside => self.withdraw(id)?,
-            State::Withdrawn => self.history.shift_open(id, State::Withdrawn)?,
+            Standing::Queued => self.queue.push_back(id),
+            Standing::Pending => self.hand_out(id)?,
+            Standing::Evaluated => _ = self.tell(id, entry.outputs)?,
+            Standing::Given => _ = self.history.complete(id, Standing::Given, entry.outputs)?,
+            Standing::Withdrawn if self.exchange.wants_repeats() && !entry.outside => self.withdraw(id)?,
+            Standing::Withdrawn => self.history.shift_open(id, Standing::Withdrawn)?,
         }
         Ok(())
     }
@@ -267,7 +267,7 @@ impl Run {
         if let Ok(id) = self.history.find(entry.design)
             && id != other
             && !self.exchange.wants_repeats()
-            && self.history.shift(id, State::Queued, State::Withdrawn)
+            && self.history.shift(id, Standing::Queued, Standing::Withdrawn)
         {
             self.exchange.give_up(id, &self.history);
         }
@@ -275,13 +275,13 @@ impl Run {
 
     /// How many more designs the budget lets it hand out.
     pub fn allowance(&self) -> usize {
-        let spent = self.evaluations + self.history.count(State::Pending) as u64;
+        let spent = self.evaluations + self.history.count(Standing::Pending) as u64;
         self.budget.saturating_sub(spent).try_into().unwrap_or(usize::MAX)
     }
 
     /// Why the run has ended. That an algorithm has completed shows only when it is asked for more.
     pub fn stop(&self) -> Option<Stop> {
-        if self.history.count(State::Pending) > 0 {
+        if self.history.count(Standing::Pending) > 0 {
             return None;
         }
         match self.exchange.end(&self.history).filter(|_| self.history.open() == 0) {
@@ -298,12 +298,16 @@ impl Run {
 
     /// The pending designs, in the order in which they were handed out.
     pub fn pending(&self) -> Vec<Id> {
-        self.handed_out.iter().copied().filter(|&id| self.history.state(id) == Some(State::Pending)).collect()
+        self.handed_out
+            .iter()
+            .copied()
+            .filter(|&id| self.history.state(id) == Some(Standing::Pending))
+            .collect()
     }
 
     /// The queued designs, next first.
     pub fn queued(&self) -> Vec<Id> {
-        self.queue.iter().copied().filter(|&id| self.history.state(id) == Some(State::Queued)).collect()
+        self.queue.iter().copied().filter(|&id| self.history.state(id) == Some(Standing::Queued)).collect()
     }
 
     /// Every design that the run has not forgotten.

@@ -100,11 +100,11 @@ fn the_front_is_right_while_a_batch_is_half_told() {
 #[test]
 fn given_designs_are_free_and_logged_ones_count() {
     let mut run = fresh(&square(2));
-    run.insert(0, State::Given, entry(&[0.1, 0.1], &[-9.0, -9.0])).unwrap();
-    run.insert(4, State::Evaluated, entry(&[0.2, 0.2], &[5.0, 5.0])).unwrap();
-    run.insert(5, State::Queued, entry(&[0.3, 0.3], &[])).unwrap();
-    run.insert(6, State::Queued, entry(&[0.4, 0.4], &[])).unwrap();
-    assert_eq!(run.insert(3, State::Queued, entry(&[0.5, 0.5], &[])), Err(Error::IdTaken(3)));
+    run.insert(0, Standing::Given, entry(&[0.1, 0.1], &[-9.0, -9.0])).unwrap();
+    run.insert(4, Standing::Evaluated, entry(&[0.2, 0.2], &[5.0, 5.0])).unwrap();
+    run.insert(5, Standing::Queued, entry(&[0.3, 0.3], &[])).unwrap();
+    run.insert(6, Standing::Queued, entry(&[0.4, 0.4], &[])).unwrap();
+    assert_eq!(run.insert(3, Standing::Queued, entry(&[0.5, 0.5], &[])), Err(Error::IdTaken(3)));
     assert_eq!(finish(&mut run, false), [[0.3, 0.3]]);
     assert_eq!((run.evaluations(), run.answer().front), (2, vec![0]));
 }
@@ -113,8 +113,8 @@ fn given_designs_are_free_and_logged_ones_count() {
 fn a_design_with_a_missing_output_is_no_failure_and_stays_off_the_front() {
     let mut run = fresh(&square(5));
     let lacking = Entry { outside: true, ..entry(&[0.1, 0.1], &[-99.0, MISSING]) };
-    run.insert(0, State::Evaluated, lacking).unwrap();
-    run.insert(1, State::Evaluated, Entry { outputs: &[f64::NAN, MISSING], ..lacking }).unwrap();
+    run.insert(0, Standing::Evaluated, lacking).unwrap();
+    run.insert(1, Standing::Evaluated, Entry { outputs: &[f64::NAN, MISSING], ..lacking }).unwrap();
     finish(&mut run, false);
     assert_eq!((run.evaluations(), run.failures()), (5, 1));
     assert!(run.answer().front.iter().all(|&id| id > 1));

@@ -151,15 +151,15 @@ pub(crate) fn fingerprint(design: &[f64]) -> u64 {
         let product = u128::from(a) * u128::from(b);
         product as u64 ^ (product >> 64) as u64
     };
-let (mut sum, mut salt) = (0u64, ODD);
-let mut add = |[a, b]: [f64; 2]| {
-salt = salt.wrapping_add(0xD1B5_4A32_D192_ED03);
-// Adding zero gives both zeros the same bits.
-sum = sum.wrapping_add(fold((a + 0.0).to_bits() ^ salt, (b + 0.0).to_bits() ^ salt.rotate_left(29)));
-};
-let (pairs, rest) = design.as_chunks();
-pairs.iter().for_each(|&pair| add(pair));
-rest.iter().for_each(|&last| add([last, 0.0]));
+    let (mut sum, mut salt) = (0u64, ODD);
+    let mut add = |[a, b]: [f64; 2]| {
+        salt = salt.wrapping_add(0xD1B5_4A32_D192_ED03);
+        // Adding zero gives both zeros the same bits.
+        sum = sum.wrapping_add(fold((a + 0.0).to_bits() ^ salt, (b + 0.0).to_bits() ^ salt.rotate_left(29)));
+    };
+    let (pairs, rest) = design.as_chunks();
+    pairs.iter().for_each(|&pair| add(pair));
+    rest.iter().for_each(|&last| add([last, 0.0]));
     fold(sum, ODD)
 }
 
@@ -182,15 +182,16 @@ mod tests {
         assert_eq!((space.size(), seen.len()), (5 * 3 * 24, 360));
     }
 
-#[test]
-fn designs_of_whole_numbers_of_either_sign_have_distinct_fingerprints() {
-let design = |index: i32| [1, 9, 81, 729, 6561].map(|digit| f64::from(index / digit % 9 - 4));
-let prints = std::collections::HashSet::<u64>::from_iter((0..59_049).map(|index| fingerprint(&design(index))));
-assert_eq!((prints.len(), fingerprint(&[0.0, -0.0])), (59_049, fingerprint(&[-0.0, 0.0])));
-}
+    #[test]
+    fn designs_of_whole_numbers_of_either_sign_have_distinct_fingerprints() {
+        let design = |index: i32| [1, 9, 81, 729, 6561].map(|digit| f64::from(index / digit % 9 - 4));
+        let prints =
+            std::collections::HashSet::<u64>::from_iter((0..59_049).map(|index| fingerprint(&design(index))));
+        assert_eq!((prints.len(), fingerprint(&[0.0, -0.0])), (59_049, fingerprint(&[-0.0, 0.0])));
+    }
 
-#[test]
-fn samples_are_valid_and_leave_fixed_variables_alone() {
+    #[test]
+    fn samples_are_valid_and_leave_fixed_variables_alone() {
         let space = mixed_space();
         let mut designs = Matrix::new(space.columns());
         space.sample(200, &mut Rng::new(0), &mut designs);

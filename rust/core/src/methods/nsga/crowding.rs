@@ -1,6 +1,6 @@
 //! The diversity rule of NSGA-II (Deb et al. 2002, section III-B).
 
-use super::{Diversity, Standing};
+use super::{Diversity, Fitness};
 use crate::base::matrix::{Matrix, MatrixRef};
 use crate::base::random::Rng;
 use crate::dominance::crowding_distance;
@@ -35,7 +35,7 @@ impl Diversity for Crowding {
 
     /// The crowded comparison.
     #[inline]
-    fn prefers(&self, one: &Standing, other: &Standing) -> bool {
+    fn prefers(&self, one: &Fitness, other: &Fitness) -> bool {
         if one.infeasibility != other.infeasibility {
             return one.infeasibility < other.infeasibility;
         }

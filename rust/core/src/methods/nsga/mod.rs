@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 pub use self::crowding::Crowding;
 use self::niching::Niching;
-pub use self::survival::{Diversity, Standing, survivors};
+pub use self::survival::{Diversity, Fitness, survivors};
 use crate::algorithm::Algorithm;
 use crate::base::error::Error;
 use crate::base::matrix::Matrix;
@@ -50,21 +50,21 @@ pub struct Nsga<D> {
     size: usize,
     diversity: D,
     parents: Population,
-    standings: Vec<Standing>,
+    fitnesses: Vec<Fitness>,
     sampled: bool,
 }
 
 impl<D: Diversity> Nsga<D> {
     fn new(settings: &Settings, task: Task, rng: Rng, diversity: D) -> Self {
         let (size, parents) = (settings.population, task.population());
-        Self { task, rng, size, diversity, parents, standings: Vec::new(), sampled: false }
+        Self { task, rng, size, diversity, parents, fitnesses: Vec::new(), sampled: false }
     }
 
     fn breed(&mut self, count: usize, offspring: &mut Matrix) {
-        let Self { task: Task { space, .. }, rng, diversity, parents, standings, .. } = self;
+        let Self { task: Task { space, .. }, rng, diversity, parents, fitnesses, .. } = self;
         let tournament = |rng: &mut Rng| {
             let (one, other) = (rng.below(parents.len()), rng.below(parents.len()));
-            parents.x.row(if diversity.prefers(&standings[other], &standings[one]) { other } else { one })
+            parents.x.row(if diversity.prefers(&fitnesses[other], &fitnesses[one]) { other } else { one })
         };
         let mutate = polynomial_mutation(space);
         while offspring.rows() < count {
@@ -120,7 +120,7 @@ impl<D: Diversity> Algorithm for Nsga<D> {
     fn tell(&mut self, batch: &Population) {
         self.merge(batch);
         let kept;
-        (kept, self.standings) = survivors(&self.parents, self.size, &mut self.diversity, &mut self.rng);
+        (kept, self.fitnesses) = survivors(&self.parents, self.size, &mut self.diversity, &mut self.rng);
         self.parents.keep(&kept);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::directions::reference_directions;
 use super::normalisation::Normalisation;
-use super::{Diversity, Standing};
+use super::{Diversity, Fitness};
 use crate::base::matrix::{Matrix, MatrixRef, dot, norm};
 use crate::base::random::Rng;
 use crate::base::simd::{InstructionSet, greater, lanes};
@@ -12,39 +12,43 @@ const LANES: usize = 32;
 
 /// Prefers the members whose reference direction has the fewest others.
 pub struct Niching {
-/// Of length 1.
-directions: Matrix,
+    /// Of length 1.
+    directions: Matrix,
     normalisation: Normalisation,
 }
 
 impl Niching {
     pub fn new(objectives: usize, population: usize) -> Self {
-let mut directions = reference_directions(objectives, population);
-for row in 0..directions.rows() {
-let length = norm(directions.row(row));
-directions.row_mut(row).iter_mut().for_each(|part| *part /= length);
-}
-Self { directions, normalisation: Normalisation::new(objectives) }
-}
+        let mut directions = reference_directions(objectives, population);
+        for row in 0..directions.rows() {
+            let length = norm(directions.row(row));
+            directions.row_mut(row).iter_mut().for_each(|part| *part /= length);
+        }
+        Self { directions, normalisation: Normalisation::new(objectives) }
+    }
 
-/// Each member's nearest direction, and its squared distance from that line (Algorithm 3).
-fn associate(&self, members: &Matrix) -> Vec<(usize, f64)> {
-// Single precision confuses only lines within a twentieth of a degree of each other.
-let directions = Vec::from_iter(self.directions.iter().flatten().map(|&part| part as f32));
-let (mut niches, mut block) = (Vec::with_capacity(members.rows()), vec![[0.0; LANES]; members.columns()]);
-for points in members.view().values().chunks(LANES * members.columns()) {
-let points = points.chunks_exact(members.columns());
-for (lane, point) in points.clone().enumerate() {
-block.iter_mut().zip(point).for_each(|(values, &value)| values[lane] = value as f32);
-}
-let nearest = InstructionSet::fastest().run(#[inline(always)] || nearest(&directions, &block));
-niches.extend(points.zip(nearest).map(|(point, niche)| {
-let along = dot(point, self.directions.row(niche as usize));
-(niche as usize, dot(point, point) - along * along)
-}));
-}
-niches
-}
+    /// Each member's nearest direction, and its squared distance from that line (Algorithm 3).
+    fn associate(&self, members: &Matrix) -> Vec<(usize, f64)> {
+        // Single precision confuses only lines within a twentieth of a degree of each other.
+        let directions = Vec::from_iter(self.directions.iter().flatten().map(|&part| part as f32));
+        let (mut niches, mut block) =
+            (Vec::with_capacity(members.rows()), vec![[0.0; LANES]; members.columns()]);
+        for points in members.view().values().chunks(LANES * members.columns()) {
+            let points = points.chunks_exact(members.columns());
+            for (lane, point) in points.clone().enumerate() {
+                block.iter_mut().zip(point).for_each(|(values, &value)| values[lane] = value as f32);
+            }
+            let nearest = InstructionSet::fastest().run(
+                #[inline(always)]
+                || nearest(&directions, &block),
+            );
+            niches.extend(points.zip(nearest).map(|(point, niche)| {
+                let along = dot(point, self.directions.row(niche as usize));
+                (niche as usize, dot(point, point) - along * along)
+            }));
+        }
+        niches
+    }
 
     /// Which of the members from `settled` on fill the places up to `size` (Algorithm 4).
     ///
@@ -80,17 +84,17 @@ niches
 /// For a block of points, by objective, the directions along which they project farthest.
 #[inline(always)]
 fn nearest(directions: &[f32], block: &[[f32; LANES]]) -> [u32; LANES] {
-let (mut longest, mut places) = ([0.0; LANES], [0; LANES]);
-for (place, direction) in (0..).zip(directions.chunks_exact(block.len())) {
-let mut along = [0.0; LANES];
-for (values, part) in block.iter().zip(direction) {
-along = lanes(|lane| along[lane] + values[lane] * part);
-}
-// The places rise, so that this is a maximum and not a branch.
-places = lanes(|lane| greater(if along[lane] > longest[lane] { place } else { 0 }, places[lane]));
-longest = lanes(|lane| greater(along[lane], longest[lane]));
-}
-places
+    let (mut longest, mut places) = ([0.0; LANES], [0; LANES]);
+    for (place, direction) in (0..).zip(directions.chunks_exact(block.len())) {
+        let mut along = [0.0; LANES];
+        for (values, part) in block.iter().zip(direction) {
+            along = lanes(|lane| along[lane] + values[lane] * part);
+        }
+        // The places rise, so that this is a maximum and not a branch.
+        places = lanes(|lane| greater(if along[lane] > longest[lane] { place } else { 0 }, places[lane]));
+        longest = lanes(|lane| greater(along[lane], longest[lane]));
+    }
+    places
 }
 
 impl Diversity for Niching {
@@ -117,7 +121,7 @@ impl Diversity for Niching {
 
     /// Only the violation counts (Jain and Deb 2014, Algorithm 1).
     #[inline]
-    fn prefers(&self, one: &Standing, other: &Standing) -> bool {
+    fn prefers(&self, one: &Fitness, other: &Fitness) -> bool {
         one.infeasibility < other.infeasibility
     }
 }

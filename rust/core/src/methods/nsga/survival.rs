@@ -7,7 +7,7 @@ use crate::problem::population::{Infeasibility, Population};
 
 /// How a survivor fares in a tournament.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Standing {
+pub struct Fitness {
     /// How far it is from being feasible.
     pub infeasibility: Infeasibility,
     /// Its front among the feasible members, and 0 if it is infeasible.
@@ -30,17 +30,17 @@ pub trait Diversity: Send {
     ) -> Vec<(usize, f64)>;
 
     /// Whether `one` wins a tournament against `other`.
-    fn prefers(&self, one: &Standing, other: &Standing) -> bool;
+    fn prefers(&self, one: &Fitness, other: &Fitness) -> bool;
 }
 
-/// The best `size` members in rising order, and their standings: feasible ones front by front, then
+/// The best `size` members in rising order, and their fitnesses: feasible ones front by front, then
 /// the least violating.
 pub fn survivors(
     pool: &Population,
     size: usize,
     diversity: &mut impl Diversity,
     rng: &mut Rng,
-) -> (Vec<usize>, Vec<Standing>) {
+) -> (Vec<usize>, Vec<Fitness>) {
     let mut feasible = Vec::from_iter(0..pool.len());
     let mut infeasible = Vec::from_iter(feasible.extract_if(.., |member| !pool.is_feasible(*member)));
     let objectives = pool.f.select(&feasible);
@@ -65,13 +65,13 @@ pub fn survivors(
         infeasible.sort_by(|&a, &b| pool.infeasibility(a).order(&pool.infeasibility(b)));
         infeasible.iter().take(size - feasible.len()).for_each(|&member| stays[member] = true);
     }
-    let standing = |&member: &usize| {
+    let fitness = |&member: &usize| {
         let (rank, room) = places[member];
-        Standing { infeasibility: pool.infeasibility(member), rank, room }
+        Fitness { infeasibility: pool.infeasibility(member), rank, room }
     };
     let kept = marked(&stays);
-    let standings = kept.iter().map(standing).collect();
-    (kept, standings)
+    let fitnesses = kept.iter().map(fitness).collect();
+    (kept, fitnesses)
 }
 
 /// The rows from the lowest rank to the highest, and in row order within one: a counting sort.

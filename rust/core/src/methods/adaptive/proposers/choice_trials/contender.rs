@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::standing::Standing;
+use super::placing::Placing;
 use crate::base::random::Rng;
 use crate::methods::adaptive::acquisition::{Aim, maximise};
 use crate::methods::adaptive::models::{Region, Trainers};
@@ -38,7 +38,7 @@ pub struct Contender {
     /// The designs that it has had, of which some are forgiven for each improvement.
     pub fruitless: f64,
     /// That of its best design, which later ones are to beat.
-    pub best: Option<Standing>,
+    pub best: Option<Placing>,
     trainers: Option<Trainers>,
 }
 
@@ -56,9 +56,9 @@ impl Contender {
         let archive = &context.state.archive;
         let members = (0..archive.len()).filter(|&member| self.owns(archive.members.x.row(member)));
         let mut own: Vec<_> =
-            members.map(|member| (Standing::of(&archive.members, member, front, archive), member)).collect();
+            members.map(|member| (Placing::of(&archive.members, member, front, archive), member)).collect();
         own.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-        self.best = own.first().map(|&(standing, _)| standing);
+        self.best = own.first().map(|&(placing, _)| placing);
         let informative = own.iter().filter(|&&(_, member)| archive.members.is_informative(member)).count();
 
         let mut designs = if informative >= LEAST_DESIGNS {
@@ -86,7 +86,7 @@ impl Contender {
     fn modelled(
         &mut self,
         count: usize,
-        own: &[(Standing, usize)],
+        own: &[(Placing, usize)],
         informative: usize,
         context: &mut Context,
     ) -> Vec<Vec<f64>> {
@@ -101,7 +101,7 @@ impl Contender {
             false => INFEASIBLE_HEAD_START,
         };
         let mut hypervolume = expected.clone();
-        for &(_, member) in own.iter().filter(|(standing, _)| standing.is_feasible()) {
+        for &(_, member) in own.iter().filter(|(placing, _)| placing.is_feasible()) {
             let objectives = state.archive.scaled(member).into_iter().map(|value| value - head_start);
             hypervolume.add(&Vec::from_iter(objectives), member);
         }

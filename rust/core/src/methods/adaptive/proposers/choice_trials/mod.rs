@@ -4,12 +4,12 @@
 //! designs the nearer it is to the front, and the more it has lately improved.
 
 mod contender;
-mod standing;
+mod placing;
 
 use std::cmp::Ordering;
 
 use self::contender::Contender;
-use self::standing::{Standing, front_sample};
+use self::placing::{Placing, front_sample};
 use crate::base::random::Rng;
 use crate::methods::adaptive::proposer::{Context, Feedback, Proposal, Proposer};
 use crate::methods::adaptive::state::{ByStagnation, State};
@@ -28,7 +28,7 @@ const URGENCY_POWER: i32 = 4;
 const LEAST_AGE: usize = 30;
 /// More combinations than this could not each get a fair trial.
 const MOST_COMBINATIONS: usize = 36;
-/// A design costs the last in the race this much more than the first. It is small, since the first standings
+/// A design costs the last in the race this much more than the first. It is small, since the first placings
 /// say little.
 const LAST_PLACE_HANDICAP: f64 = 0.3;
 /// What a design from another proposer counts for a contender, as a part of one of its own.
@@ -121,7 +121,7 @@ impl Proposer for ChoiceTrials {
         let front = front_sample(&state.archive);
         for outcome in outcomes {
             let contender = &mut self.contenders[outcome.tag];
-            let new = Standing::of(designs, outcome.row, &front, &state.archive);
+            let new = Placing::of(designs, outcome.row, &front, &state.archive);
             let improvement = contender.best.map_or(0.0, |best| best.improvement(&new));
             // `observe` has counted a part of this design already.
             contender.fruitless += 1.0 - OTHERS_WEIGHT;

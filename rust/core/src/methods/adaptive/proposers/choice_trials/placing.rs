@@ -10,7 +10,7 @@ const FRONT_SAMPLE: usize = 100;
 
 /// Less is better.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub struct Standing {
+pub struct Placing {
     infeasibility: Infeasibility,
     /// For a feasible design, how much every normalised objective must fall for it to reach the front. This is
     /// the additive ε-indicator.
@@ -23,7 +23,7 @@ pub fn front_sample(archive: &Archive) -> Vec<Vec<f64>> {
     members.map(|&member| archive.scaled(member)).collect()
 }
 
-impl Standing {
+impl Placing {
     /// Of one row of `designs`, against a [`front_sample`].
     pub fn of(designs: &Population, row: usize, front: &[Vec<f64>], archive: &Archive) -> Self {
         let mut gap = 0.0;
