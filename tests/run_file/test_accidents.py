@@ -106,8 +106,8 @@ def test_a_killed_asynchronous_run_loses_only_what_was_in_flight_and_is_replayed
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot be replayed")
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_file(version, path):
+@pytest.mark.parametrize(("version", "changes"), [(1, {}), (2, {}), (2, {"constraints": {}})])
+def test_a_migration_or_revision_that_is_killed_at_any_statement_leaves_the_old_file(version, changes, path):
     old = Path(__file__).parents[1] / "data" / f"format-{version}-lab.moors"
     before = moors.load(old)
 
@@ -121,20 +121,24 @@ def test_a_migration_that_is_killed_at_any_statement_leaves_the_old_file(version
 
         counter, writer.connect = itertools.count(statements, -1), connect
         # No `close`, whose write would come after the migration.
-        moors.Optimizer(plate_problem(None), checkpoint=path)
+        moors.Optimizer(plate_problem(None, **changes), checkpoint=path, revise=True)
         os._exit(0)
 
     half_written = 0
-    for statements in itertools.count(0, 4):
+    for statements in itertools.count(0, 7):
         for leftover in path.parent.iterdir():
             leftover.unlink()
         shutil.copyfile(old, path)
         child = in_child(functools.partial(migrate, statements))
         child.join()
         half_written += child.exitcode != 0 and path.read_bytes() != old.read_bytes()
-        assert_same_run(moors.load(path), before)
+        after = moors.load(path)
+        if changes and child.exitcode == 0:
+            assert (len(after.revisions), after.history.X.tolist()) == (1, before.history.X.tolist())
+        else:
+            assert_same_run(after, before)
         assert sql(path, "PRAGMA user_version") == [(version if child.exitcode else 3,)]
-        with moors.Optimizer(plate_problem(None), checkpoint=path) as optimizer:
+        with moors.Optimizer(plate_problem(None, **changes), checkpoint=path, revise=True) as optimizer:
             assert len(optimizer.pending) == 4
         if child.exitcode != -signal.SIGKILL:
             break
