@@ -86,7 +86,9 @@ class Run:
 
 @final
 class Emulator:
-    def __new__(cls, variables: str, designs: Floats, values: Floats, noisy: bool) -> Emulator: ...
+    def __new__(
+        cls, variables: str, designs: Floats, values: Floats, noisy: bool, related: tuple[Floats, Floats]
+    ) -> Emulator: ...
     @property
     def accuracy(self) -> float: ...
     @property

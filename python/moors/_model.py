@@ -37,7 +37,7 @@ class Model:
     def __init__(self, result: Face) -> None:
         findings = findings_of(result)
         self._findings, self._schema = findings, findings.schema
-        self._outputs = fit_outputs(findings.samples)
+        self._outputs = fit_outputs(findings.teaching)
 
     def __repr__(self) -> str:
         shown = list(self._outputs.values())[:MOST_LINES]

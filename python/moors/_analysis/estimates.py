@@ -37,7 +37,7 @@ class Estimates(Verdict):
 
     @classmethod
     def of(cls, samples: Table) -> Estimates:
-        rows = np.flatnonzero(~samples.failed)
+        rows = np.flatnonzero(~samples.failed & ~samples.is_related)
         # A design is like its first sample, which should be one that has all the outputs.
         rows = rows[np.argsort(samples.outside[rows], kind="stable")]
         sound = samples.take(rows)

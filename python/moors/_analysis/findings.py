@@ -134,6 +134,11 @@ class Findings:
         return self.given.followed_by(kept.take(~np.isin(kept.ids, self.given.ids)))
 
     @property
+    def teaching(self) -> Table:
+        """All that a model can learn from."""
+        return self.samples.followed_by(self.guides) if len(self.guides) else self.samples
+
+    @property
     def own_samples(self) -> Table:
         """The ``samples``. Narrowed findings stand for their own designs alone."""
         return self.samples if self.kept is None else self.verdict.samples_of(self.kept)

@@ -205,6 +205,17 @@ class Table:
     def has_outcome(self) -> Flags:
         return np.isin(self.states, WITH_OUTCOME)
 
+    @property
+    def is_related(self) -> Flags:
+        """Whether a row is of another function than the problem's, as it is with another value of a fixed variable."""
+        related = np.asarray(self.states == "related")
+        rows = np.flatnonzero(self.outside & ~related)
+        related[rows] = [bool(note.unlike) for note in self.notes[rows]]
+        for field in self.schema.fields if len(rows) else ():
+            for part in (part for part in field.parts if part.size == 1):
+                related[rows] |= (self.X[rows, part.columns] != part.resting).any(axis=1)
+        return related
+
     def as_guides(self) -> Table:
         """The same rows, all ``outside``. Only those have failed whose measured outputs say so."""
         return replace(self, outside=np.ones(len(self), dtype=np.bool_)).judged()

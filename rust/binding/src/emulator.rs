@@ -31,15 +31,20 @@ impl Emulator {
         designs: PyReadonlyArray2<f64>,
         values: PyReadonlyArray1<f64>,
         noisy: bool,
+        related: (PyReadonlyArray2<f64>, PyReadonlyArray1<f64>),
     ) -> PyResult<Self> {
         let variables: Vec<Variable> = serde_json::from_str(variables).map_err(bad_json)?;
         let (py, space) = (designs.py(), Space::new(&variables));
         let (designs, values) = (designs_of(&designs, space.columns())?, values.as_slice()?);
-        if designs.rows() != values.len() {
+        let (similar, theirs) = (designs_of(&related.0, space.columns())?, related.1.as_slice()?);
+        if designs.rows() != values.len() || similar.rows() != theirs.len() {
             return Err(PyValueError::new_err("the values do not fit the designs"));
         }
         let fit = if noisy { surrogate::Emulator::noisy } else { surrogate::Emulator::exact };
-        let emulator = py.detach(|| fit(space, designs, values));
+        let emulator = py.detach(|| {
+            let guide = surrogate::guide(&surrogate::Encoding::new(&space), similar, theirs);
+            fit(space, designs, values, guide.as_ref())
+        });
         emulator.map(Self).ok_or_else(|| PyArithmeticError::new_err("no model fits these values"))
     }
 

@@ -27,7 +27,7 @@ FLAGS = ["False", "True"]
 def fit_outputs(known: Table) -> dict[str, OutputModel]:
     """A model of each numeric output that has enough values, the objectives first."""
     table = informative_designs(known)
-    schema = table.schema
+    schema, is_own = table.schema, ~table.is_related
     values = dict(zip(schema.outputs, table.outputs.T, strict=True))
     for name in sorted(schema.lengths, key=schema.lengths.__getitem__, reverse=True):
         # Something must be left to model.
@@ -48,12 +48,14 @@ def fit_outputs(known: Table) -> dict[str, OutputModel]:
     if len(values) > MOST_OUTPUTS:
         raise ProblemError(f"a model takes at most {MOST_OUTPUTS:,} outputs, and there are {len(values):,}")
     varying = sum(len(field.headers) for field in table.schema.fields if field.size > 1)
-    if not _has_distinct(table.X, FEW_PER_COLUMN * varying):
+    if not _has_distinct(table.X[is_own], FEW_PER_COLUMN * varying):
         warn(
-            f"{counted(len(np.unique(table.X, axis=0)), 'design')} are few for a model of "
+            f"{counted(len(np.unique(table.X[is_own], axis=0)), 'design')} are few for a model of "
             f"{counted(varying, 'variable')}. Even its accuracy is uncertain."
         )
-    sparse = [name for name, column in values.items() if not _has_distinct(table.X[np.isfinite(column)])]
+    sparse = [
+        name for name, column in values.items() if not _has_distinct(table.X[np.isfinite(column) & is_own])
+    ]
     if sparse:
         names = ", ".join(map(repr, sparse))
         warn(
@@ -82,18 +84,21 @@ def informative_designs(known: Table) -> Table:
             f"and this problem has {known.schema.width:,}"
         )
     table = known.take(~known.failed | np.isfinite(known.outputs).any(axis=1))
-    if not _has_distinct(table.X):
+    if not _has_distinct(own := table.X[~table.is_related]):
         failed = f", besides {len(known) - len(table):,} that failed" if len(table) < len(known) else ""
         raise ProblemError(
             f"a model needs at least {LEAST_DESIGNS} different designs, and this result knows "
-            f"{len(np.unique(table.X, axis=0))}{failed}"
+            f"{len(np.unique(own, axis=0))}{failed}"
         )
     return table
 
 
 def fit(table: Table, name: str, values: Floats) -> OutputModel:
     try:
-        return OutputModel(table.schema, name, np.ascontiguousarray(table.X), np.ascontiguousarray(values))
+        related = table.is_related
+        return OutputModel(
+            table.schema, name, table.X[~related], values[~related], (table.X[related], values[related])
+        )
     except ArithmeticError:
         raise ProblemError(
             f"no model fits {name!r}: its values or designs span more than floats can hold"

@@ -40,10 +40,14 @@ class Checks(NamedTuple):
 class OutputModel:
     """The core's emulator. A pickle holds only the data, from which the same one is fitted again."""
 
-    def __init__(self, schema: Schema, name: str, X: Floats, values: Floats) -> None:
+    def __init__(
+        self, schema: Schema, name: str, X: Floats, values: Floats, related: tuple[Floats, Floats]
+    ) -> None:
         self.name, self.schema, self._X, self._values = name, schema, X, values
+        # The designs and values of a similar function.
+        self._related = related
         self._emulator = _core.Emulator(
-            json.dumps(schema.variables_plan()), X, values, judge_of(schema).counts_repeats
+            json.dumps(schema.variables_plan()), X, values, judge_of(schema).counts_repeats, related
         )
         self.accuracy, self.size = self._emulator.accuracy, self._emulator.size
         self.penalties = self._emulator.penalties
@@ -51,7 +55,7 @@ class OutputModel:
         self._echo = next((field for field in schema.fields if field.name == name), None)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return OutputModel, (self.schema, self.name, self._X, self._values)
+        return OutputModel, (self.schema, self.name, self._X, self._values, self._related)
 
     def means(self, X: Floats) -> Floats:
         if self._echo:

@@ -40,7 +40,7 @@ def drivers(cast: Cast) -> dict[str, Any]:
     constraints = _tightest_first(cast)
     names = [*schema.objectives[:MOST_OBJECTIVES], *constraints[:MOST_CONSTRAINTS]]
     try:
-        models = fit_objectives(scene.findings.samples, names)
+        models = fit_objectives(scene.findings.teaching, names)
     except ProblemError as error:
         return {"refusal": str(error)}
     explained = [model for model in models if not model.doubt]
@@ -68,7 +68,7 @@ def drivers(cast: Cast) -> dict[str, Any]:
 
 def _tightest_first(cast: Cast) -> list[str]:
     """The constrained outputs to model, by how the marked design stands to them. An array has its worst element."""
-    design, samples, schema = cast.row(cast.marked), cast.scene.findings.samples, cast.table.schema
+    design, samples, schema = cast.row(cast.marked), cast.scene.findings.teaching, cast.table.schema
     urgencies = {}
     for name in schema.constraints:
         (column,), (excess,) = (

@@ -35,9 +35,8 @@ impl<A> NearOutside<A> {
         if outside.is_empty() || designs.rows() == 0 {
             return;
         }
-        let (best, _) = survivors(outside, designs.rows().div_ceil(BATCH_DIVISOR), &mut Crowding, rng);
-        let useful = best.into_iter().filter(|&member| !outside.has_failed(member));
-        for (row, member) in (0..designs.rows()).rev().zip(useful) {
+        let best = best_of(outside, designs.rows().div_ceil(BATCH_DIVISOR), rng);
+        for (row, member) in (0..designs.rows()).rev().zip(best) {
             let design = designs.row_mut(row);
             // The design keeps its own value where the one outside has none that is known.
             space.genes().iter().for_each(|gene| _ = gene.approach(outside.x.row(member), design));
@@ -46,6 +45,29 @@ impl<A> NearOutside<A> {
         }
         outside.clear();
     }
+}
+
+/// Up to `count` rows that are the best and lie well apart, by the outputs that the rows have.
+pub fn best_of(outside: &Population, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let is_known = |row: usize, objective: usize| outside.f.row(row)[objective].is_finite();
+    let (measured, unmeasured): (Vec<usize>, Vec<usize>) = (0..outside.f.columns())
+        .partition(|&objective| (0..outside.len()).any(|row| is_known(row, objective)));
+    let mut rows = Vec::from_iter(0..outside.len());
+    rows.retain(|&row| !measured.is_empty() && measured.iter().all(|&objective| is_known(row, objective)));
+    // Rows that lack an output look like failures, and stand in only if no row has all.
+    if rows.iter().any(|&row| !outside.has_failed(row)) {
+        rows.retain(|&row| !outside.has_failed(row));
+    }
+    if rows.is_empty() {
+        return rows;
+    }
+    let mut ranked = Population::new(outside.x.columns(), outside.f.columns(), outside.g.columns());
+    for (place, &row) in rows.iter().enumerate() {
+        ranked.push(outside, row);
+        ranked.violation[place] = outside.known_violation[row];
+        unmeasured.iter().for_each(|&objective| ranked.f.row_mut(place)[objective] = 0.0);
+    }
+    survivors(&ranked, count, &mut Crowding, rng).0.into_iter().map(|place| rows[place]).collect()
 }
 
 impl<A: Algorithm> Algorithm for NearOutside<A> {

@@ -12,8 +12,8 @@ pub mod noisy;
 mod penalties;
 mod regression;
 
-pub use self::emulator::{Check, Emulator};
+pub use self::emulator::{Check, Emulator, guide};
 pub use self::encoding::Encoding;
-pub use self::gaussian_process::{Effort, GaussianProcess, OutputWarp, Scatter, Trainer, TrainingSet};
+pub use self::gaussian_process::{Effort, GaussianProcess, Guide, OutputWarp, Scatter, Trainer, TrainingSet};
 pub use self::penalties::drop_penalties;
 pub use self::regression::{LinearModel, Regression};

@@ -12,11 +12,6 @@ pub trait Judge: Send + Sync {
         state.archive.add(samples, rows, &state.encoding, rng)
     }
 
-    /// Takes evaluated designs that lie outside the space, for the models alone.
-    fn inform(&mut self, state: &mut State, samples: &Population, rng: &mut Rng) {
-        state.archive.add_outside(samples, &state.task.space, &state.encoding, rng);
-    }
-
     /// Whether one sample says all of its design, so that a proposer may compare a few and follow the difference.
     fn trusts_samples(&self) -> bool {
         true

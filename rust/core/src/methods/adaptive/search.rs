@@ -10,6 +10,7 @@ use super::state::FIRST_SAMPLE_SURPLUS;
 use super::state::State;
 use crate::base::random::Rng;
 use crate::indicator::Hypervolume;
+use crate::methods::outside::best_of;
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::{fingerprint, latin_hypercube};
@@ -17,6 +18,9 @@ use crate::variation::multiscale_mutation;
 
 /// With many variables, a search does better than more random designs.
 const LARGEST_FIRST_SAMPLE: usize = 100;
+/// Guiding rows take the place of the first sample, but for so many designs next to the best of them and so many
+/// random ones, which show how far they are right.
+const GUIDED_SAMPLE: (usize, usize) = (2, 6);
 /// A proposer that must wait for outcomes can save up its share of this many rounds.
 const MOST_ROUNDS_OWED: usize = 2;
 /// How often the proposers are asked to fill a batch before mutations do it.
@@ -124,11 +128,16 @@ impl Search {
         let first = self.first_sample.get_or_insert_with(|| {
             let factor = self.judge.first_sample_factor();
             let size = (factor * (space.genes().len() + FIRST_SAMPLE_SURPLUS)).min(LARGEST_FIRST_SAMPLE);
-            latin_hypercube(
-                space,
-                size.saturating_sub(archive.len()).next_multiple_of(multiple),
-                &mut self.rng,
-            )
+            let guides = &self.state.guides.rows;
+            let least = (factor * (GUIDED_SAMPLE.0 + GUIDED_SAMPLE.1)).min(size);
+            let wanted = size.saturating_sub(guides.len()).max(least).saturating_sub(archive.len());
+            let mut sample = latin_hypercube(space, wanted.next_multiple_of(multiple), &mut self.rng);
+            let best = best_of(guides, factor * GUIDED_SAMPLE.0, &mut self.rng);
+            for (design, row) in sample.iter_mut().rev().zip(best) {
+                space.genes().iter().for_each(|gene| _ = gene.approach(guides.x.row(row), design));
+                space.settle(design);
+            }
+            sample
         });
         if first.is_empty() && !archive.has_elite() {
             return latin_hypercube(space, round, &mut self.rng);
@@ -313,7 +322,7 @@ impl Search {
 
     /// Takes evaluated designs that lie outside the space, for the models alone.
     pub fn inform(&mut self, designs: &Population) {
-        self.judge.inform(&mut self.state, designs, &mut self.rng);
+        self.state.guides.add(designs, &self.state.task);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::archive::Archive;
-use super::models::{Evidence, GlobalModels, most_modelled};
+use super::models::{Evidence, GlobalModels, Guides, most_modelled};
 use crate::base::random::Rng;
 use crate::gate::Gate;
 use crate::problem::Task;
@@ -46,6 +46,7 @@ pub struct State {
     pub task: Task,
     pub encoding: Encoding,
     pub archive: Archive,
+    pub guides: Guides,
     pub models: GlobalModels,
     /// Behind a lock, since it learns while the rest is only read. Only the search's own thread uses it.
     gate: Option<Mutex<Gate>>,
@@ -65,6 +66,7 @@ impl State {
         let (archive, models) = (Archive::new(&task, &encoding, rng), GlobalModels::new(&task.criteria));
         Self {
             gate: Gate::of(&task, rng).map(Mutex::new),
+            guides: Guides::new(&task),
             task,
             encoding,
             archive,
@@ -78,8 +80,8 @@ impl State {
 
     /// What models are fitted to.
     pub fn evidence(&self) -> Evidence<'_> {
-        let Self { task, encoding, archive, age, failure_margin, .. } = self;
-        Evidence { task, encoding, archive, age: *age, failure_margin: *failure_margin }
+        let Self { task, encoding, archive, guides, age, failure_margin, .. } = self;
+        Evidence { task, encoding, archive, guides, age: *age, failure_margin: *failure_margin }
     }
 
     /// Fits the global models again if there are new designs.

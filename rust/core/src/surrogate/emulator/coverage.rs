@@ -5,17 +5,20 @@ use crate::base::random::Rng;
 use crate::space::Space;
 use crate::surrogate::Encoding;
 
-/// The most designs that an emulator learns from.
-const MOST_DESIGNS: usize = 1000;
-/// Of more, so many are chosen to cover the space. The others follow the search, to be exact where it went.
-const COVERING_DESIGNS: usize = 600;
+/// Of too many designs, this share is chosen to cover the space. The others follow the search, to be exact where it went.
+const COVERING_SHARE: f64 = 0.6;
 /// They are chosen among so many, half of which are the first, since a search starts wide.
 const MOST_CANDIDATES: usize = 8000;
 /// The random designs that measure the space.
 const PROBES: usize = 1000;
 
-/// The rows to learn from and their features, in an order of which any first part covers the whole.
-pub fn training_rows(encoding: &Encoding, designs: MatrixRef, values: &[f64]) -> (Vec<usize>, Matrix) {
+/// At most so many rows to learn from and their features, in an order of which any first part covers the whole.
+pub fn training_rows(
+    encoding: &Encoding,
+    designs: MatrixRef,
+    values: &[f64],
+    most: usize,
+) -> (Vec<usize>, Matrix) {
     let mut rows: Vec<usize> = (0..values.len()).filter(|&row| values[row].is_finite()).collect();
     if rows.len() > MOST_CANDIDATES {
         let later = rows.split_off(MOST_CANDIDATES / 2);
@@ -24,11 +27,14 @@ pub fn training_rows(encoding: &Encoding, designs: MatrixRef, values: &[f64]) ->
     let (mut features, mut encoded) = (Matrix::new(encoding.width()), vec![0.0; encoding.width()]);
     rows.retain(|&row| {
         encoding.encode_outside(designs.row(row), &mut encoded);
+        // A choice that a catalogue lacks has no properties, and is taken to be a middling one.
+        let properties = &mut encoded[encoding.numbers.len()..encoding.smooth];
+        properties.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.5);
         encoded.iter().all(|feature| feature.is_finite()).then(|| features.push(&encoded)).is_some()
     });
-    let covering = if rows.len() > MOST_DESIGNS { COVERING_DESIGNS } else { rows.len() };
+    let covering = if rows.len() > most { (COVERING_SHARE * most as f64) as usize } else { rows.len() };
     let (mut order, others) = farthest_first(&features, covering);
-    order.extend(evenly(&others, others.len().min(MOST_DESIGNS - covering)));
+    order.extend(evenly(&others, others.len().min(most - covering)));
     (order.iter().map(|&place| rows[place]).collect(), features.select(&order))
 }
 

@@ -8,21 +8,37 @@ mod tests;
 mod validation;
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use self::fit::Fit;
 pub use self::validation::Check;
 use self::validation::Validation;
 use super::noisy::{Observations, Tally};
 use super::penalties::quantities;
-use super::{Encoding, TrainingSet};
+use super::{Encoding, Guide, TrainingSet};
 use crate::base::matrix::{Matrix, MatrixRef, extent};
 use crate::base::random::Rng;
 use crate::space::{Space, fingerprint};
 
+/// The most designs that an emulator learns from, and that a guide does. A search asks a guide very often.
+const MOST_DESIGNS: usize = 1000;
+const MOST_GUIDING: usize = 200;
 /// The designs whose deviations are worked out at once, which bounds the memory.
 const CHUNK: usize = 512;
 /// Far values of an exact output are penalties only if they agree to this share. Otherwise they may be real.
 const PENALTY_AGREEMENT: f64 = 1e-6;
+
+/// The guide of an output that has these values at these designs, which may lie outside the space. Values that are not
+/// finite, or are penalties, are left out.
+pub fn guide(encoding: &Encoding, designs: MatrixRef, values: &[f64]) -> Option<Arc<Guide>> {
+    let (rows, features) = coverage::training_rows(encoding, designs, values, MOST_GUIDING);
+    let sound = quantities(&Vec::from_iter(rows.iter().map(|&row| values[row])));
+    let (features, values) =
+        (features.select(&sound), sound.iter().map(|&place| values[rows[place]]).collect());
+    let data =
+        TrainingSet { encoding, features, values, radius: 1.0, may_warp: true, scatter: None, guide: None };
+    Guide::fit(&data).map(Arc::new)
+}
 
 enum Prediction {
     /// The same everywhere, with its standard deviation.
@@ -47,23 +63,40 @@ pub struct Emulator {
 impl Emulator {
     /// The emulator of an output that has these values at these designs, which may lie outside the space. Values
     /// that are not finite are left out. `None` if that leaves nothing, or if rounding defeats the fit.
-    pub fn exact(space: Space, designs: MatrixRef, values: &[f64]) -> Option<Self> {
+    pub fn exact(
+        space: Space,
+        designs: MatrixRef,
+        values: &[f64],
+        guide: Option<&Arc<Guide>>,
+    ) -> Option<Self> {
         let encoding = Encoding::new(&space);
-        let (rows, features) = coverage::training_rows(&encoding, designs, values);
+        let (rows, features) = coverage::training_rows(&encoding, designs, values, MOST_DESIGNS);
         let values = Vec::from_iter(rows.iter().map(|&row| values[row]));
         let (all, sound) = (Vec::from_iter(0..rows.len()), quantities(&values));
         let far = all.iter().filter(|row| sound.binary_search(row).is_err()).map(|&row| values[row]);
         let (least, greatest) = extent(&Vec::from_iter(far));
         let kept = if greatest - least <= PENALTY_AGREEMENT * greatest.abs() { sound } else { all };
         let (features, values) = (features.select(&kept), kept.iter().map(|&row| values[row]).collect());
-        let data =
-            TrainingSet { encoding: &encoding, features, values, radius: 1.0, may_warp: true, scatter: None };
+        let data = TrainingSet {
+            encoding: &encoding,
+            features,
+            values,
+            radius: 1.0,
+            may_warp: true,
+            scatter: None,
+            guide,
+        };
         let emulator = Self::new(space, &data, 0.0, |teachers| Fit::exact(&data, teachers))?;
         Some(Self { penalties: rows.len() - kept.len(), ..emulator })
     }
 
     /// The same for the expected value of a noisy output. A design may be there several times.
-    pub fn noisy(space: Space, designs: MatrixRef, values: &[f64]) -> Option<Self> {
+    pub fn noisy(
+        space: Space,
+        designs: MatrixRef,
+        values: &[f64],
+        guide: Option<&Arc<Guide>>,
+    ) -> Option<Self> {
         let (mut places, mut distinct, mut samples) =
             (HashMap::new(), Matrix::new(space.columns()), Vec::new());
         for (design, &value) in designs.iter().zip(values).filter(|(_, value)| value.is_finite()) {
@@ -76,11 +109,12 @@ impl Emulator {
         }
         let (encoding, means) =
             (Encoding::new(&space), Vec::from_iter(samples.iter().map(|own| Tally::of(own).mean)));
-        let (rows, features) = coverage::training_rows(&encoding, distinct.view(), &means);
+        let (rows, features) = coverage::training_rows(&encoding, distinct.view(), &means, MOST_DESIGNS);
         let samples = Vec::from_iter(rows.iter().map(|&row| std::mem::take(&mut samples[row])));
-        let (_, observations) = Observations::sound(&encoding, &features, &samples);
+        let (_, mut observations) = Observations::sound(&encoding, &features, &samples);
+        observations.guide = guide;
         if observations.is_exact() {
-            return Self::exact(space, distinct.view(), &means);
+            return Self::exact(space, distinct.view(), &means, guide);
         }
         let pooled = Observations::new(&encoding, Matrix::new(0), &[samples.concat()]).own_means()[0];
         let data = observations.training_set(observations.means(), None);
@@ -109,10 +143,7 @@ impl Emulator {
             let validation = Validation::new(&space, data, &whole, fit, &mut Rng::new(0));
             (Prediction::Fitted(Box::new(whole)), validation)
         };
-        let features = data.features.row(0).iter().copied().enumerate();
-        let unvaried = features
-            .filter(|&(feature, value)| data.features.iter().all(|row| row[feature] == value))
-            .collect();
+        let unvaried = data.unvaried();
         Some(Self {
             space,
             encoding: data.encoding.clone(),

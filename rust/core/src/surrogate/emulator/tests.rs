@@ -26,8 +26,15 @@ fn leaving_out_a_block_is_like_never_having_seen_it() {
     let (encoding, features) = (Encoding::new(&space), sample(&space, 20, &mut rng));
     let mut values: Vec<f64> = features.iter().map(|x| x[0] + x[1]).collect();
     values[3] += 0.5;
-    let data =
-        TrainingSet { encoding: &encoding, features, values, radius: 1.0, may_warp: false, scatter: None };
+    let data = TrainingSet {
+        encoding: &encoding,
+        features,
+        values,
+        radius: 1.0,
+        may_warp: false,
+        scatter: None,
+        guide: None,
+    };
     let predicted = |data: &TrainingSet| {
         let mut parameters = Hyperparameters::guess(&encoding, false).with_noise();
         let model = GaussianProcess::fit_with_jitter(data, &mut parameters).unwrap();
@@ -47,6 +54,6 @@ fn a_long_run_is_sampled_without_losing_its_few_distant_designs() {
     designs.row_mut(700)[0] = 0.9;
     let mut values = vec![1.0; 1200];
     values[5] = f64::NAN;
-    let (rows, _) = coverage::training_rows(&Encoding::new(&space), designs.view(), &values);
+    let (rows, _) = coverage::training_rows(&Encoding::new(&space), designs.view(), &values, MOST_DESIGNS);
     assert_eq!((rows.len(), rows[1], rows.contains(&5)), (1000, 700, false));
 }

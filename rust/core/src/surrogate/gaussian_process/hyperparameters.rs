@@ -308,8 +308,15 @@ mod tests {
         let (warp, variances) =
             (OutputWarp::options(&values, None)[0], (0..21).map(|_| rng.unit()).collect());
         let scatter = has_scatter.then_some(Scatter { warp, variances, squares: 0.4, freedom: 7.0 });
-        let data =
-            TrainingSet { encoding: &encoding, features, values, radius: 0.7, may_warp: false, scatter };
+        let data = TrainingSet {
+            encoding: &encoding,
+            features,
+            values,
+            radius: 0.7,
+            may_warp: false,
+            scatter,
+            guide: None,
+        };
         let mut start = Hyperparameters::guess(&encoding, false).restarted(shape);
         start.warp_amounts.iter_mut().for_each(|(parameter, _)| parameter.value = 1.5);
         start.log_strengths.iter_mut().for_each(|parameter| parameter.value = -1.0);

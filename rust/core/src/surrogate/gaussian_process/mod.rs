@@ -3,6 +3,7 @@
 //! Equation numbers are those of Rasmussen and Williams (2006).
 
 mod full_fit;
+mod guide;
 mod hyperparameters;
 mod kernel;
 mod scatter;
@@ -12,6 +13,9 @@ mod trainer;
 mod trend;
 mod warping;
 
+use std::sync::Arc;
+
+pub use self::guide::Guide;
 use self::hyperparameters::Gradient;
 pub(super) use self::hyperparameters::Hyperparameters;
 use self::kernel::{TrainingPoints, blocks};
@@ -43,9 +47,17 @@ pub struct TrainingSet<'a> {
     pub may_warp: bool,
     /// For the means of a noisy output, which are warped already.
     pub scatter: Option<Scatter>,
+    /// The model of a similar function.
+    pub guide: Option<&'a Arc<Guide>>,
 }
 
 impl TrainingSet<'_> {
+    /// The features that are the same in all rows, with their values.
+    pub fn unvaried(&self) -> Vec<(usize, f64)> {
+        let first = self.features.row(0).iter().copied().enumerate();
+        first.filter(|&(feature, value)| self.features.iter().all(|row| row[feature] == value)).collect()
+    }
+
     /// The same with these rows alone and no scatter, or `None` if their values are all equal.
     pub fn select(&self, rows: &[usize]) -> Option<Self> {
         let values: Vec<f64> = rows.iter().map(|&row| self.values[row]).collect();
@@ -101,6 +113,8 @@ pub struct GaussianProcess {
     factor: Cholesky,
     weights: Vec<Lanes>,
     mean: f64,
+    /// With its scale, unless that is 0.
+    guide: Option<(Arc<Guide>, f64)>,
     variance: f64,
     noise: f64,
     /// What the variances of a [`Scatter`] are multiplied by, relative to that of the kernel.
@@ -135,19 +149,38 @@ impl GaussianProcess {
 
         let scatter = data.scatter.as_ref();
         let mut warps = scatter.map_or_else(
-            || OutputWarp::options(&data.values, parameters.output_warp),
+            || {
+                OutputWarp::options(
+                    &data.values,
+                    parameters.output_warp.or(data.guide.map(|guide| guide.process.warp)),
+                )
+            },
             |scatter| vec![scatter.warp],
         );
         warps.truncate(if data.may_warp { usize::MAX } else { 1 });
-        // One triangular solve whitens the constant, in row 0, and the values under every warp.
+        // One triangular solve whitens the constant, in row 0, the values under every warp, and last any guide.
+        let mut point = vec![0.0; data.features.columns()];
+        let guided = data.guide.map(|guide| {
+            Vec::from_iter(data.features.iter().map(|features| guide.predict(features, &mut point)))
+        });
         let warped = |row: usize, point: usize| match row {
             0 => 1.0,
+            _ if row > warps.len() => guided.as_ref().map_or(0.0, |guided| guided[point]),
             _ if scatter.is_some() => data.values[point],
             _ => warps[row - 1].apply(data.values[point]),
         };
-        let mut whitened = Matrix::from_fn(warps.len() + 1, count, warped);
+        let mut whitened = Matrix::from_fn(warps.len() + 1 + usize::from(guided.is_some()), count, warped);
         let sums: Vec<f64> = whitened.iter().skip(1).map(|row| row.iter().sum()).collect();
         factor.whiten(&mut whitened);
+        // What is left of the values is their difference from the scaled guide.
+        let mut scales = vec![0.0; warps.len()];
+        if guided.is_some() {
+            let guide = whitened.row(warps.len() + 1).to_vec();
+            for (index, scale) in scales.iter_mut().enumerate() {
+                *scale = guide::scale(&guide, whitened.row(0), whitened.row(index + 1));
+                add_scaled(whitened.row_mut(index + 1), -*scale, &guide);
+            }
+        }
         let ones = whitened.row(0);
         let fits = warps.iter().enumerate().map(|(index, warp)| {
             let values = whitened.row(index + 1);
@@ -169,6 +202,7 @@ impl GaussianProcess {
         let weights = &factor.solve_whitened(centred);
         Some(Self {
             warp: warps[best],
+            guide: data.guide.filter(|_| scales[best] != 0.0).map(|guide| (guide.clone(), scales[best])),
             log_likelihood: fit - 0.5 * factor.log_determinant(),
             weights: blocks(weights),
             polynomial: trend.fitted(weights),
@@ -243,10 +277,11 @@ impl GaussianProcess {
 
     /// The mean (equation 2.25). `point` is room to work in, as long as the features.
     pub fn predict(&self, features: &[f64], point: &mut [f64]) -> f64 {
+        let guided = self.guide.as_ref().map_or(0.0, |(guide, scale)| scale * guide.predict(features, point));
         self.inputs.warp(features, point);
         let trend = self.polynomial.value(point);
         self.inputs.scale(point);
-        self.mean + trend + self.kernel.sum(point, &self.weights)
+        self.mean + trend + self.kernel.sum(point, &self.weights) + guided
     }
 
     /// The derivatives of the mean by the features that are numbers or properties.
@@ -259,6 +294,9 @@ impl GaussianProcess {
         slopes.truncate(warps.len());
         for (number, slope) in slopes.iter_mut().enumerate() {
             *slope = (*slope * scales[number] + of_trend[number]) * warps[number].slope(features[number]);
+        }
+        if let Some((guide, scale)) = &self.guide {
+            add_scaled(&mut slopes, *scale, &guide.gradient(features, point));
         }
         slopes
     }

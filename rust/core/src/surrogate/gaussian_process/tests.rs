@@ -14,7 +14,7 @@ fn fitted(variables: usize, count: usize, function: impl Fn(&[f64]) -> f64) -> (
     let features = sampled(variables, count, 0);
     let values = features.iter().map(function).collect();
     let (data, mut trainer) = (
-        TrainingSet { encoding, features, values, radius: 1.0, may_warp: true, scatter: None },
+        TrainingSet { encoding, features, values, radius: 1.0, may_warp: true, scatter: None, guide: None },
         Trainer::default(),
     );
     let effort = Effort { steps: 40.0, restarts: false };

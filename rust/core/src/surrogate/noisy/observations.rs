@@ -1,8 +1,11 @@
 //! The samples of one output at distinct designs, and what they say without a model.
 
+use std::sync::Arc;
+
 use super::lattice::Lattice;
 use super::tally::{Estimate, Tally};
 use crate::base::matrix::{Matrix, extent};
+use crate::surrogate::Guide;
 use crate::surrogate::gaussian_process::Scatter;
 use crate::surrogate::penalties::quantities;
 use crate::surrogate::{Encoding, TrainingSet};
@@ -25,13 +28,21 @@ pub struct Observations<'a> {
     pub(super) features: Matrix,
     pub(super) tallies: Vec<Tally>,
     pub(in crate::surrogate) lattice: Option<Lattice>,
+    /// The model of a similar function.
+    pub guide: Option<&'a Arc<Guide>>,
 }
 
 impl<'a> Observations<'a> {
     /// Those of encoded designs, each with its finite samples.
     pub fn new(encoding: &'a Encoding, features: Matrix, samples: &[Vec<f64>]) -> Self {
         let tallies = Vec::from_iter(samples.iter().map(|own| Tally::of(own)));
-        Self { encoding, features, tallies, lattice: Lattice::of(samples.iter().flatten().copied()) }
+        Self {
+            encoding,
+            features,
+            tallies,
+            lattice: Lattice::of(samples.iter().flatten().copied()),
+            guide: None,
+        }
     }
 
     /// The same for any samples, with the designs that it keeps: those whose means are finite and no penalties.
@@ -83,7 +94,7 @@ impl<'a> Observations<'a> {
         scatter: Option<Scatter>,
     ) -> TrainingSet<'a> {
         let (encoding, features) = (self.encoding, self.features.clone());
-        TrainingSet { encoding, features, values, radius: 1.0, may_warp: true, scatter }
+        TrainingSet { encoding, features, values, radius: 1.0, may_warp: true, scatter, guide: self.guide }
     }
 
     fn repeats(&self) -> f64 {

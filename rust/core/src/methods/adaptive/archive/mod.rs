@@ -1,6 +1,5 @@
 //! The evaluated designs that a search remembers. Their number is bounded, and so is the time per batch.
 
-mod outside;
 #[cfg(test)]
 mod tests;
 
@@ -50,7 +49,6 @@ const NEW_DIRECTIONS_CHANCE: f64 = 0.1;
 
 /// Evaluated designs, oldest first, and what follows from them.
 pub struct Archive {
-    /// A design from outside the space stands here as a failed one that has all its outputs, moved into the space.
     pub members: Population,
     /// The members as the models see them.
     pub features: Matrix,

@@ -1,7 +1,6 @@
 use super::*;
 use crate::methods::adaptive::state::State;
 use crate::methods::adaptive::testing::{at_most, evaluated, sampled, state, task, valley};
-use crate::testing::{assert_valid, mixed_space};
 
 fn add(state: &mut State, designs: &Population, rng: &mut Rng) -> Vec<f64> {
     state.archive.add(designs, &Vec::from_iter(0..designs.len()), &state.encoding, rng)
@@ -34,22 +33,4 @@ fn the_risk_of_failing_rises_toward_a_failure() {
     let cliff = |x: &[f64]| if x[1] > 0.5 { [f64::NAN; 3] } else { valley(x) };
     let archive = state(&task, &Matrix::from_rows(2, [[0.5, 0.25], [0.5, 0.75]]), cliff, &mut rng).archive;
     assert_eq!([0.25, 0.5, 0.75].map(|second| archive.failure_risk(&[0.5, second])), [0.0, 0.5, 1.0]);
-}
-
-#[test]
-fn an_outside_design_is_a_valid_member_and_never_on_the_front() {
-    let (task, mut rng) = (Task { space: mixed_space(), ..task(1, vec![]) }, Rng::new(3));
-    let nan = f64::NAN;
-    let near = [4.0, 2e3, 0.5, nan, 8.0, nan, nan, nan, nan];
-    let (far, below_zero) =
-        ([99.0, 1.0, 0.0, 0.0, 7.0, 0.0, 1.0, 2.0, 3.0], [0.0, -1.0, 0.0, 0.0, 7.0, 0.0, 1.0, 2.0, 3.0]);
-    // In each, the subset has too many items and the catalogue has its first value.
-    let rows = [far, near, below_zero].map(|known| [&known[..], &[1.0; 5], &[0.0]].concat());
-    let outside = evaluated(&task, &Matrix::from_rows(15, rows), |_| [0.0; 3]);
-    let State { encoding, mut archive, .. } = State::new(task.clone(), &mut rng);
-    archive.add_outside(&outside, &task.space, &encoding, &mut rng);
-    assert_eq!((archive.len(), archive.features.row(0)[0]), (1, 1.25));
-    assert!(archive.features.row(0).iter().all(|feature| feature.is_finite()));
-    assert_valid(&task.space, archive.members.x.row(0));
-    assert!(archive.front.is_empty() && !archive.has_success());
 }

@@ -1,11 +1,15 @@
 //! Gaussian processes of the objectives and constraints, fitted to a [`Region`] of the archive.
 
 mod elements;
+mod guides;
 mod region;
 mod targets;
 
+use std::sync::Arc;
+
 use self::elements::long_arrays;
 pub use self::elements::most_modelled;
+pub use self::guides::Guides;
 pub use self::region::Region;
 pub use self::targets::Target;
 use self::targets::{Requirement, targets};
@@ -16,7 +20,7 @@ use crate::base::threads;
 use crate::problem::Task;
 use crate::problem::criteria::{Criteria, Objective};
 use crate::surrogate::noisy::Lattice;
-use crate::surrogate::{Effort, Encoding, GaussianProcess, Trainer, TrainingSet};
+use crate::surrogate::{Effort, Encoding, GaussianProcess, Guide, Trainer, TrainingSet};
 
 /// A global model has a base and so many designs for each feature, within limits. Its cost is cubic in that.
 const GLOBAL_SIZE_BASE: usize = 40;
@@ -53,6 +57,7 @@ pub struct Evidence<'a> {
     pub task: &'a Task,
     pub encoding: &'a Encoding,
     pub archive: &'a Archive,
+    pub guides: &'a Guides,
     /// The designs told so far, repeats included.
     pub age: usize,
     /// How far to stay from where evaluations fail.
@@ -71,6 +76,11 @@ impl Evidence<'_> {
             self.failure_margin,
             lattice,
         )
+    }
+
+    /// The model that the guiding rows give of a target.
+    pub fn guide(&self, target: &Target) -> Option<&Arc<Guide>> {
+        self.guides.of(target.slot, self.task, self.encoding)
     }
 
     /// All of that is yet to be fitted.
@@ -325,8 +335,9 @@ impl OutputTrainer {
             known.iter().enumerate().filter(is_chosen).map(|(_, pair)| *pair).unzip();
         let (encoding, features) = (evidence.encoding, evidence.archive.features.select(&members));
         let (radius, may_warp) = (region.radius, !target.is_pass_fail);
-        let effort = self.effort(target, steps, evidence);
-        self.trainer.fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None }, effort)
+        let (effort, guide) = (self.effort(target, steps, evidence), evidence.guide(target));
+        self.trainer
+            .fit(&TrainingSet { encoding, features, values, radius, may_warp, scatter: None, guide }, effort)
     }
 
     /// How many of `available` designs to fit. An inequality that is modelled accurately does with fewer, which

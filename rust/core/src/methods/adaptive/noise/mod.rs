@@ -56,12 +56,6 @@ impl Judge for Noisy {
         members.into_iter().map(|member| gain(member).unwrap_or(0.0)).collect()
     }
 
-    fn inform(&mut self, state: &mut State, samples: &Population, rng: &mut Rng) {
-        Exact.inform(state, samples, rng);
-        // They wait for the next samples, since only a fit that is made here allows for the noise.
-        state.models.fitted_at = state.archive.admitted;
-    }
-
     fn trusts_samples(&self) -> bool {
         false
     }

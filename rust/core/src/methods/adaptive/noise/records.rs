@@ -51,7 +51,7 @@ impl Records {
         }
     }
 
-    /// `None` for a member that has only failed, or that stands for a design outside the space.
+    /// `None` for a member that has only failed.
     pub fn get(&self, archive: &Archive, member: usize) -> Option<&Record> {
         self.by_design.get(&key(archive, member)?)
     }

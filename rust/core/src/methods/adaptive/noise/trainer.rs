@@ -39,7 +39,9 @@ impl Trainer {
         let known = members.iter().zip(&target.values).filter(|(_, mean)| !mean.is_nan());
         let (members, samples): (Vec<usize>, Vec<Vec<f64>>) =
             known.map(|(&member, &mean)| (member, own(member).unwrap_or_else(|| vec![mean]))).unzip();
-        let observations = Observations::new(evidence.encoding, archive.features.select(&members), &samples);
+        let mut observations =
+            Observations::new(evidence.encoding, archive.features.select(&members), &samples);
+        observations.guide = evidence.guide(target);
         if best >= worst || observations.is_exact() {
             return Denoised::default();
         }
