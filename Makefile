@@ -19,7 +19,7 @@ endif
 SITE := $(RUN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/site
 
 .PHONY: demo test docs notices extension extension-release
-.PHONY: bench-speed bench-evaluations bench-bayesian bench-models bench-structured bench-papers
+.PHONY: bench-speed bench-evaluations bench-bayesian bench-models bench-structured bench-changes bench-papers
 
 demo: extension .venv/demo.installed
 	mkdir -p build && cd build && $(RUN)/python ../examples/i_beam.py
@@ -62,6 +62,9 @@ bench-models: extension-release .venv/learning.installed
 
 bench-structured: extension-release .venv/bench.installed
 	$(RUN)/python -m benches.stating $(ARGS)
+
+bench-changes: extension-release .venv/bench.installed
+	$(RUN)/python -m benches.changes $(ARGS)
 
 bench-papers: extension-release .venv/demo.installed
 	$(RUN)/python -m benches.papers $(ARGS)

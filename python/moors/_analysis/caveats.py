@@ -12,6 +12,7 @@ from .._base.types import Array, Flags
 from .._records.table import Table
 from .._schema.fields import Field
 from .choosing import has_range, knee_row, scaled
+from .contradictions import contradictions
 from .convergence import volume_radii
 from .dominance import is_nondominated
 from .findings import Findings
@@ -35,7 +36,7 @@ MOST_LISTED = 6
 
 def caveats(findings: Findings) -> list[str]:
     """A sentence or two for each reason to doubt the answer. A new kind is one more function in these lists."""
-    of_any_run = [_better_outside]
+    of_any_run = [contradictions, _better_outside]
     of_a_front = [_untried_choices, _late_moves, _frequent_failures]
     may_lack_designs = findings.seeks_front and findings.stop_reason != "exhausted"
     kinds = of_any_run + (

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from .._analysis.findings import Findings
-from .._analysis.judges import judge_of
 from .._base.errors import ProblemError, warn
 from .._base.text import counted
 from .._functions.cheap import Cheap
@@ -19,11 +18,9 @@ from .translation import NoValueError, translated
 def read_result(what: str, findings: Findings, schema: Schema, cheap: Cheap | None) -> Table:
     """All that the result knew, as given rows. One that lacks an output is partial, and queued if on its front."""
     table = findings.own_samples
-    origins = table.origins() if judge_of(schema).counts_repeats else [None] * len(table)
     notes = {
         row: replace(note, origin=origin, planned=None, replicates=None)
-        for row, (note, origin) in enumerate(zip(table.notes, origins, strict=True))
-        if origin or note.extras or note.reason or note.unlike
+        for row, (note, origin) in enumerate(zip(table.notes, table.origins(), strict=True))
     }
     given = replace(table.in_state("given"), notes=note_column(notes, len(table)), run="")
     try:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .._algorithms.base import Algorithm
+from .._analysis.contradictions import contradictions
 from .._base.checks import brief, flag, number, one_of, positive, whole
 from .._base.errors import ProblemError, warn
 from .._base.text import counted
@@ -199,7 +200,9 @@ def _conclude(session: Session, drive: Callable[[], StopReason], notes: list[str
             result = Result(session.findings("interrupted"))
             note = f"Interrupted: this is the result after {counted(result.evaluations, 'evaluation')}."
         session.store_end(findings_of(result))
-        for text in filter(None, [*notes, note, unused_units_note(findings_of(result))]):
+        for text in filter(
+            None, [*notes, *contradictions(findings_of(result)), note, unused_units_note(findings_of(result))]
+        ):
             warn(text)
     except BaseException as error:
         # None of these may take the place of the error.

@@ -8,6 +8,8 @@ use crate::base::matrix::{add_scaled, extent, interleaved_dot};
 
 /// With fewer designs than this, a mean and a scale would fit any values.
 const LEAST_DESIGNS: usize = 4;
+/// A scale counts once it exceeds so many of its standard errors. Few designs agree with any guide by chance.
+const LEAST_STANDARD_ERRORS: f64 = 3.0;
 /// A guide that varies by less than this share of its size says nothing at the designs.
 const LEAST_VARIATION: f64 = 1e-9;
 
@@ -53,7 +55,7 @@ impl Guide {
 
 /// The scale of a guide in some values, by generalised least squares. All three vectors are whitened.
 ///
-/// It shrinks to 0 as it falls to its own standard error, so that a misleading guide is left out.
+/// It shrinks to 0 as it falls to a few standard errors, so that a misleading guide is left out.
 pub(super) fn scale(guide: &[f64], ones: &[f64], values: &[f64]) -> f64 {
     let centred = |vector: &[f64]| {
         let mut centred = vector.to_vec();
@@ -68,7 +70,8 @@ pub(super) fn scale(guide: &[f64], ones: &[f64], values: &[f64]) -> f64 {
     let scale = interleaved_dot(&varying, &values) / size;
     let explained = scale * scale * size;
     let variance = (interleaved_dot(&values, &values) - explained) / (values.len() - 2) as f64;
-    if explained > variance { scale * (1.0 - variance.max(0.0) / explained) } else { 0.0 }
+    let by_chance = LEAST_STANDARD_ERRORS.powi(2) * variance.max(0.0);
+    if explained > by_chance { scale * (1.0 - by_chance / explained) } else { 0.0 }
 }
 
 #[cfg(test)]
