@@ -110,16 +110,21 @@ def test_rows_without_any_output_are_refused(related):
         moors.solve(line_problem(), related=related)
 
 
-def test_the_model_believes_them_as_far_as_they_prove_right(path):
-    own, probe = table(waves, 10, seed=1), table(waves, 200, seed=2)
+def test_the_model_believes_them_as_far_as_they_prove_right():
+    probe = table(waves, 200, seed=99)
 
-    def error(related):
-        model = moors.solve(problem(None), budget=0, initial=own, related=related, checkpoint=path).model()
-        path.unlink()
-        return np.median(np.abs(pickle.loads(pickle.dumps(model)).predict(probe).mean["f"] - probe["f"]))
+    def judged(related):
+        """The median error, and the median of the accuracy that it claims."""
+        owns = (table(waves, 10, seed) for seed in range(7))
+        models = [moors.solve(problem(None), budget=0, initial=own, related=related).model() for own in owns]
+        models[0] = pickle.loads(pickle.dumps(models[0]))
+        errors = [np.median(np.abs(model.predict(probe).mean["f"] - probe["f"])) for model in models]
+        return np.median(errors), np.median([model.accuracy["f"] for model in models])
 
-    assert error(table(lambda x, y: 3 * waves(x, y) + 1, 100)) < error(None) / 5
-    assert error(table(lambda x, y: 100 * np.sin(40 * x * y), 100)) < 3 * error(None)
+    alone, good = judged(None), judged(table(lambda x, y: 3 * waves(x, y) + 1, 100, 50))
+    junk = judged(table(lambda x, y: 100 * np.sin(40 * x * y), 100, 50))
+    assert (good[0] < alone[0] / 10, good[1] > 0.99) == (True, True)
+    assert (junk[0] < 2.5 * alone[0], junk[1] < max(alone[1] + 0.2, 0.8)) == (True, True)
 
 
 def test_a_row_that_lacks_an_output_teaches_the_others():

@@ -21,7 +21,9 @@ MOST_ROWS = 150
 MOST_OUTPUTS = 6
 MOST_COLUMNS = 50
 LEAST_GIVEN = 10
-# The model has a say only on the half of the evaluations that it is surest of, which must be so many.
+# A model has a say only if it is this accurate, and only on the half of the evaluations that it is surest of,
+# which must be so many.
+LEAST_ACCURACY = 0.5
 LEAST_COMPARED = 4
 # This share of them must be off to one side, by so many deviations and by this share of the given values' spread.
 OFF_SHARE = 0.8
@@ -51,7 +53,7 @@ def contradictions(findings: Findings) -> Iterator[str]:
                 OFF_DEVIATIONS * deviations[surest], OFF_SPREAD * np.std(old[np.isfinite(old)])
             )
         is_off = max(np.mean(gaps > least), np.mean(gaps < -least)) >= OFF_SHARE
-        if is_off and len(model.checks.actual) and not model.unvaried:
+        if is_off and model.accuracy >= LEAST_ACCURACY and len(model.checks.actual) and not model.unvaried:
             gap = float(np.median(gaps))
             size = show(float(f"{abs(gap):.2g}"), schema.unit(name))
             yield (

@@ -18,6 +18,8 @@ from ..judges import judge_of
 
 # A model with a lower cross-validated R² is not shown as an explanation of its output.
 LEAST_ACCURACY = 0.5
+# Few designs can agree with any guide by chance. So one must cut the cross-validated error to this share.
+GUIDED_ERROR_SHARE = 0.2
 
 
 def with_parts(schema: Schema) -> list[Field]:
@@ -46,9 +48,12 @@ class OutputModel:
         self.name, self.schema, self._X, self._values = name, schema, X, values
         # The designs and values of a similar function.
         self._related = related
-        self._emulator = _core.Emulator(
-            json.dumps(schema.variables_plan()), X, values, judge_of(schema).counts_repeats, related
-        )
+        data = (json.dumps(schema.variables_plan()), X, values, judge_of(schema).counts_repeats)
+        self._emulator = _core.Emulator(*data, (X[:0], values[:0]))
+        if len(related[0]):
+            guided = _core.Emulator(*data, related)
+            if 1 - guided.accuracy < GUIDED_ERROR_SHARE * (1 - max(self._emulator.accuracy, 0)):
+                self._emulator = guided
         self.accuracy, self.size = self._emulator.accuracy, self._emulator.size
         self.penalties = self._emulator.penalties
         # An output that is a variable needs no estimate.

@@ -3,13 +3,14 @@
 //! The output is taken to be the guide times a scale, plus a difference that the kernel learns (Kennedy and O'Hagan,
 //! 2000). The scale is fitted anew with every model, so a guide is believed only as far as the data bear it out.
 
+use std::sync::Arc;
+
 use super::{GaussianProcess, Hyperparameters, TrainingSet};
 use crate::base::matrix::{add_scaled, extent, interleaved_dot};
+use crate::numeric::cholesky::Cholesky;
 
 /// With fewer designs than this, a mean and a scale would fit any values.
 const LEAST_DESIGNS: usize = 4;
-/// A scale counts once it exceeds so many of its standard errors. Few designs agree with any guide by chance.
-const LEAST_STANDARD_ERRORS: f64 = 3.0;
 /// A guide that varies by less than this share of its size says nothing at the designs.
 const LEAST_VARIATION: f64 = 1e-9;
 
@@ -53,16 +54,35 @@ impl Guide {
     }
 }
 
+/// A guide as a model uses it.
+pub(super) struct Scaled {
+    pub guide: Arc<Guide>,
+    pub scale: f64,
+    /// The vector whose square the inverse covariances lose because the scale is fitted too.
+    pub leverage: Vec<f64>,
+}
+
+impl Scaled {
+    /// `whitened` are the guide's values at the designs, and `ones` the constant, both whitened by `factor`.
+    pub fn new(guide: &Arc<Guide>, scale: f64, whitened: &[f64], ones: &[f64], factor: &Cholesky) -> Self {
+        let mut varying = centred(whitened, ones);
+        let length = interleaved_dot(&varying, &varying).sqrt();
+        varying.iter_mut().for_each(|value| *value /= length);
+        Self { guide: guide.clone(), scale, leverage: factor.solve_whitened(varying) }
+    }
+}
+
+fn centred(vector: &[f64], ones: &[f64]) -> Vec<f64> {
+    let mut centred = vector.to_vec();
+    add_scaled(&mut centred, -interleaved_dot(ones, vector) / interleaved_dot(ones, ones), ones);
+    centred
+}
+
 /// The scale of a guide in some values, by generalised least squares. All three vectors are whitened.
 ///
-/// It shrinks to 0 as it falls to a few standard errors, so that a misleading guide is left out.
+/// It shrinks to 0 as it falls to its own standard error, so that a misleading guide is left out.
 pub(super) fn scale(guide: &[f64], ones: &[f64], values: &[f64]) -> f64 {
-    let centred = |vector: &[f64]| {
-        let mut centred = vector.to_vec();
-        add_scaled(&mut centred, -interleaved_dot(ones, vector) / interleaved_dot(ones, ones), ones);
-        centred
-    };
-    let (varying, values) = (centred(guide), centred(values));
+    let (varying, values) = (centred(guide, ones), centred(values, ones));
     let size = interleaved_dot(&varying, &varying);
     if values.len() < LEAST_DESIGNS || size <= LEAST_VARIATION.powi(2) * interleaved_dot(guide, guide) {
         return 0.0;
@@ -70,14 +90,11 @@ pub(super) fn scale(guide: &[f64], ones: &[f64], values: &[f64]) -> f64 {
     let scale = interleaved_dot(&varying, &values) / size;
     let explained = scale * scale * size;
     let variance = (interleaved_dot(&values, &values) - explained) / (values.len() - 2) as f64;
-    let by_chance = LEAST_STANDARD_ERRORS.powi(2) * variance.max(0.0);
-    if explained > by_chance { scale * (1.0 - by_chance / explained) } else { 0.0 }
+    if explained > variance { scale * (1.0 - variance.max(0.0) / explained) } else { 0.0 }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use super::*;
     use crate::base::matrix::Matrix;
     use crate::base::random::Rng;

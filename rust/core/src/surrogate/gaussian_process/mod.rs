@@ -16,6 +16,7 @@ mod warping;
 use std::sync::Arc;
 
 pub use self::guide::Guide;
+use self::guide::Scaled;
 use self::hyperparameters::Gradient;
 pub(super) use self::hyperparameters::Hyperparameters;
 use self::kernel::{TrainingPoints, blocks};
@@ -113,8 +114,8 @@ pub struct GaussianProcess {
     factor: Cholesky,
     weights: Vec<Lanes>,
     mean: f64,
-    /// With its scale, unless that is 0.
-    guide: Option<(Arc<Guide>, f64)>,
+    /// `None` also if its scale is 0.
+    guide: Option<Scaled>,
     variance: f64,
     noise: f64,
     /// What the variances of a [`Scatter`] are multiplied by, relative to that of the kernel.
@@ -202,7 +203,10 @@ impl GaussianProcess {
         let weights = &factor.solve_whitened(centred);
         Some(Self {
             warp: warps[best],
-            guide: data.guide.filter(|_| scales[best] != 0.0).map(|guide| (guide.clone(), scales[best])),
+            guide: data
+                .guide
+                .filter(|_| scales[best] != 0.0)
+                .map(|guide| Scaled::new(guide, scales[best], whitened.row(warps.len() + 1), ones, &factor)),
             log_likelihood: fit - 0.5 * factor.log_determinant(),
             weights: blocks(weights),
             polynomial: trend.fitted(weights),
@@ -277,7 +281,10 @@ impl GaussianProcess {
 
     /// The mean (equation 2.25). `point` is room to work in, as long as the features.
     pub fn predict(&self, features: &[f64], point: &mut [f64]) -> f64 {
-        let guided = self.guide.as_ref().map_or(0.0, |(guide, scale)| scale * guide.predict(features, point));
+        let guided = self
+            .guide
+            .as_ref()
+            .map_or(0.0, |Scaled { guide, scale, .. }| scale * guide.predict(features, point));
         self.inputs.warp(features, point);
         let trend = self.polynomial.value(point);
         self.inputs.scale(point);
@@ -295,7 +302,7 @@ impl GaussianProcess {
         for (number, slope) in slopes.iter_mut().enumerate() {
             *slope = (*slope * scales[number] + of_trend[number]) * warps[number].slope(features[number]);
         }
-        if let Some((guide, scale)) = &self.guide {
+        if let Some(Scaled { guide, scale, .. }) = &self.guide {
             add_scaled(&mut slopes, *scale, &guide.gradient(features, point));
         }
         slopes
@@ -326,7 +333,12 @@ pub struct LeftOut<'a> {
 
 impl<'a> LeftOut<'a> {
     pub fn new(model: &'a GaussianProcess) -> Self {
-        Self { model, inverse: model.factor.inverse() }
+        let mut inverse = model.factor.inverse();
+        // A guide's scale must not have seen those either, or one that fits by chance would seem to predict.
+        for leverage in model.guide.iter().map(|scaled| &scaled.leverage) {
+            (0..inverse.rows()).for_each(|row| add_scaled(inverse.row_mut(row), -leverage[row], leverage));
+        }
+        Self { model, inverse }
     }
 
     /// For the first `wanted` of `rows`, when all of those are left out: by how much the warped value exceeds the
