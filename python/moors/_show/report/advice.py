@@ -79,7 +79,7 @@ def _settings(design: Table, baseline: Table | None) -> Iterator[str]:
 
 def _against(baseline: Table, design: Table) -> Iterator[str]:
     schema, cells, before = design.schema, shown_cells(design), shown_cells(baseline)
-    errors = np.hypot(*np.nan_to_num([design.uncertainty[0], baseline.uncertainty[0]]))
+    errors = np.hypot(*np.nan_to_num([one.statistic("error")[0] for one in (design, baseline)]))
     for place, name in enumerate(schema.objectives):
         old, new = float(baseline.F[0, place]), float(design.F[0, place])
         if new == old:
