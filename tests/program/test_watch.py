@@ -8,8 +8,11 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+from programs import wait_until
 
 import moors
+from moors._command.models import Models
+from moors._result import findings_of
 from support import line_problem, parabolas
 
 
@@ -70,3 +73,18 @@ def test_the_server_only_reads_and_only_for_this_machine(address):
         403,
     ]
     assert (status("GET", "/line.toml"), status("POST", "/")) == (404, 501)
+
+
+def test_slow_models_catch_up_in_the_background(monkeypatch):
+    monkeypatch.setattr("moors._command.models.QUICK", 0)
+    monkeypatch.setattr("moors._command.models.FITTING_SHARE", 1)
+
+    def sizes(budget, **options):
+        known = findings_of(moors.solve(line_problem(**options), budget=budget, seed=1)).samples
+        return [model.size for model in models.fit(known, ["a", "b"])]
+
+    models = Models()
+    assert sizes(10) == sizes(20) == [10, 10]
+    wait_until(lambda: models.generation)
+    assert sizes(20) == [20, 20]
+    assert sizes(12, variables={"x": (0, 3)}) == [12, 12]

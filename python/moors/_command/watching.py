@@ -23,13 +23,14 @@ from .._run_file.reader import read
 from .._session.stored import stored_findings
 from .._show.report.page import page_text
 from .console import show
+from .models import Models
 from .pace import pace
 from .study import is_study, run_file_of
 
 # Another site can make its own name lead to this machine, but cannot send one of these as the host.
 HOSTS = re.compile(r"(127\.0\.0\.1|localhost)(:\d+)?", re.IGNORECASE)
-# The seconds that pass at least between making one page and the next, since a run must wait while its file is read.
-REST = 1.0
+# The least seconds from one page to the next, since a run must wait while its file is read.
+PAGE_INTERVAL = 1.5
 # By how much the making of pages gives way to the simulations.
 NICENESS = 10
 _LIBRARY = re.compile(r'(?<=id="packed-library" type="text/plain">)[^<]*')
@@ -45,22 +46,23 @@ class Pages:
     def __init__(self, path: str) -> None:
         self._path, self._guard = path, threading.Lock()
         self._version, self._text, self._due = "", "", 0.0
+        self._models = Models()
         self._script = (resources.files(__package__) / "watch.js").read_text(encoding="utf-8")
 
     def latest(self) -> tuple[str, str]:
         """Its version, and its text."""
         with self._guard:
             state = os.stat(self._path)
-            version = f"{state.st_mtime_ns}-{state.st_size}"
+            version = f"{state.st_mtime_ns}-{state.st_size}-{self._models.generation}"
             if version != self._version and time.monotonic() >= self._due:
+                self._due = time.monotonic() + PAGE_INTERVAL
                 self._text, self._version = self._page(version), version
-                self._due = time.monotonic() + REST
             return self._version, self._text
 
     def _page(self, version: str) -> str:
         contents = read(self._path)
         findings = stored_findings(contents)
-        head, start, tail = page_text(findings).partition('<script type="module">')
+        head, start, tail = page_text(findings, fit=self._models.fit).partition('<script type="module">')
         line = f'<p id="pace" class="hint" data-version="{version}">{html.escape(pace(findings, contents.setup))}</p>'
         head = head.replace("default-src 'none';", "default-src 'none'; connect-src 'self';", 1)
         return head.replace("<main>", f"<main>{line}", 1) + start + self._script + tail

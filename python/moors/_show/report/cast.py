@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._analysis.columns import columns_of, further_columns
 from ..._analysis.findings import Findings
+from ..._analysis.model.fitting import fit_objectives
+from ..._analysis.model.output import OutputModel
 from ..._base.text import even_rows
 from ..._records.table import Table
 from ..views.scene import Scene, scene_of
@@ -20,6 +24,8 @@ MOST_VALUES = 500_000
 OTHERS_SHARE = 0.25
 # Each design's elements are searched for those that bind, so this many of them count as a value.
 ELEMENTS_PER_VALUE = 10
+
+Fit: TypeAlias = Callable[[Table, Sequence[str]], list[OutputModel]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +42,8 @@ class Cast:
     marked: int
     mark: str
     baseline: int | None
+    # Gives the models of some outputs. A page that is made again and again keeps them for a while.
+    fit: Fit = fit_objectives
 
     def row(self, place: int) -> Table:
         return self.table.take(np.array([place]))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._analysis.choosing import scaled, spread_rows
-from ..._analysis.model.fitting import LEAST_DESIGNS, fit_objectives
+from ..._analysis.model.fitting import LEAST_DESIGNS
 from ..._analysis.model.output import OutputModel
 from ..._analysis.model.slices import Sweep, leading_names, leading_sweeps
 from ..._analysis.words import first_of
@@ -40,7 +40,7 @@ def drivers(cast: Cast) -> dict[str, Any]:
     constraints = _tightest_first(cast)
     names = [*schema.objectives[:MOST_OBJECTIVES], *constraints[:MOST_CONSTRAINTS]]
     try:
-        models = fit_objectives(scene.findings.teaching, names)
+        models = cast.fit(scene.findings.teaching, names)
     except ProblemError as error:
         return {"refusal": str(error)}
     explained = [model for model in models if not model.doubt]

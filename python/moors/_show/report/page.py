@@ -7,6 +7,7 @@ import functools
 import gzip
 import html
 import json
+from dataclasses import replace
 from importlib import resources
 from string import Template
 
@@ -18,7 +19,7 @@ from ..printout import failures, finding
 from ..regions import set_name
 from .advice import advice
 from .brief import Brief
-from .cast import cast_of
+from .cast import Cast, Fit, cast_of
 from .data import page_data
 from .summary import notices, ranges, summary
 
@@ -45,13 +46,13 @@ def write_report(findings: Findings, path: object, brief: Brief) -> None:
     checked_path(path).write_text(page_text(findings, brief), encoding="utf-8", errors="backslashreplace")
 
 
-def page_text(findings: Findings, brief: Brief | None = None) -> str:
+def page_text(findings: Findings, brief: Brief | None = None, fit: Fit = Cast.fit) -> str:
     """The whole file."""
     library = _packed_library(
         require("plotly.offline", purpose="Result.report", extra="report").get_plotlyjs()
     )
     brief = brief or Brief()
-    cast, region = cast_of(findings, brief), set_name(findings)
+    cast, region = replace(cast_of(findings, brief), fit=fit), set_name(findings)
     return Template(_asset("page.html")).substitute(
         title=html.escape(brief.title or findings.schema.name or "Optimisation report"),
         notes=f'<p id="notes">{html.escape(brief.notes)}</p>' if brief.notes else "",
