@@ -192,3 +192,16 @@ def test_merged_runs_keep_their_counts_and_caveats_and_have_no_seed(tmp_path):
             part in said for part in ("kind=glass (0)", "frequent (25%)", "5 of 20 given designs failed")
         )
         assert not any(part in said for part in ("seed", "Adaptive", "budget spent", "Evaluations"))
+
+
+def test_merged_runs_were_still_moving_if_their_last_evaluations_brought_much():
+    late = [told([{"x": x, "y": y} for y in (0.9, 0.8, 0.7, 0.0)], line) for x in (0.25, 0.75)]
+    settled = told(SPREAD + WORSE, line)
+    problem = moors.Problem(None, variables=LINE, minimize=["a", "b"])
+
+    def caveats(*runs):
+        return moors.solve(problem, budget=0, initial=list(runs)).caveats
+
+    (caveat,) = caveats(*late)
+    assert "came in the last 2 evaluations of the runs that were given" in caveat
+    assert caveats(*late, settled) == caveats(settled.thin(5)) == []
