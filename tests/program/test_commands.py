@@ -144,7 +144,7 @@ def example(name, program):
 
 
 def test_the_ngspice_example(command):
-    command("run", example("amplifier", "ngspice"), "--budget", 60)
+    command("run", example("amplifier", "ngspice"), "--budget", 20)
     result = moors.load("amplifier.moors")
     assert (result.failures, result.feasible) == (0, True)
     for design in result.designs:
