@@ -112,13 +112,13 @@ def test_ask_starts_a_labs_study(cheap, command):
 
 def test_the_rate_leaves_pauses_out():
     # Two workers, 10 minutes for each evaluation, and a night between two calls.
-    starts = time.time() - 90_000 + np.repeat([0, 600, 50_000, 50_600], 2)
+    starts = time.mktime((2020, 1, 1, 18, 0, 0, 0, 0, -1)) + np.repeat([0, 600, 50_000, 50_600], 2)
     history = SimpleNamespace(times=np.column_stack([starts, np.full(8, 600.0)]))
     findings = SimpleNamespace(evaluations=8, history=history, stop_reason=None)
     setup = Setup("", "", {}, 1, 2, None, 68)
     assert pace(findings, setup).splitlines() == [
         "Budget: 8 of 68 evaluations spent.",
-        "Rate: 12 evaluations per hour. The last one ended 11 hours ago.",
+        "Rate: 12 evaluations per hour. The last one ended on 2020-01-02 at 08:13.",
         "Time left: about 5 hours.",
     ]
     assert pace(findings, replace(setup, solve_budget=None)).startswith("Rate")

@@ -28,8 +28,9 @@ def pace(findings: Findings, setup: Setup) -> str:
     if not len(times) or not (rate := _rate(times, setup.workers)):
         return "\n".join(lines)
     unit, seconds = next((pair for pair in reversed(_UNITS) if rate * pair[1] >= 1), _UNITS[0])
-    age = _duration(max(time.time() - times.sum(axis=1).max(), 0))
-    lines.append(f"Rate: {_rounded(rate * seconds)} evaluations per {unit}. The last one ended {age} ago.")
+    # Not its age, which a page that stays open would go on showing.
+    last = time.strftime("%Y-%m-%d at %H:%M", time.localtime(times.sum(axis=1).max()))
+    lines.append(f"Rate: {_rounded(rate * seconds)} evaluations per {unit}. The last one ended on {last}.")
     if budget and budget > findings.evaluations and findings.stop_reason not in ("completed", "exhausted"):
         proviso = "" if findings.stop_reason is None else ", if it is carried on"
         lines.append(f"Time left: about {_duration((budget - findings.evaluations) / rate)}{proviso}.")

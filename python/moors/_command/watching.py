@@ -63,7 +63,8 @@ class Pages:
         contents = read(self._path)
         findings = stored_findings(contents)
         head, start, tail = page_text(findings, fit=self._models.fit).partition('<script type="module">')
-        line = f'<p id="pace" class="hint" data-version="{version}">{html.escape(pace(findings, contents.setup))}</p>'
+        text = html.escape(pace(findings, contents.setup))
+        line = f'<p id="pace" class="hint" style="margin-bottom: 8px" data-version="{version}">{text}</p>'
         head = head.replace("default-src 'none';", "default-src 'none'; connect-src 'self';", 1)
         return head.replace("<main>", f"<main>{line}", 1) + start + self._script + tail
 
