@@ -111,11 +111,14 @@ def test_a_further_flag_is_a_share_unless_it_shows_no_noise():
 
 @pytest.mark.parametrize("kind", DRAWS)
 def test_the_model_stays_in_range_and_gives_the_scatter_of_one_evaluation(kind):
-    (top, draw), x, random = DRAWS[kind], np.linspace(0, 1, 120), np.random.default_rng(0)
+    (top, draw), x, errors, covered = DRAWS[kind], np.linspace(0, 1, 120), [], []
     share = np.clip(2 * x - 0.5, 0, 1)
-    predicted = tabled(x, {"n": moors.AtMost(1e6)}, n=draw(random, share)).model().predict({"x": x})
-    mean, std = predicted.mean["n"], predicted.std["n"]
-    assert mean.min() >= 0
-    assert "events" in kind or mean.max() <= top
-    assert abs(mean / top - share).mean() < 0.15
-    assert np.mean([abs(draw(random, share) - mean) <= 2 * std for _ in range(20)]) > 0.88
+    for random in map(np.random.default_rng, range(5)):
+        predicted = tabled(x, {"n": moors.AtMost(1e6)}, n=draw(random, share)).model().predict({"x": x})
+        mean, std = predicted.mean["n"], predicted.std["n"]
+        assert mean.min() >= 0
+        assert "events" in kind or mean.max() <= top
+        errors.append(abs(mean / top - share).mean())
+        covered += [abs(draw(random, share) - mean) <= 2 * std for _ in range(4)]
+    assert np.median(errors) < 0.15
+    assert np.mean(covered) > 0.88
