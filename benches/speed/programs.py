@@ -109,21 +109,21 @@ def starts_and_ends(result: moors.Result) -> tuple[np.ndarray, np.ndarray]:
 
 
 def busy_share(folder: Path, budget: int, name: str) -> float:
-    """The program's own waiting as a share of the workers' time, from the first case's end to the last one's start."""
+    """The program's own waiting as a share of the workers' time, from when all have started up to the last start."""
     result = run(folder, WAITING, budget, name, WORKERS)
     starts, ends = starts_and_ends(result)
     waits = np.array([row["waited"] for row in findings_of(result).history.extras])
-    within = np.clip(ends, ends.min(), starts.max()) - np.clip(ends - waits, ends.min(), starts.max())
-    return within.sum() / (WORKERS * (starts.max() - ends.min()))
+    first, last = ends[:WORKERS].max(), starts.max()
+    return (np.clip(ends, first, last) - np.clip(ends - waits, first, last)).sum() / (
+        WORKERS * (last - first)
+    )
 
 
 def business(folder: Path, budget: int) -> None:
     alone = busy_share(folder, budget, "alone.moors")
     with watched(folder, "watched.moors") as pages:
         share = busy_share(folder, budget, "watched.moors")
-    print(
-        f"{WORKERS} workers on 0.1 to 0.3 s: {alone:.1%} busy, and {share:.1%} while watched ({len(pages)} pages)"
-    )
+    print(f"{WORKERS} started workers: {alone:.1%} busy, and {share:.1%} while watched ({len(pages)} pages)")
 
 
 def scale(folder: Path, count: int) -> None:
