@@ -108,22 +108,23 @@ def starts_and_ends(result: moors.Result) -> tuple[np.ndarray, np.ndarray]:
     return starts, starts + result.history.seconds
 
 
-def busy_share(folder: Path, budget: int, name: str) -> float:
-    """The program's own waiting as a share of the workers' time, from when all have started up to the last start."""
+def how_busy(folder: Path, budget: int, name: str) -> str:
+    """Shares of the workers' time, from when all have started up to the last start of a case."""
     result = run(folder, WAITING, budget, name, WORKERS)
     starts, ends = starts_and_ends(result)
     waits = np.array([row["waited"] for row in findings_of(result).history.extras])
     first, last = ends[:WORKERS].max(), starts.max()
-    return (np.clip(ends, first, last) - np.clip(ends - waits, first, last)).sum() / (
-        WORKERS * (last - first)
+    busy, waiting = (
+        (np.clip(ends, first, last) - np.clip(since, first, last)).sum() / (WORKERS * (last - first))
+        for since in (starts, ends - waits)
     )
+    return f"{busy:.1%} in a case, {waiting:.1%} in the program's own wait"
 
 
 def business(folder: Path, budget: int) -> None:
-    alone = busy_share(folder, budget, "alone.moors")
+    print(f"{WORKERS} workers: {how_busy(folder, budget, 'alone.moors')}")
     with watched(folder, "watched.moors") as pages:
-        share = busy_share(folder, budget, "watched.moors")
-    print(f"{WORKERS} started workers: {alone:.1%} busy, and {share:.1%} while watched ({len(pages)} pages)")
+        print(f"while watched: {how_busy(folder, budget, 'watched.moors')} ({len(pages)} pages)")
 
 
 def scale(folder: Path, count: int) -> None:
