@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.text import counted
 from .._base.types import Array, Flags
-from .._records.table import Table
+from .._records.table import Table, is_missing
 from .._schema.fields import Field
 from .choosing import has_range, knee_row, scaled
 from .contradictions import contradictions
@@ -36,7 +36,7 @@ MOST_LISTED = 6
 
 def caveats(findings: Findings) -> list[str]:
     """A sentence or two for each reason to doubt the answer. A new kind is one more function in these lists."""
-    of_any_run = [contradictions, _better_outside]
+    of_any_run = [contradictions, _better_outside, _lacking_outputs]
     of_a_front = [_untried_choices, _late_moves, _frequent_failures]
     may_lack_designs = findings.seeks_front and findings.stop_reason != "exhausted"
     kinds = of_any_run + (
@@ -77,6 +77,16 @@ def _better_outside(findings: Findings) -> Iterator[str]:
         + (f"The like holds for {counted(others, 'other design')}. " if others else "")
         + "If such a design can be built, let the problem allow it."
     )
+
+
+def _lacking_outputs(findings: Findings) -> Iterator[str]:
+    """Why nothing is feasible, if a revision has added an output that the evaluations do not have."""
+    table = findings.judged
+    if findings.feasible or not findings.revisions:
+        return
+    for name in findings.schema.output_names:
+        if count := int(is_missing(table.outputs[:, findings.schema.place(name).start]).sum()):
+            yield f"The output {name} is not known for {counted(count, 'earlier design')}, kept off the front."
 
 
 def _fault(design: Table) -> str:

@@ -59,7 +59,7 @@ def contradictions(findings: Findings) -> Iterator[str]:
             yield (
                 f"The evaluations contradict the given rows: their {name} is about {size} "
                 f"{'higher' if gap > 0 else 'lower'} than those imply. If the given rows are from another function, "
-                "such as a coarser mesh, the front may be false: pass them as related, and not as initial."
+                "such as a coarser mesh, the front may be false: in a new run, pass them as related and not as initial."
             )
             return
 

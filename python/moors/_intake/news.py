@@ -13,7 +13,7 @@ from .._analysis.judges import judge_of
 from .._base.errors import warn
 from .._base.text import call, counted
 from .._base.types import Flags, Standing
-from .._records.table import Origin, Table, design_keys
+from .._records.table import Origin, Table, design_keys, is_missing
 from .repeats import SAME, by_design, measurements, merged
 
 # Whether two records with the same design and outputs are one.
@@ -42,6 +42,9 @@ def unrecorded(rows: Table, known: Table) -> Table:
     tests: list[_Test] = [_is_identical, _may_be_copy] if counts_repeats else [lambda one, other: True]
     origins, known_origins, places = rows.origins(), known.origins(), by_design(known)
     is_new = np.ones(len(rows), dtype=np.bool_)
+    # A revision may have added an output since, and `cheap` may have changed.
+    is_open = is_missing(known.outputs) & ((known.states == "retracted") | counts_repeats)[:, None]
+    is_open[:, known.schema.cheap_columns()] = True
     for key, group in by_design(rows).items():
         spare = places.get(key, [])
         for test in tests:
@@ -49,7 +52,7 @@ def unrecorded(rows: Table, known: Table) -> Table:
                 is_equal = np.isclose(
                     known.outputs[spare], rows.outputs[row], rtol=SAME, atol=0, equal_nan=True
                 )
-                for place in np.flatnonzero(is_equal.all(axis=1)).tolist():
+                for place in np.flatnonzero((is_equal | is_open[spare]).all(axis=1)).tolist():
                     if test(origins[row], known_origins[spare[place]]):
                         is_new[row] = False
                         del spare[place]
@@ -100,6 +103,19 @@ def untried_beyond(rows: Table, known: Table, *, is_resuming: bool = False) -> T
         is_new[row] = spare[key] <= 0
         spare[key] = spare[key] - 1 if counts_repeats else 1
     return queued.take(is_new)
+
+
+def completed_by(initial: Table, records: Table) -> Table:
+    """The given samples that lack an output, where the rows that they came from have it. Those take their ids."""
+    lacking = records.take((records.states == "given") & is_missing(records.outputs).any(axis=1))
+    rows, found = initial.only("given"), []
+    for place in range(len(lacking)) if judge_of(records.schema).counts_repeats and len(rows) else ():
+        one = lacking.take(np.array([place]))
+        rows = replace(rows, ids=np.arange(len(rows), dtype=np.uint64))
+        left = unrecorded(rows, one)
+        found += [replace(rows.take(~np.isin(rows.ids, left.ids)), ids=one.ids)] * (len(left) < len(rows))
+        rows = left
+    return rows.take(np.arange(0)).followed_by(*found)
 
 
 def guides_beyond(rows: Table, known: Table, aside: Table) -> Table:

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from .._base.checks import listing
 from .._base.errors import ProblemError, warn
 from .._base.text import call, counted
 from .._base.types import Floats
 from .._functions.cheap import Cheap
-from .._records.table import Table
+from .._records.table import MISSING, Table, note_column
 from .._result import Result, findings_of
 from .._schema.schema import Schema
+from .._session.fixed import Values
 from .._tables.read import is_path
 from .news import joined, warn_of_outside
 from .repeats import merged
@@ -22,21 +26,21 @@ from .tables import read_designs
 from .translation import align_echoes
 
 
-def read_initial(initial: Any, schema: Schema, cheap: Cheap | None) -> Table:
+def read_initial(initial: Any, schema: Schema, cheap: Cheap | None, values: Values | None) -> Table:
     """The checked and distinct designs, in any of the forms that ``solve`` takes."""
     if initial is None:
         return Table.of(schema, "given")
-    rows = read_rows("initial", initial, schema, cheap)
+    rows = read_rows("initial", initial, schema, cheap, values)
     given = merged("initial", rows.only("given"))
     warn_of_outside(given)
     return given.followed_by(rows.only("partial", "queued"))
 
 
-def read_related(related: Any, schema: Schema, cheap: Cheap | None) -> Table:
+def read_related(related: Any, schema: Schema, cheap: Cheap | None, values: Values | None) -> Table:
     """The rows of a similar function that have any output."""
     if related is None:
         return Table.of(schema, "related")
-    rows = _read("related", related, schema, cheap, only_guide=True).only("given", "partial")
+    rows = _read("related", related, schema, cheap, values, only_guide=True).only("given", "partial")
     if not len(rows := rows.take(~rows.failed)):
         raise ProblemError(
             f"related has no row with a value for any of the outputs {listing(schema.simulated)}, so there is "
@@ -45,23 +49,38 @@ def read_related(related: Any, schema: Schema, cheap: Cheap | None) -> Table:
     return rows.in_state("related")
 
 
-def read_rows(what: str, sources: Any, schema: Schema, cheap: Cheap | None) -> Table:
+def with_arrays_of(schema: Schema, related: Table) -> Table:
+    """The rows without the arrays that the schema does not know at their length, which another mesh may change."""
+    own = related.schema
+    if own.lengths == schema.lengths:
+        return related.under(schema)
+    outputs = np.full((len(related), len(schema.outputs)), MISSING)
+    for name in schema.output_names:
+        if own.lengths.get(name) == schema.lengths.get(name):
+            outputs[:, schema.place(name)] = related.outputs[:, own.place(name)]
+    notes = {row: replace(note, replicates=None) for row, note in enumerate(related.notes)}
+    return replace(related, schema=schema, outputs=outputs, notes=note_column(notes, len(related))).judged()
+
+
+def read_rows(what: str, sources: Any, schema: Schema, cheap: Cheap | None, values: Values | None) -> Table:
     """The checked rows, repeats included. One that lacks an output is queued, and what it has is a partial row."""
-    rows = _read(what, sources, schema, cheap, only_guide=False)
+    rows = _read(what, sources, schema, cheap, values, only_guide=False)
     X = rows.only("queued").X
     queued = Table.of(rows.schema, "queued", _passing(what, X, cheap) if cheap else X)
     return rows.only("given", "partial").followed_by(queued)
 
 
-def _read(what: str, sources: Any, schema: Schema, cheap: Cheap | None, *, only_guide: bool) -> Table:
+def _read(
+    what: str, sources: Any, schema: Schema, cheap: Cheap | None, values: Values | None, *, only_guide: bool
+) -> Table:
     parts = []
     for name, source in (_loaded(*source) for source in _sources(what, sources)):
         if isinstance(source, Result):
-            parts.append(read_result(name, findings_of(source), schema, cheap))
+            parts.append(read_result(name, findings_of(source), schema, cheap, values or {}))
             if what == "initial":
                 warn_of_pending(name, findings_of(source))
         else:
-            parts.append(read_designs(name, source, schema, cheap, only_guide=only_guide))
+            parts.append(read_designs(name, source, schema, cheap, values, only_guide=only_guide))
         schema = parts[-1].schema
     given = joined([part.only("given").under(schema) for part in parts])
     align_echoes(given)

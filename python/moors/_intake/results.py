@@ -12,10 +12,11 @@ from .._base.text import counted
 from .._functions.cheap import Cheap
 from .._records.table import Table, is_missing, note_column
 from .._schema.schema import Schema
+from .._session.fixed import Values
 from .translation import NoValueError, translated
 
 
-def read_result(what: str, findings: Findings, schema: Schema, cheap: Cheap | None) -> Table:
+def read_result(what: str, findings: Findings, schema: Schema, cheap: Cheap | None, values: Values) -> Table:
     """All that the result knew, as given rows. One that lacks an output is partial, and queued if on its front."""
     table = findings.own_samples
     notes = {
@@ -24,7 +25,7 @@ def read_result(what: str, findings: Findings, schema: Schema, cheap: Cheap | No
     }
     given = replace(table.in_state("given"), notes=note_column(notes, len(table)), run="")
     try:
-        rows = translated(what, given, schema, cheap)
+        rows = translated(what, given, schema, cheap, values)
     except NoValueError as error:
         raise ProblemError(
             f"{error}. Carry its run file on with revise={{{error.name!r}: the value that it had}}; or add the "

@@ -43,4 +43,4 @@ def retracted(records: Table, ids: Sequence[int]) -> Table:
         Table.of(told.schema, "pending", told.X, ids=told.ids), notes=note_column(notes, len(told))
     )
     others = rows.take(rows.states != "evaluated")
-    return translated("the run's", pending, told.schema, None).followed_by(others.in_state("retracted"))
+    return translated("the run's", pending, told.schema, None, {}).followed_by(others.in_state("retracted"))

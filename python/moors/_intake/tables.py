@@ -17,6 +17,7 @@ from .._records.table import MISSING, Note, Table
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.schema import Schema
 from .._session.cheap_outputs import completed
+from .._session.fixed import Values, other_values
 from .._tables.cells import Row, folded
 from .._tables.read import read_table
 
@@ -24,13 +25,18 @@ from .._tables.read import read_table
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|/.*)$")
 
 
-def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None, *, only_guide: bool) -> Table:
+def read_designs(
+    what: str, source: Any, schema: Schema, cheap: Cheap | None, values: Values | None, *, only_guide: bool
+) -> Table:
     """The designs. A row that lacks an output is queued, and if it has others, is a partial row too."""
-    reader = DesignReader(schema)
-    rows = read_table(what, source, reader.names, reader.is_design)
+    # A run that has been revised may have outgrown the designs that it began with.
+    reader, refuses, values = DesignReader(schema), values is None and not only_guide, values or {}
+    rows = read_table(
+        what, source, {*reader.names, *values}, lambda cells: reader.is_design(_filled(cells, reader, values))
+    )
     if rows is None:
         return Table.of(schema, "queued", _encoded(what, source, schema))
-    rows = reader.records(rows)
+    rows = [Row(where, _filled(cells, reader, values)) for where, cells in reader.records(rows)]
     try:
         # The lengths that are known stand, so that a row with another is named.
         wider = schema.with_lengths(reader.lengths(row.cells for row in rows) | schema.lengths)
@@ -43,13 +49,20 @@ def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None, *,
     for place, (where, cells) in enumerate(rows):
         X[place], fault, labels = reader.any_design(cells, where)
         outputs[place] = reader.outputs(cells, where)
+        unlike, lost = other_values(dict(cells), values, schema) if values else ((), {})
+        if unlike and not np.isnan(outputs[place]).all():
+            fault = (
+                fault or f"{where}, variable {unlike[0]!r}: it is not at the value that a revision has fixed"
+            )
         outside[place] = bool(fault)
         says_failed[place] = np.isnan(outputs[place]).any() and reader.says_failed(cells)
         if fault or says_failed[place]:
-            notes[place] = Note(labels, TOLD_AS_FAILED if says_failed[place] else "", fault=fault)
+            notes[place] = Note(
+                labels | lost, TOLD_AS_FAILED if says_failed[place] else "", unlike=unlike, fault=fault
+            )
     given = completed(Table.of(schema, "given", X, outputs, outside=outside, notes=notes), cheap)
     is_incomplete = given.failed & ~says_failed
-    for place in np.flatnonzero(is_incomplete & outside).tolist() if not only_guide else ():
+    for place in np.flatnonzero(is_incomplete & outside).tolist() if refuses else ():
         if not _is_marked_failed(rows[place].cells, schema):
             raise ProblemError(
                 f"{notes[place].fault}. Such a row can guide the search only if it has every output"
@@ -63,7 +76,16 @@ def read_designs(what: str, source: Any, schema: Schema, cheap: Cheap | None, *,
         [~np.isnan(untried.outputs[:, schema.place(name).start]) for name in measured], axis=0
     )
     partial = untried.take(np.broadcast_to(has_output, len(untried))).in_state("partial")
-    return given.take(~is_untried).followed_by(partial, untried.in_state("queued"))
+    is_outgrown = is_incomplete & outside & (not refuses)
+    return given.take(~is_untried & ~is_outgrown).followed_by(partial, untried.in_state("queued"))
+
+
+def _filled(cells: Any, reader: DesignReader, values: Values) -> Any:
+    """A row from before a revision, with the value that each added variable had until then."""
+    if not values:
+        return cells
+    present = {*reader.keys(cells), *reader.indexed(cells)}
+    return {name: value for name, value in values.items() if name in reader.names - present} | dict(cells)
 
 
 def _is_marked_failed(cells: Mapping[Any, Any], schema: Schema) -> bool:

@@ -21,15 +21,15 @@ from .._base.types import Extras, Flags, Floats
 from .._functions.cheap import Cheap
 from .._records.table import MISSING, WITH_OUTCOME, Note, Table, is_missing, note_column
 from .._schema.fields import Field, OutsideError
+from .._schema.labels import labels_for
 from .._schema.schema import Schema, other_length
 from .._session.cheap_outputs import completed
+from .._session.fixed import SAME_VALUE, Values
 from .._tables.cells import is_blank, read_number
 from .._tables.names import match_names
 
 # Before the header of a variable whose value a record keeps, although `only_if` now says that it has none.
 FORMER = "former_"
-# A removed variable has the value that it is now fixed at if the two agree this closely.
-SAME_VALUE = 1e-9
 
 
 class NoValueError(ProblemError):
@@ -42,27 +42,21 @@ class NoValueError(ProblemError):
 
 def removed_variables(old: Schema, new: Schema) -> list[Field]:
     """Those of the old problem that the new one has no columns for."""
-    kept = set(
-        match_names({*new.variables, *(h for one in new.fields for h in one.headers)}, _inputs(old)).values()
-    )
-    return [field for field in old.fields if kept.isdisjoint([field.name, *field.headers])]
+    return [field for field in old.fields if {field.name, *field.headers}.isdisjoint(_inputs(new))]
 
 
 def _inputs(schema: Schema) -> list[str]:
     return list(dict.fromkeys(name for field in schema.fields for name in (field.name, *field.headers)))
 
 
-def translated(
-    what: str, table: Table, schema: Schema, cheap: Cheap | None, values: Mapping[str, Any] | None = None
-) -> Table:
+def translated(what: str, table: Table, schema: Schema, cheap: Cheap | None, values: Values) -> Table:
     """The same records, judged under the schema, which gets the arrays that they have.
 
-    ``values`` has, by name, the value that an added variable had until now, or that a removed one has from now on.
-    Without one, a removed variable must not have varied. A record only guides if it had another value, if the
-    problem does not allow it, or if it lacks an output.
+    A removed variable without one of the ``values`` must not have varied. A record only guides if it had another
+    value, if the problem does not allow it, or if it lacks an output.
     """
     schema = _with_its_arrays(what, table, schema)
-    reader = _Translator(what, table, schema, values or {})
+    reader = _Translator(what, table, schema, values)
     X = reader.designs()
     outputs = np.hstack([reader.output(name) for name in schema.output_names])
     planned = _planned(what, table, schema, values)
@@ -90,14 +84,14 @@ def align_echoes(rows: Table) -> None:
         np.copyto(echo, rows.X[:, rows.schema.numbers[name].start], where=~np.isnan(echo) | is_missing(echo))
 
 
-def _planned(what: str, table: Table, schema: Schema, values: Mapping[str, Any] | None) -> dict[int, Floats]:
+def _planned(what: str, table: Table, schema: Schema, values: Values) -> dict[int, Floats]:
     """By row, the designs that were planned in the place of actual ones, as far as the problem still allows them."""
     rows = {row: note.planned for row, note in enumerate(table.notes) if note.planned is not None}
     if not rows:
         return {}
     notes = {place: Note(table.notes[row].extras) for place, row in enumerate(rows)}
     plans = Table.of(table.schema, "pending", np.array(list(rows.values())), notes=notes)
-    reader = _Translator(what, plans, schema, values or {})
+    reader = _Translator(what, plans, schema, values)
     with contextlib.suppress(ProblemError):
         return {
             row: x
@@ -129,19 +123,30 @@ def _with_its_arrays(what: str, table: Table, schema: Schema) -> Schema:
 class _Translator:
     """It works column by column, since a history can have millions of rows."""
 
-    def __init__(self, what: str, table: Table, schema: Schema, values: Mapping[str, Any]) -> None:
+    def __init__(self, what: str, table: Table, schema: Schema, values: Values) -> None:
         self._what, self._table, self._schema, self._values = what, table, schema, values
         old, self._extras = table.schema, table.extras
         self._fields = {field.name: field for field in (*old.fields, *old.parts)}
         further = dict.fromkeys(name for extras in self._extras for name in extras)
         self._names = list(dict.fromkeys([*self._fields, *old.output_names, *further]))
         self._keys = match_names(schema.reserved, self._names)
+        for name in _inputs(schema):
+            # A `T` is no further output `t`. Nor is it the variable `t` where a revision says what it was.
+            if (key := self._keys.get(name, name)) != name and (
+                key not in self._fields or {key, name} & {*values}
+            ):
+                del self._keys[name]
         self.outside: Flags = np.zeros(len(table), dtype=np.bool_)
         self._faults: dict[int, str] = {}
         # By row, the further outputs that it gains, and the removed variables in which it is unlike the problem.
         self._gained: dict[int, Extras] = {}
         self._unlike: dict[int, list[str]] = {}
-        self._spent = {*schema.reserved, *old.reserved, *self._keys.values()}
+        self._spent = {
+            *schema.reserved,
+            *old.reserved,
+            *self._keys.values(),
+            *(FORMER + name for name in schema.reserved),
+        }
         self._former_outputs = {
             name: (table.outputs[:, old.place(name)], is_missing(table.outputs[:, old.place(name).start]))
             for name in old.output_names
@@ -159,10 +164,15 @@ class _Translator:
             X[:, field.columns] = field.resting
             self._read(field, X)
         for field in removed_variables(self._table.schema, self._schema) if len(X) else ():
-            self._remove(field)
+            if field.name not in self._keys.values():
+                self._remove(field)
         for row, note in enumerate(self._table.notes):
-            for name in (name for name in note.unlike if name not in self._schema.variables):
-                self._differs(row, name)
+            for name in note.unlike:
+                if name not in self._schema.variables and not name.startswith(FORMER):
+                    self._differs(row, name)
+        for row in np.flatnonzero(self._table.outside).tolist():
+            if _has_lost_a_part(self._table, row):
+                self._differs(row, "an unknown part")
         return X
 
     def _differs(self, row: int, name: str) -> None:
@@ -172,7 +182,9 @@ class _Translator:
     def _remove(self, field: Field) -> None:
         X, exists = self._table.X[:, field.columns], ~field.absent(self._table.X)
         cells = self._table.cells(field)
-        if field.name in self._values:
+        if field.conditions and self._values.get(field.name, ...) is None:
+            is_same = ~exists
+        elif field.name in self._values:
             fixed = _encoded(field, self._values[field.name])
             is_close = np.isclose(X, fixed.columns, rtol=SAME_VALUE, atol=0, equal_nan=True)
             is_same = np.asarray(is_close.all(axis=1))
@@ -224,6 +236,11 @@ class _Translator:
         elif old.is_group:
             headers = (field.name + header.removeprefix(old.name) for header in old.headers)
             columns = dict(zip(headers, self._table.cells(old), strict=True))
+            # A subset or a mixture may have had parts that an earlier revision has taken away.
+            lost = (
+                name for name in self._names if name.startswith(f"{old.name}[") and name not in self._fields
+            )
+            columns |= {name: [extras.get(name) for extras in self._extras] for name in lost}
         else:
             columns = {
                 field.name: [
@@ -241,8 +258,21 @@ class _Translator:
     def _read(self, field: Field, X: Floats) -> None:
         """Fills in a variable's columns."""
         is_absent, columns = field.absent(X), self._columns(field)
-        for row in np.flatnonzero(is_absent).tolist() if columns else ():
-            self._gain(row, {FORMER + header: column[row] for header, column in columns.items()})
+        for row in np.flatnonzero(is_absent).tolist():
+            former = {
+                key: cell
+                for key, cell in self._extras[row].items()
+                if key.removeprefix(FORMER) in field.headers
+            }
+            former |= {
+                FORMER + header: column[row] for header, column in columns.items() if column[row] is not None
+            }
+            if former := {key: cell for key, cell in former.items() if key.startswith(FORMER)}:
+                self._gain(row, former)
+                self._unlike.setdefault(row, []).append(FORMER + field.name)
+                self._only_guides(
+                    row, field.name, "it had a value there, and only_if now says that it has none"
+                )
         is_unread = ~is_absent
         if all(part.name in self._schema.numbers for part in field.parts) and (
             field.elements or not field.is_group
@@ -258,9 +288,13 @@ class _Translator:
         texts = {text: text for part in field.listed for text in part.options if type(text) is str}
         known: dict[str, list[float]] = {}
         for row in np.flatnonzero(is_unread).tolist():
-            cells = {header: _exact(column[row], texts) for header, column in columns.items()}
+            cells = {
+                header: _exact(column[row], texts)
+                for header, column in columns.items()
+                if column[row] is not None
+            }
             try:
-                if all(cell is None for cell in cells.values()):
+                if not cells:
                     X[row, field.columns] = self._unrecorded(field, row)
                 elif (key := repr(cells)) in known:
                     X[row, field.columns] = known[key]
@@ -270,7 +304,12 @@ class _Translator:
                     )
             except OutsideError as error:
                 X[row, field.columns] = error.columns
-                self._gain(row, error.labels)
+                strays = {
+                    key: cell
+                    for key, cell in cells.items()
+                    if key not in (field.name, *field.headers) and cell
+                }
+                self._gain(row, strays | error.labels)
                 self._only_guides(row, field.name, error)
             except NoValueError:
                 raise
@@ -340,6 +379,14 @@ class _Translator:
         return replicates
 
 
+def _has_lost_a_part(table: Table, row: int) -> bool:
+    """Whether nothing in a record says why it only guides, as when a table's row had a part that its subset lacks."""
+    x, outputs = table.X[row], table.outputs[row]
+    if table.states[row] not in ("given", "evaluated") or table.inputs(row) or np.isnan(outputs).any():
+        return False
+    return table.schema.allows(x)
+
+
 def _exact(cell: Any, texts: Mapping[str, str]) -> Any:
     if isinstance(cell, tuple):
         return [texts.get(item, item) for item in cell]
@@ -349,7 +396,7 @@ def _exact(cell: Any, texts: Mapping[str, str]) -> Any:
 def _encoded(field: Field, value: Any) -> OutsideError:
     """A value's columns and labels, whether or not its variable allows it."""
     try:
-        return OutsideError("", field.encode(value))
+        return OutsideError("", field.encode(labels_for([value])[0] if value is None else value))
     except OutsideError as error:
         return error
     except ValueError as error:

@@ -22,7 +22,7 @@ from .._intake.read import read_rows
 from .._intake.retraction import REASON, retracted
 from .._opening.opening import open_session
 from .._opening.request import Request
-from .._records.log import MOST_REQUESTED
+from .._records.log import MOST_REQUESTED, values_of
 from .._records.table import Table, design_keys
 from .._session.epoch import id_array
 from .tell_reader import Outcome, TellReader
@@ -129,14 +129,16 @@ class Lab:
 
     def _completed(self, design: Any) -> Any:
         """A design from before a revision, with the value that each added variable had until then."""
-        added = {name: value for one in self.session.revisions for name, value in one.values.items()}
+        added = values_of(self.session.revisions)
         added = {name: value for name, value in added.items() if name in self.session.schema.variables}
         return added | dict(design) if added and hasattr(design, "keys") else design
 
     def add(self, table: Any) -> None:
         with self._changing():
             session = self.session
-            rows = read_rows("the added table", table, session.schema, session.cheap)
+            rows = read_rows(
+                "the added table", table, session.schema, session.cheap, values_of(session.revisions) or None
+            )
             session.fit(rows.schema.lengths)
             news = news_on_adding("The added table", rows, session.known(), session.epoch.aside)
             # A row that equals an earlier one may yet be a further sample, as a count can be.
@@ -164,7 +166,7 @@ class Lab:
 
         with self._changing():
             session = self.session
-            found = SheetReader(session, read_sheet(path, session.schema)).entries()
+            found = SheetReader(session, read_sheet(path, session)).entries()
             if found.added:
                 session.fit(found.schema.lengths)
             rows = Table.of(session.schema, "given").followed_by(*found.added)

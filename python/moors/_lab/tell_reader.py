@@ -20,7 +20,7 @@ from .._records.table import Table
 from .._schema.design_reader import TOLD_AS_FAILED, DesignReader
 from .._schema.labels import equal
 from .._schema.schema import Schema
-from .._session.session import Actual
+from .._session.outcomes import Actual
 from .._tables.cells import is_blank, read_number, says_failed
 from .._tables.names import match_names
 

@@ -15,9 +15,11 @@ from .._base.errors import ProblemError, warn
 from .._base.text import counted
 from .._functions.cheap import Cheap
 from .._intake.news import untried_beyond
-from .._intake.read import read_initial, read_related
+from .._intake.read import read_initial, read_related, with_arrays_of
+from .._records.log import values_of
 from .._records.table import Table
 from .._schema.schema import Schema
+from .._session.fixed import Values
 from .._session.session import Session
 
 
@@ -42,6 +44,18 @@ def checked_seed(seed: object) -> int:
     if seed is None:
         return random.SystemRandom().getrandbits(32)
     return whole("seed", seed, least=0, most=2**64 - 1)
+
+
+def _with_stored(values: Values | None, path: str | None) -> Values | None:
+    """The values of the run file's revisions and of this one, or ``None`` if there are no revisions."""
+    if path is None:
+        return None
+    from .._run_file.reader import is_run_file, read
+
+    if not is_run_file(path):
+        return None
+    revisions = read(path).revisions
+    return values_of(revisions) | dict(values or {}) if revisions or values is not None else None
 
 
 def _checked_revise(revise: object, path: str | None) -> Mapping[str, Any] | None:
@@ -99,9 +113,11 @@ class Request:
             None if seed is None else checked_seed(seed),
         )
         values = _checked_revise(revise, path)
-        rows = read_initial(initial, schema, cheap)
-        guides = read_related(related, rows.schema, cheap)
-        request = cls(*options, rows.under(guides.schema).followed_by(guides), path, cheap, values)
+        # The rows may be from before this revision, or before an earlier one.
+        known = values if initial is None and related is None else _with_stored(values, path)
+        rows = read_initial(initial, schema, cheap, known)
+        guides = with_arrays_of(rows.schema, read_related(related, schema, cheap, known))
+        request = cls(*options, rows.followed_by(guides), path, cheap, values)
         if request.budget == 0 and (untried := len(request.initial.only("queued"))):
             warn(
                 f"initial has {counted(untried, 'row')} without a value for every objective and constraint. "

@@ -10,7 +10,7 @@ from .._algorithms.base import Algorithm
 from .._algorithms.stored import read_algorithm, settings_of
 from .._base.errors import CheckpointError, ProblemError, warn
 from .._base.text import counted
-from .._intake.news import guides_beyond, news_on_resuming
+from .._intake.news import completed_by, guides_beyond, news_on_resuming, untried_beyond
 from .._intake.results import warn_of_units
 from .._records.log import Log
 from .._records.table import Table
@@ -23,7 +23,7 @@ from .._session.cheap_outputs import completed
 from .._session.session import Session
 from .._session.stored import stored_findings
 from .request import Request
-from .revision import revised, to_evaluate_again
+from .revision import revised, to_evaluate_first
 
 # Cheap outputs that agree this closely differ by rounding alone, as between one design and an array of them.
 SAME_CHEAP = 1e-9
@@ -76,15 +76,19 @@ def _resume(journal: Journal, path: str, contents: Contents, request: Request) -
         lab_budget=stored.budget if request.lab_budget is None else request.lab_budget,
     )
     records = log.latest().judged()
-    changed = records if revision else _with_other_cheap_outputs(records, request)
-    news = news_on_resuming(request.initial, records)
-    failures = records.take((records.states == "evaluated") & records.failed & request.retry_failed)
+    changed = (
+        records.followed_by(completed_by(request.initial, records))
+        if revision
+        else _with_other_cheap_outputs(records, request)
+    )
+    is_struck = (records.states == "evaluated") & records.failed & request.retry_failed
+    failures, news = records.take(is_struck), news_on_resuming(request.initial, records.take(~is_struck))
     session, complaint = None, ""
     if len(changed) and not revision:
         complaint = (
             f"cheap now gives other outputs for {counted(len(changed), 'design')}, which are worked out anew"
         )
-    elif len(news) and not revision:
+    elif len(news) and not revision and not len(failures):
         complaint = "the call has other initial designs"
     elif not revision and not len(failures):
         session, complaint = _replayed(journal, contents, log, request)
@@ -95,7 +99,8 @@ def _resume(journal: Journal, path: str, contents: Contents, request: Request) -
         session.begin_epoch(reason, changed.followed_by(failures.in_state("retracted")), log, revision)
     session.revisions[:0] = contents.revisions
     if revision:
-        session.add(to_evaluate_again(records, old, stored_findings(contents).front.ids))
+        first = to_evaluate_first(records, old, stored_findings(contents).front.ids)
+        session.add(untried_beyond(first, session.known()))
     _withdraw_needless(session, news.only("given"), request)
     session.add(news.followed_by(guides_beyond(request.initial, session.known(), session.epoch.aside)))
     # Before the write, so that whoever makes warnings errors keeps the file as it was.

@@ -17,15 +17,20 @@ from .._base.text import counted
 from .._base.types import Ids
 from .._intake.repeats import measurements
 from .._intake.translation import NoValueError, removed_variables, translated
-from .._records.log import Revision
+from .._records.log import Revision, values_of
 from .._records.table import Table, is_missing
 from .._schema.labels import labels_for
 from .._schema.schema import Schema
 from .differences import Difference, differences
 from .request import Request
 
-# So many designs of the old front are evaluated again for a new output. The search finds the rest from them.
-EVALUATED_AGAIN = 10
+# So many designs of the old front are evaluated again, or moved. The search finds the rest from them.
+FROM_THE_FRONT = 10
+# A design leaned on a bound if it is within this share of the old range.
+NEAR_BOUND = 0.1
+# The designs go these shares of the way from the old bound to the new one, to the nearest of so many values.
+STEPS_BEYOND = (0.5, 1.0, 0.25)
+SWEPT_VALUES = 200
 # A refusal lists so many differences.
 MOST_LISTED = 8
 
@@ -44,10 +49,14 @@ def revised(
         more = f"; and {len(found) - MOST_LISTED:,} more" if len(found) > MOST_LISTED else ""
         raise CheckpointError(
             f"{path} belongs to another problem{'' if differences(old, new) else ', with arrays of other lengths'}: "
-            f"{listed}{more}. With revise=True the file takes the new problem, and keeps every evaluation"
+            f"{listed}{more}. With revise=True (for moors run, --revise) the file takes the new problem, "
+            "and keeps every evaluation"
         )
     removed = [field.name for field in removed_variables(old, new)]
-    _check_values(path, values, earlier, [*removed, *new.variables] if found else list(values))
+    # A variable that comes back has had the value that it was fixed at.
+    fixed = {name: value for name, value in values_of(earlier).items() if name in new.variables}
+    values = {name: value for name, value in fixed.items() if name not in old.variables} | values
+    _check_values(path, values, earlier, [*removed, *new.variables] if found else list(values), removed)
     if not found:
         return None
     for name in (name for name in removed if name not in values):
@@ -70,7 +79,8 @@ def revised(
     ]
     count, day = len(records.only("evaluated")), time.strftime("%Y-%m-%d", time.gmtime())
     when = f"After {counted(count, 'evaluation')}, on {day}"
-    return _as_samples(rows), Revision(f"{when}: {'; '.join(changes)}.", used)
+    outputs = [name for name in new.simulated if name not in old.output_names]
+    return _as_samples(rows), Revision(f"{when}: {'; '.join(changes)}.", used, outputs)
 
 
 def _other_lengths(old: Schema, new: Schema) -> list[Difference]:
@@ -87,28 +97,30 @@ def _other_lengths(old: Schema, new: Schema) -> list[Difference]:
 def _needs_value(path: str, name: str, change: str, when: str) -> str:
     return (
         f"{path} cannot take this problem, which {change} the variable {name!r}, without the value that it {when}. "
-        f"Give that as revise={{{name!r}: value}}"
+        f"Give that as revise={{{name!r}: value}}, or in a study file as the table revise under [solve]"
     )
 
 
 def _plain(value: Any) -> Any:
     """A variable's value as a run file holds it."""
+    if value is None:
+        return None
     if isinstance(value, Mapping):
         return {str(key): _plain(part) for key, part in value.items()}
     return list(map(_plain, value)) if isinstance(value, (list, np.ndarray)) else labels_for([value])[0]
 
 
 def _check_values(
-    path: str, values: Mapping[str, Any], earlier: Sequence[Revision], names: list[str]
+    path: str, values: Mapping[str, Any], earlier: Sequence[Revision], names: list[str], removed: list[str]
 ) -> None:
     """A script may keep the values of its earlier revisions, but not change them."""
-    known = {name: value for revision in earlier for name, value in revision.values.items()}
+    known = values_of(earlier)
     for name, value in values.items():
         if name not in names and name not in known:
             raise ProblemError(
                 f"revise has {name!r}, which is none of the variables {listing(names)}{suggestion(name, names)}"
             )
-        if name in known and known[name] != _plain(value) and (name not in names or names == list(values)):
+        if name in known and known[name] != _plain(value) and name not in removed:
             raise CheckpointError(
                 f"{path} was revised with {name}={known[name]!r}, and revise now has {_plain(value)!r}. For another "
                 f"value, first make {name!r} a variable again, and then remove it with the new value"
@@ -125,17 +137,32 @@ def _as_samples(rows: Table) -> Table:
     return replace(samples, ids=ids)
 
 
-def to_evaluate_again(rows: Table, old: Table, front: Ids) -> Table:
-    """A spread of the old front, as queued designs, if it lacks an output of the revised problem."""
+def to_evaluate_first(rows: Table, old: Table, front: Ids) -> Table:
+    """Queued designs from a spread of the old front, if it lacks an output or the bounds have grown around it."""
     is_allowed = np.array([not note.fault for note in rows.notes], dtype=np.bool_)
-    lacking = rows.take(
-        np.isin(rows.ids, front) & is_missing(rows.outputs).any(axis=1) & is_allowed & ~rows.failed
-    )
-    if len(lacking) > EVALUATED_AGAIN:
-        before = old.take(np.isin(old.ids, lacking.ids))
-        lacking = lacking.take(
-            spread_rows(scaled(before), EVALUATED_AGAIN)
+    best = rows.take(np.isin(rows.ids, front) & is_allowed & ~rows.failed)
+    if len(best) > FROM_THE_FRONT:
+        before = old.take(np.isin(old.ids, best.ids))
+        best = best.take(
+            spread_rows(scaled(before), FROM_THE_FRONT)
             if old.schema.objectives
-            else np.arange(EVALUATED_AGAIN)
+            else np.arange(FROM_THE_FRONT)
         )
-    return lacking.in_state("queued")
+    again = best.take(np.asarray(is_missing(best.outputs).any(axis=1))).in_state("queued")
+    return again if len(again) or not len(best) else _beyond_old_bounds(best, old.schema)
+
+
+def _beyond_old_bounds(best: Table, old: Schema) -> Table:
+    """Designs that leaned on a bound, moved past it. The models know nothing there, and would be slow to look."""
+    X, steps = best.X.copy(), np.resize(STEPS_BEYOND, len(best))
+    for field in (field for field in best.schema.fields if not field.is_scaled):
+        for part in (part for part in field.numbers if part.name in old.numbers):
+            was, values = old.numbers[part.name], best.X[:, part.start]
+            for bound, new in ((was.low, min(part.low, was.low)), (was.high, max(part.high, was.high))):
+                is_near = (np.abs(values - bound) <= NEAR_BOUND * (was.high - was.low)) & ~field.absent(X)
+                for row in np.flatnonzero(is_near).tolist() if new != bound else ():
+                    allowed = part.sweep(SWEPT_VALUES)
+                    X[row, part.start] = allowed[
+                        np.abs(allowed - (bound + steps[row] * (new - bound))).argmin()
+                    ]
+    return Table.of(best.schema, "queued", X[(X != best.X).any(axis=1)])

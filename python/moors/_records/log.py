@@ -6,7 +6,7 @@ algorithm starts afresh, and inherits the records as they then stand. Only the l
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -65,6 +65,13 @@ class Revision(NamedTuple):
     text: str
     # What its added variables were until then, and what its removed ones are from then on.
     values: dict[str, Any]
+    # The outputs that it has made necessary.
+    outputs: list[str]
+
+
+def values_of(revisions: Iterable[Revision]) -> dict[str, Any]:
+    """The latest value of each variable that was added or removed."""
+    return {name: value for revision in revisions for name, value in revision.values.items()}
 
 
 def proposal(schema: Schema, demand: int) -> Table:

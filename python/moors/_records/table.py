@@ -250,7 +250,9 @@ class Table:
         keys = design_keys(self.X)
         for row in np.flatnonzero(self.outside).tolist():
             if inputs := self.inputs(row):
-                keys[row] += ascii(sorted(inputs.items())).encode()
+                keys[row] += ascii(
+                    sorted((key, float(cell) if type(cell) is int else cell) for key, cell in inputs.items())
+                ).encode()
         return keys
 
     def inputs(self, row: int) -> Extras:

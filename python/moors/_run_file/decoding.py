@@ -42,9 +42,7 @@ def decode(version: int, rows: Sequence[_Row], answer: Any, details: list[Any]) 
     events = events if is_kept.all() else events.take(is_kept)
     log = Log(inherited.take(np.argsort(inherited.ids)), events)
     epochs = (json.loads(rows[place][_DATA]) for place in places["epoch"])
-    revisions = [
-        Revision(str(data["revision"]), dict(data["values"])) for data in epochs if "revision" in data
-    ]
+    revisions = [Revision(**data["revision"]) for data in epochs if "revision" in data]
     stored = _answer(answer, details, len(rows)) if answer and answer[-1] > epoch else None
     is_current = stored is not None and (not since or since[-1] < answer[-1])
     return Contents(version, setup, log, stored, is_current, len(rows), revisions)

@@ -61,9 +61,7 @@ class Journal:
 
     def add_epoch(self, reason: str | None, changed: Table, revision: Revision | None = None) -> None:
         """Queues the beginning of an epoch, with its problem and the records that are not as they were."""
-        data = {"reason": reason} | (
-            {"revision": revision.text, "values": revision.values} if revision else {}
-        )
+        data = {"reason": reason} | ({"revision": revision._asdict()} if revision else {})
         self._add([problem_event(changed.schema), *events_of(changed), stated("epoch", data)])
 
     def begin(self, answer: Answer | None) -> None:

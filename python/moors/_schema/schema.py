@@ -133,6 +133,13 @@ class Schema:
         wider.outputs, wider.reserved = tuple(outputs), self.reserved.union(outputs)
         return wider
 
+    def allows(self, x: Floats) -> bool:
+        """Whether each variable that exists in this row of ``X`` allows its value."""
+        try:
+            return all(field.check(x[field.columns].tolist()) for field in self.fields if field.exists_in(x))
+        except ValueError:
+            return False
+
     def with_cheap(self, names: Collection[str]) -> Schema:
         """The same problem, in which these outputs come from the cheap function."""
         if self.cheap == frozenset(names):

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.errors import ProblemError
 from .._base.types import Extras, Flags, Floats
+from .._records.table import is_missing
 from .._schema.schema import Schema, other_length
 
 
@@ -59,4 +60,4 @@ def gathered(schema: Schema, outputs: Floats) -> tuple[Floats, Extras]:
     """The other way, for one row: a number for each output, and the arrays that have any value."""
     parts = {name: outputs[schema.place(name)] for name in schema.output_names}
     arrays: Extras = {name: parts[name] for name in schema.lengths if not np.isnan(parts[name]).all()}
-    return np.array([part.max() for part in parts.values()]), arrays
+    return np.array([part[0] if is_missing(part[:1])[0] else part.max() for part in parts.values()]), arrays

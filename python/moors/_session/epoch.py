@@ -36,6 +36,7 @@ class Epoch:
         self._times: list[tuple[Ids, Floats | Timing]] = []
         # The designs that the log has without outputs. The core also has proposals that the log has not.
         self.listed: dict[int, Kind] = {}
+        self.ever_listed: dict[int, Kind] = {}
         latest = log.latest()
         self._note(latest)
         # Kept whole, since a run without a history forgets them.
@@ -92,7 +93,7 @@ class Epoch:
             if state in WITH_OUTCOME:
                 self.listed.pop(id_, None)
             else:
-                self.listed[id_] = state
+                self.listed[id_] = self.ever_listed[id_] = state
         if not np.isnan(rows.times[:, 0]).all():
             self._times.append((rows.ids, rows.times))
 
@@ -165,24 +166,26 @@ def _apply(run: _core.Run, state: Kind, rows: Table, part: slice) -> list[int]:
         run.hand_out(ids)
     elif state == "withdrawn":
         run.withdraw(ids)
-    elif all(note.planned is None for note in rows.notes[part]):
-        return run.tell(ids, rows.outputs[part])
     else:
-        columns = (
-            ids.tolist(),
-            rows.X[part],
-            rows.outputs[part],
-            rows.outside[part].tolist(),
-            rows.notes[part],
-        )
-        has_failed = [
-            run.tell(id_array(id_), outputs[None])
-            if note.planned is None
-            else run.tell_actual(id_, x.tolist(), outputs.tolist(), outside)
-            for id_, x, outputs, outside, note in zip(*columns, strict=True)
-        ]
-        return [row for row, failed in enumerate(has_failed) if failed]
+        return _tell(run, rows, part)
     return []
+
+
+def _tell(run: _core.Run, rows: Table, part: slice) -> list[int]:
+    ids, outside = rows.ids[part], rows.outside[part]
+    # The design may have been another than planned, or its outcome may have changed whether it only guides.
+    is_other = np.array([note.planned is not None for note in rows.notes[part]], dtype=np.bool_)
+    is_other |= outside != run.standings(ids)[1]
+    if not is_other.any():
+        return run.tell(ids, rows.outputs[part])
+    columns = (ids.tolist(), rows.X[part], rows.outputs[part], outside.tolist(), is_other)
+    has_failed = [
+        run.tell_actual(id_, x.tolist(), outputs.tolist(), is_outside)
+        if other
+        else run.tell(id_array(id_), outputs[None])
+        for id_, x, outputs, is_outside, other in zip(*columns, strict=True)
+    ]
+    return [row for row, failed in enumerate(has_failed) if failed]
 
 
 def _repeat(run: _core.Run, state: Kind, events: Table, part: slice) -> bool:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,32 +15,23 @@ from .._algorithms.base import Algorithm, driver_of
 from .._analysis.findings import REJECTED, Findings, rejected_design
 from .._analysis.judges import judge_of
 from .._base.errors import warn
-from .._base.types import Design, Extras, Floats, Ids, StopReason
+from .._base.types import Design, Extras, Floats, Ids, Kind, StopReason
 from .._functions.cheap import Cheap
 from .._functions.outputs import REMARK
-from .._records.log import Answer, Log, Revision, last_of_each, proposal
-from .._records.table import NO_NOTE, Note, Table, column_of
+from .._records.log import Answer, Log, Revision, last_of_each, proposal, values_of
+from .._records.table import Table
 from .._records.timing import Timing
 from .._schema.schema import Schema
 from .arrays import spread
-from .cheap_outputs import completed
 from .epoch import Epoch, id_array
+from .outcomes import Actual, as_it_came_out, evaluated
 
 if TYPE_CHECKING:
     from .._run_file.journal import Journal
 
 # Storing an algorithm's own answer as the run goes on takes at most this share of the time.
 ANSWERING_SHARE = 0.03
-
-
-class Actual(NamedTuple):
-    """A design that was evaluated in the place of the planned one."""
-
-    x: Floats
-    # Why the problem has no such design, or an empty string.
-    fault: str
-    # The labels of unknown choices.
-    labels: Extras
+_STRUCK_STATES: tuple[Kind, ...] = ("retracted", "queued", "pending")
 
 
 class Session:
@@ -134,7 +125,12 @@ class Session:
         if self._keeps_history:
             records = self.epoch.records()
             failures = records.inherited.take(np.isin(records.inherited.ids, ids))
-            self.begin_epoch(reason, failures.in_state("retracted"), records)
+            # The designs that the user has brought, or has in a lab, stand as they did.
+            states = np.array(
+                [self.epoch.ever_listed.get(id_, "retracted") for id_ in failures.ids.tolist()], dtype=object
+            )
+            parts = [failures.take(states == state).in_state(state) for state in _STRUCK_STATES]
+            self.begin_epoch(reason, parts[0].followed_by(*parts[1:]), records)
         else:
             # A new epoch would know only the designs that are remembered. The run is ending, so none is needed.
             self._uncharged += len(ids)
@@ -215,7 +211,7 @@ class Session:
         """
         epoch, fault = self.epoch, None
         is_plain = self.cheap is None and not epoch.schema.lengths
-        is_bare = is_plain and not (extras or reason or actual or epoch.listed)
+        is_bare = is_plain and not (extras or reason or actual or epoch.listed or self.revisions)
         if is_bare and self.journal is None and epoch.is_settled:
             # Nothing but the core needs these rows, and a table of them would cost more than a quick function.
             if failed := epoch.tell(ids, outputs, timing if self._keeps_history else None):
@@ -234,20 +230,14 @@ class Session:
                 further = self.cheap.complete(schema, asked.X, outputs)
                 extras = [own | more for own, more in zip(extras, further, strict=True)]
             remarks = [row.pop(REMARK) for row in extras if REMARK in row]
-        # A design that was asked for before a revision may have labels, and values of variables that are lost.
-        notes = {
-            row: Note(own | before.extras, reason, unlike=before.unlike)
-            for row, (own, before) in enumerate(zip(extras, asked.notes, strict=True))
-            if own or reason or before is not NO_NOTE
-        }
-        rows = Table.of(
-            self.schema, "evaluated", asked.X, outputs, ids=asked.ids, outside=asked.outside, notes=notes
+        rows = evaluated(
+            replace(asked, schema=self.schema, times=times),
+            outputs,
+            extras,
+            reason,
+            values_of(self.revisions),
         )
-        if actual and len(rows):
-            rows = _as_it_came_out(rows, actual)
-        if actual or rows.outside.any():
-            rows = completed(rows, self.cheap)
-        self._enter(replace(rows, times=times))
+        self._enter(as_it_came_out(rows, actual, self.cheap))
         if not self._keeps_history:
             self.epoch.forget()
         if fault is not None:
@@ -376,13 +366,3 @@ class Session:
             revisions=tuple(revision.text for revision in self.revisions),
             pending=list(epoch.listed.values()).count("pending"),
         )
-
-
-def _as_it_came_out(planned: Table, actual: Actual) -> Table:
-    """The record of one evaluation, with the design that was really evaluated."""
-    note, variables = planned.notes[0], planned.schema.reserved
-    extras = {name: value for name, value in note.extras.items() if name not in variables} | actual.labels
-    notes = column_of(replace(note, extras=extras, planned=planned.X[0]), 1)
-    return replace(
-        planned, X=actual.x[None], outside=np.array([bool(actual.fault or note.unlike)]), notes=notes
-    )

@@ -42,8 +42,10 @@ class OutageWatch:
 
     def check(self, known: Table, evaluate: Callable[[Ids, Floats, Any], None]) -> None:
         """Evaluates designs again that have succeeded, the latest first, and keeps nothing of what they give."""
-        sound = known.take(np.isfinite(known.violation) & ~known.outside)
-        sound = sound.only("given").followed_by(sound.only("evaluated"))
+        # After a revision there may be only designs that it no longer allows, but the function has taken those too.
+        sound = known.take(np.isfinite(known.violation) & ~np.isnan(known.X).any(axis=1))
+        inside, evaluated = sound.take(~sound.outside), sound.only("evaluated")
+        sound = inside.only("given").followed_by(inside.only("evaluated")) if len(inside) else evaluated
         probe = _Probe()
         for row in np.resize(np.arange(len(sound))[::-1], PROBES if len(sound) else 0).tolist():
             evaluate(sound.ids[row : row + 1], sound.X[row : row + 1], probe)

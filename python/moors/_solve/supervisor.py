@@ -103,7 +103,8 @@ class Supervisor:
         self._session.fail(ids, reason, self._timing_of(len(ids)))
         if self.skips_errors:
             self._watch.streak += ids.tolist()
-            if self._watch.is_due and self._session.run.closest is not None:
+            run = self._session.run
+            if self._watch.is_due and (run.evaluations > run.failures or run.closest is not None):
                 self.is_paused, self.deadline = True, -math.inf
         self._review()
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,12 +16,14 @@ from ..._base.types import Extras, Floats
 from ..._functions.outputs import further_value
 from ..._intake.translation import align_echoes
 from ..._records.export import checked_path
-from ..._records.table import Note, Table
+from ..._records.log import values_of
+from ..._records.table import MISSING, Note, Table
 from ..._schema.design_reader import TOLD_AS_FAILED, DesignReader, output_number
 from ..._schema.schema import Schema
 from ..._session.arrays import gathered
 from ..._session.cheap_outputs import completed
 from ..._session.epoch import id_array
+from ..._session.fixed import other_values
 from ..._session.session import Session
 from ..._tables.cells import Numeral, folded, is_blank, is_missing, read_number, says_failed
 from ..._tables.files import read_file
@@ -49,6 +51,8 @@ class Sheet(NamedTuple):
     # Phrases for what else the file holds, and warnings about its rows.
     others: list[str]
     doubts: list[str]
+    # The outputs that it has no column for.
+    lacking: Sequence[str] = ()
 
 
 @dataclass(eq=False)
@@ -68,8 +72,9 @@ class Entries:
     ids: dict[str, int] = field(default_factory=dict)
 
 
-def read_sheet(path: object, schema: Schema) -> Sheet:
+def read_sheet(path: object, session: Session) -> Sheet:
     """The rows of a file that has the columns of a sheet."""
+    schema = session.schema
     file, id_name = checked_path(path), id_header(schema)
     what, reader = f"the sheet file {str(file)!r}", DesignReader(schema)
     contents = read_file("the sheet", file, {*reader.names, id_name})
@@ -88,9 +93,11 @@ def read_sheet(path: object, schema: Schema) -> Sheet:
         key for key in rows[0].cells if key not in keys.values() and key.strip() not in names | schema.cheap
     ]
     arrays = {header: name for name in schema.lengths for header in schema.outputs[schema.place(name)]}
-    if missing := [
-        name for name in (id_name, *measured(schema)) if not {name, arrays.get(name)} & keys.keys()
-    ]:
+    absent = [name for name in (id_name, *measured(schema)) if not {name, arrays.get(name)} & keys.keys()]
+    # A sheet may have been written before a revision made an output necessary.
+    newer = {name for revision in session.revisions for name in revision.outputs}
+    lacking = [name for name in absent if arrays.get(name, name) in newer]
+    if missing := [name for name in absent if name not in lacking] or absent * (lacking == measured(schema)):
         hint = "; results that were not asked for go to Optimizer.add" if id_name in missing else ""
         raise ProblemError(f"{what} has no column {missing[0]!r}; it has {listing(rows[0].cells)}{hint}")
     sheet = [
@@ -103,7 +110,11 @@ def read_sheet(path: object, schema: Schema) -> Sheet:
     ]
     strange = {key: [row.cells[key] for row in rows] for key in spare}
     _require_unrenamed(what, schema, keys, strange, contents.unnamed)
-    return Sheet(schema, sheet, others, contents.doubts)
+    doubts = [
+        f"The sheet has no column {name!r}, which a revision has added. So its rows only guide the search."
+        for name in lacking[:1]
+    ]
+    return Sheet(schema, sheet, others, contents.doubts + doubts, lacking)
 
 
 def _require_unrenamed(
@@ -144,7 +155,7 @@ def _further(cell: Any) -> Any:
 
 def has_outputs(row: SheetRow, schema: Schema) -> bool:
     """Whether any output is filled in."""
-    return not all(is_missing(row.cells[name]) for name in measured(schema))
+    return not all(is_missing(row.cells.get(name)) for name in measured(schema))
 
 
 class SheetReader:
@@ -152,7 +163,8 @@ class SheetReader:
 
     def __init__(self, session: Session, sheet: Sheet) -> None:
         self._session, self._schema, self._rows = session, session.fitted(sheet.schema.lengths), sheet.rows
-        self._id_name, self._measured = id_header(self._schema), measured(self._schema)
+        self._id_name, self._lacking = id_header(self._schema), dict.fromkeys(sheet.lacking, MISSING)
+        self._measured = [name for name in measured(self._schema) if name not in self._lacking]
         self._tell_reader, self._design_reader = TellReader(self._schema), DesignReader(self._schema)
         self._entries = Entries(self._schema, sheet.doubts)
 
@@ -225,7 +237,7 @@ class SheetReader:
             if state == "pending":
                 self._note_unfinished(row, bool(edits))
         elif state == "pending":
-            values, has_failed = outputs
+            values, has_failed = outputs[0] | self._lacking, outputs[1]
             planned = self._session.table(id_array(id_))
             actual = self._tell_reader.actual(edits, planned, row.where)
             design = self._tell_reader.variables(planned, actual)
@@ -276,8 +288,15 @@ class SheetReader:
         schema = self._schema
         x, fault, labels = self._design_reader.any_design(row.cells, row.where)
         required = self._design_reader.outputs(row.cells, row.where)
-        note = Note(row.extras | labels, TOLD_AS_FAILED * outputs[1], fault=fault)
-        X, outside = np.array([x], dtype=np.float64), np.array([bool(fault)])
+        unlike, _ = other_values(row.extras, values_of(self._session.revisions), schema)
+        fault = fault or "".join(
+            f"{row.where}, where {name!r} is not at its fixed value" for name in unlike[:1]
+        )
+        note = Note(row.extras | labels, TOLD_AS_FAILED * outputs[1], unlike=unlike, fault=fault)
+        required = [
+            self._lacking.get(name, value) for name, value in zip(schema.outputs, required, strict=True)
+        ]
+        X, outside = np.array([x], dtype=np.float64), np.array([bool(fault or self._lacking)])
         given = Table.of(schema, "given", X, np.array([required]), outside=outside, notes={0: note})
         align_echoes(given)
         self._entries.added.append(completed(given, self._session.cheap))

@@ -43,7 +43,7 @@ def checked_target(path: object, session: Session) -> Path:
 def _loss(file: Path, session: Session) -> str:
     """Why an existing file must stay, or an empty string."""
     try:
-        sheet = read_sheet(file, session.schema)
+        sheet = read_sheet(file, session)
     except ProblemError:
         return "it cannot be read as a sheet of this problem"
     if sheet.others:
@@ -60,7 +60,9 @@ def _loss(file: Path, session: Session) -> str:
     unfinished = [where.rpartition(", ")[2] for where in (*found.partial, *found.begun)]
     if unfinished:
         return f"its {unfinished[0]} is partly filled in"
-    table = session.table(np.concatenate([session.run.ids("evaluated"), session.run.ids("given")]))
+    table = session.table(
+        np.concatenate([session.run.ids(state) for state in ("evaluated", "given", "pending")])
+    )
     kept = dict(zip(table.ids.tolist(), table.further(), strict=True))
     for row in sheet.rows:
         # A row without an id may be any of the designs.
@@ -77,6 +79,13 @@ def write_sheet(file: Path, session: Session) -> None:
     columns: dict[str, list[Any]] = {id_header(schema): table.ids.tolist()}
     for field in schema.fields:
         columns.update(zip(field.headers, table.cells(field), strict=True))
+    # A design from before a revision may have its own value of a variable that is now fixed.
+    lost = [
+        {name: cell for name, cell in table.inputs(row).items() if name not in schema.reserved}
+        for row in range(len(table))
+    ]
+    for name in dict.fromkeys(name for cells in lost for name in cells):
+        columns[name] = [extras.get(name) for extras in table.extras]
     columns.update(dict.fromkeys(measured(schema), [None] * len(table)))
     # All of it first, so that a fault leaves an earlier sheet whole.
     file.write_bytes(_workbook(columns) if file.suffix.lower() == ".xlsx" else csv_bytes(columns, schema))

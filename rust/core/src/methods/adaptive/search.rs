@@ -7,7 +7,7 @@ use super::bandit::Bandit;
 use super::judge::{Exact, Judge, Room};
 use super::proposer::{Context, Feedback, Pace, Proposal, Proposer};
 use super::state::FIRST_SAMPLE_SURPLUS;
-use super::state::State;
+use super::state::{LARGEST_FIRST_SAMPLE, State};
 use crate::base::random::Rng;
 use crate::indicator::Hypervolume;
 use crate::methods::outside::best_of;
@@ -16,8 +16,6 @@ use crate::problem::population::Population;
 use crate::space::{fingerprint, latin_hypercube};
 use crate::variation::multiscale_mutation;
 
-/// With many variables, a search does better than more random designs.
-const LARGEST_FIRST_SAMPLE: usize = 100;
 /// Guiding rows take the place of the first sample, but for so many designs next to the best of them and so many
 /// random ones, which show how far they are right.
 const GUIDED_SAMPLE: (usize, usize) = (2, 6);

@@ -13,6 +13,8 @@ use crate::surrogate::Encoding;
 
 /// The first sample has this many designs more than there are variables, so that a plane can be fitted.
 pub const FIRST_SAMPLE_SURPLUS: usize = 5;
+/// With many variables, a search does better than more random designs.
+pub const LARGEST_FIRST_SAMPLE: usize = 100;
 /// A round has one design for each so many evaluations before it.
 const ROUNDS_PER_AGE: usize = 28;
 /// From this age on, rounds grow twice as fast, which keeps a long run quick.

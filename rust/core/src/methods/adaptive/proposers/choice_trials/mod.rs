@@ -12,7 +12,7 @@ use self::contender::Contender;
 use self::placing::{Placing, front_sample};
 use crate::base::random::Rng;
 use crate::methods::adaptive::proposer::{Context, Feedback, Proposal, Proposer};
-use crate::methods::adaptive::state::{ByStagnation, State};
+use crate::methods::adaptive::state::{ByStagnation, LARGEST_FIRST_SAMPLE, State};
 use crate::problem::Task;
 use crate::problem::population::Population;
 use crate::space::Gene;
@@ -38,6 +38,8 @@ const FORGIVENESS: f64 = 0.5;
 
 pub struct ChoiceTrials {
     contenders: Vec<Contender>,
+    /// The designs that the search began with, which were as good as trials. `None` until it has heard of any.
+    inherited: Option<usize>,
 }
 
 impl ChoiceTrials {
@@ -60,7 +62,7 @@ impl ChoiceTrials {
             ..=MOST_COMBINATIONS => choices.iter().fold(vec![Vec::new()], extend),
             _ => choices.into_iter().flatten().map(|value| vec![value]).collect(),
         };
-        Self { contenders: all.into_iter().map(Contender::new).collect() }
+        Self { contenders: all.into_iter().map(Contender::new).collect(), inherited: None }
     }
 
     /// How many of `count` designs each contender gets.
@@ -88,7 +90,8 @@ impl Proposer for ChoiceTrials {
     }
 
     fn least_share(&self, state: &State) -> Option<f64> {
-        let trials: usize = self.contenders.iter().map(|contender| contender.trials).sum();
+        let own: usize = self.contenders.iter().map(|contender| contender.trials).sum();
+        let trials = own + self.inherited.unwrap_or(0);
         let fair =
             FAIR_TRIAL_PER_NUMBER * ((state.encoding.numbers.len() + 1) * self.contenders.len()) as f64;
         let urgency = 1.0 / (1.0 + (trials as f64 / fair).powi(URGENCY_POWER));
@@ -111,6 +114,12 @@ impl Proposer for ChoiceTrials {
     }
 
     fn observe(&mut self, designs: &Population, rows: &[usize], _: &mut Rng) {
+        // An earlier epoch has tried the choices, as far as its least tried one shows. A first sample has not.
+        self.inherited.get_or_insert_with(|| {
+            let count = |one: &Contender| rows.iter().filter(|&&row| one.owns(designs.x.row(row))).count();
+            let least = self.contenders.iter().map(count).min().unwrap_or(0);
+            if rows.len() > LARGEST_FIRST_SAMPLE { least * self.contenders.len() } else { 0 }
+        });
         for contender in &mut self.contenders {
             let own = rows.iter().filter(|&&row| contender.owns(designs.x.row(row))).count();
             contender.fruitless += OTHERS_WEIGHT * own as f64;
