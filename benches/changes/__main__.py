@@ -16,8 +16,8 @@ from ..tables import print_table
 from . import bracket
 
 FIRST_SEED = 100
-# The evaluations before a change, the most after it, and the share of the new front that counts as reached.
-BEFORE, AFTER, REACHED = 300, 600, 0.97
+# The evaluations before a change, the most of a cold start, and the share of the new front that counts as reached.
+BEFORE, AFTER, REACHED = 300, 1200, 0.97
 solve = partial(moors.solve, on_error="skip", progress=False)
 
 
@@ -96,7 +96,7 @@ def revisions(seeds, folder):
 
 def related(seeds, folder):
     problem, rows = bracket.problem(), []
-    share = scorer([(problem, solve(problem, budget=AFTER, seed=FIRST_SEED - 1))])
+    share = scorer([(problem, solve(problem, budget=2 * BEFORE, seed=FIRST_SEED - 1))])
     for name, other in {"coarse": bracket.coarse(), "misleading": bracket.misleading(), "none": None}.items():
         sources = (other and solve(other, budget=BEFORE, seed=seed) for seed in seeds)
         results = [

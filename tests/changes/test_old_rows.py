@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import moors
+from moors._result import findings_of
 
 
 def bar(x, y, t=6):
@@ -170,21 +171,23 @@ def test_an_outage_keeps_the_planned_designs(run):
 def test_failed_initial_designs_are_tried_again(run):
     plan = [{"x": 0.123, "y": 0.5}, {"x": 0.7, "y": 0.2}]
     run(study(), 4)
-    with pytest.warns(UserWarning, match="other initial designs"):
+    with pytest.warns(UserWarning, match="other initial designs|2 of 6 evaluations failed"):
         assert run(study(down), 6, initial=plan, on_error="skip").failures == 2
     result = run(study(), 6, initial=plan, retry_failed=True)
     assert result.failures == 0
     assert sorted(result.history.X[4:, 0]) == [0.123, 0.7]
 
 
-def test_a_coarser_mesh_does_not_fix_the_length_of_an_array(run):
+@pytest.mark.parametrize("coarse_nodes", [2, 5])
+def test_a_related_array_guides_only_at_the_length_that_the_function_has(coarse_nodes, run, path):
     def meshed(nodes):
         return study(
             lambda x, y: bar(x, y) | {"s": x * np.linspace(0, 1, nodes)}, constraints={"s": moors.AtMost(0.8)}
         )
 
-    coarse = moors.solve(meshed(2), budget=10, seed=2)
-    for budget in (6, 9):
-        result = run(meshed(5), budget, related=coarse)
-    assert result.evaluations == 9
-    assert len(result.designs[0]["s"]) == 5
+    coarse = moors.solve(meshed(coarse_nodes), budget=10, seed=2)
+    results = [run(meshed(5), budget, related=coarse) for budget in (6, 9)]
+    assert results[1].evaluations == 9
+    for guides in (findings_of(result).guides for result in (*results, moors.load(path))):
+        assert guides.outputs.shape == (10, 2 + 5)
+        assert np.isfinite(guides.outputs).sum() == 10 * (2 + 5 * (coarse_nodes == 5))

@@ -78,7 +78,8 @@ def test_a_plot_has_the_unit_on_its_axis_and_keeps_the_users_coordinates():
 def test_a_run_file_keeps_the_units_and_lets_them_change(tmp_path):
     solved(checkpoint=tmp_path / "run")
     assert "145.4 MHz" in str(moors.load(tmp_path / "run"))
-    solved({"mass": "lb"}, checkpoint=tmp_path / "run")
+    with pytest.warns(UserWarning, match="'mass' in kg, where this problem has lb"):
+        solved({"mass": "lb"}, checkpoint=tmp_path / "run")
     assert "1 lb" in str(moors.load(tmp_path / "run"))
 
 

@@ -14,7 +14,7 @@ from .._base.errors import ProblemError, warn
 from .._base.text import call, counted
 from .._base.types import Floats
 from .._functions.cheap import Cheap
-from .._records.table import MISSING, Table, note_column
+from .._records.table import MISSING, RELATED_ARRAY, Table, note_column
 from .._result import Result, findings_of
 from .._schema.schema import Schema
 from .._session.fixed import Values
@@ -50,15 +50,22 @@ def read_related(related: Any, schema: Schema, cheap: Cheap | None, values: Valu
 
 
 def with_arrays_of(schema: Schema, related: Table) -> Table:
-    """The rows without the arrays that the schema does not know at their length, which another mesh may change."""
+    """The rows under a schema whose lengths they must not fix, since another mesh may have other arrays."""
     own = related.schema
     if own.lengths == schema.lengths:
         return related.under(schema)
-    outputs = np.full((len(related), len(schema.outputs)), MISSING)
+    outputs, arrays = np.full((len(related), len(schema.outputs)), MISSING), {}
     for name in schema.output_names:
         if own.lengths.get(name) == schema.lengths.get(name):
             outputs[:, schema.place(name)] = related.outputs[:, own.place(name)]
-    notes = {row: replace(note, replicates=None) for row, note in enumerate(related.notes)}
+        elif name not in schema.lengths:
+            arrays[RELATED_ARRAY + name] = related.outputs[:, own.place(name)]
+    notes = {
+        row: replace(
+            note, extras=note.extras | {key: rows[row] for key, rows in arrays.items()}, replicates=None
+        )
+        for row, note in enumerate(related.notes)
+    }
     return replace(related, schema=schema, outputs=outputs, notes=note_column(notes, len(related))).judged()
 
 

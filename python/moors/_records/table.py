@@ -19,6 +19,8 @@ from .._schema.schema import Schema
 
 # An output that was never measured. It is a NaN, but unlike all others it reports no failure.
 MISSING = _core.MISSING
+# Before the name of a related row's array, which is a further output until the function shows the same length.
+RELATED_ARRAY = "related_"
 # The states of the records that have outputs.
 WITH_OUTCOME = ("evaluated", "given", "related", "partial", "retracted")
 
@@ -239,11 +241,14 @@ class Table:
         """The same rows for the same problem, which may know more arrays."""
         if len(schema.outputs) == len(self.schema.outputs):
             return replace(self, schema=schema)
-        notes = self.notes.copy()
+        notes, outputs = self.notes.copy(), schema.widened(self.outputs, self.schema)
         for row, note in enumerate(notes.tolist()):
             if note.replicates is not None:
                 notes[row] = replace(note, replicates=schema.widened(note.replicates, self.schema))
-        return replace(self, schema=schema, outputs=schema.widened(self.outputs, self.schema), notes=notes)
+            for name, length in schema.lengths.items() if self.states[row] == "related" else ():
+                if np.shape(array := note.extras.get(RELATED_ARRAY + name, 0)) == (length,):
+                    outputs[row, schema.place(name)] = array
+        return replace(self, schema=schema, outputs=outputs, notes=notes)
 
     def design_keys(self) -> list[bytes]:
         """For each row, what is equal only for the same design."""
