@@ -112,9 +112,11 @@ def _depths(F: Floats, front: Floats) -> Floats:
     """How far each design is better than the front's default reference, in units of the front's range."""
     # Halved, so that the difference of any finite numbers is finite.
     F, best, worst = F / 2, front.min(axis=0) / 2, front.max(axis=0) / 2
+    span = worst - best
     # Where the front has no range, the run's own spread shows how it came there.
-    spread = np.median(F, axis=0) - best
-    span = np.where(has_range(front), worst - best, np.where(spread > 0, spread, np.inf))
+    for column in np.flatnonzero(~has_range(front)).tolist():
+        spread = np.median(F[:, column]) - best[column]
+        span[column] = spread if spread > 0 else np.inf
     with np.errstate(over="ignore"):
         depths: Floats = 1 + MARGIN - (F - best) / span
     return depths
