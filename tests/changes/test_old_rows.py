@@ -191,3 +191,14 @@ def test_a_related_array_guides_only_at_the_length_that_the_function_has(coarse_
     for guides in (findings_of(result).guides for result in (*results, moors.load(path))):
         assert guides.outputs.shape == (10, 2 + 5)
         assert np.isfinite(guides.outputs).sum() == 10 * (2 + 5 * (coarse_nodes == 5))
+
+
+@pytest.mark.parametrize("told", [4, 6, 8])
+def test_pending_designs_that_differ_only_in_a_removed_variable_are_told_apart(told, path):
+    plan = [{"x": 0.5, "y": 0.5, "t": t} for t in (4, 6, 8)]
+    with moors.Optimizer(study(None, WITH_T), checkpoint=path, initial=plan) as lab:
+        lab.ask(3)
+    with moors.Optimizer(study(None), checkpoint=path, revise={"t": 6}) as lab:
+        lab.tell({"x": 0.5, "y": 0.5, "t": told}, bar(0.5, 0.5, told))
+        assert {design.get("t", 6) for design in lab.pending} == {4, 6, 8} - {told}
+        assert len(lab.result()) == (told == 6)

@@ -25,6 +25,7 @@ from .._opening.request import Request
 from .._records.log import MOST_REQUESTED, values_of
 from .._records.table import Table, design_keys
 from .._session.epoch import id_array
+from .._session.fixed import fixed_extras
 from .tell_reader import Outcome, TellReader
 
 if TYPE_CHECKING:
@@ -209,8 +210,14 @@ class Lab:
         run, design = self.session.run, self._completed(design)
         if self.session.revisions:
             pending = self.session.table(run.ids("pending"))
-            if len(found := self._reader.matches(design, pending)) and found.outside[0]:
-                return int(found.ids[0])
+            if (found := self._reader.matches(design, pending)).outside.any():
+                # Several may differ only in variables that have been removed.
+                fixed = fixed_extras(values_of(self.session.revisions), self.session.schema).items()
+                is_meant = [
+                    all(extras.get(name, value) == design.get(name, value) for name, value in fixed)
+                    for extras in found.extras
+                ]
+                return int(found.ids[np.argmax(is_meant)])
         x = self._reader.design(design)
         id_ = run.find(x.tolist())
         if id_ is not None and run.state(id_) == "pending":
